@@ -54,13 +54,13 @@ static bool run_batches(const Problem *problem, bool has_gaps, Adjoint *adjoint,
                         Objective *objective, const Derivatives *derivatives, Report *report)
 {
     const size_t total = grid_voxels(&problem->spins->grid);
-    const size_t appetite = adjoint
-                                ? adjoint_appetite(adjoint)
-                                : divide_up(REFERENCE_STEPS_PER_BATCH, problem->waveform->count);
-    size_t *voxels = allocate(smaller_of(appetite, total), sizeof *voxels, report);
+    const size_t tile_size = adjoint
+                                 ? adjoint_tile_size(adjoint)
+                                 : divide_up(REFERENCE_STEPS_PER_BATCH, problem->waveform->count);
+    size_t *voxels = allocate(smaller_of(tile_size, total), sizeof *voxels, report);
     bool ok = voxels != NULL;
-    for (size_t first = 0; ok && first < total; first += appetite) {
-        const size_t count = smaller_of(appetite, total - first);
+    for (size_t first = 0; ok && first < total; first += tile_size) {
+        const size_t count = smaller_of(tile_size, total - first);
         const Portion portion = {report, (double)first / (double)total,
                                  (double)count / (double)total};
         Batch batch = {problem->spins, first, count, voxels};

@@ -20,17 +20,17 @@ static bool run_with_pairs(const Trial *trial, Device *device, Outcome *outcome,
 {
     const Bounds bounds = bounds_of(&trial->problem);
     const size_t voxels = grid_voxels(&trial->spins.grid);
-    Plan plan = {0};
+    KernelPlan plan = {0};
     Direct *direct = NULL;
     double *values = allocate(3 * voxels, sizeof *values, report);
-    const bool ok =
-        values &&
-        plan_make(&plan, &trial->problem, &bounds, ACCURACY_EXTENDED, ARITHMETIC_PAIR, report) &&
-        (direct = direct_open(device, &plan, report)) != NULL &&
-        direct_run(direct, &(Tile){&trial->spins, 0, voxels, values, NULL}, report);
+    const bool ok = values &&
+                    kernel_plan_make(&plan, &trial->problem, &bounds, ACCURACY_EXTENDED,
+                                     ARITHMETIC_PAIR, report) &&
+                    (direct = direct_open(device, &plan, report)) != NULL &&
+                    direct_run(direct, &(Tile){&trial->spins, 0, voxels, values, NULL}, report);
     outcome->error = ok ? trial_error(trial, values) : INFINITY;
     direct_close(direct);
-    plan_free(&plan);
+    kernel_plan_free(&plan);
     free(values);
     return ok;
 }

@@ -15,7 +15,7 @@ enum { SUBSET_VOXELS = 2048 };
 
 typedef struct {
     Trial trial;
-    Plan plan;
+    KernelPlan plan;
     PlainStep *steps;
     double *positions, *plain_values;
     double kernel_seconds, plain_seconds, peak, kernel_error, plain_error;
@@ -154,7 +154,7 @@ bool speed_measure(Rig *rig, size_t voxels, size_t rounds, Facts *facts, Report 
             rig->device->index, rig->device->name, number_format(race.kernel_error, 2).text));
     }
     trial_free(trial);
-    plan_free(&race.plan);
+    kernel_plan_free(&race.plan);
     free(race.steps);
     free(race.positions);
     free(race.plain_values);

@@ -37,11 +37,11 @@ static bool worker_run(Worker *worker, const Tile *tile, size_t *skipped, Report
                               : pipeline_run(&worker->pipeline, tile, skipped, report);
 }
 
-static size_t worker_appetite(const Worker *worker)
+static size_t worker_tile_size(const Worker *worker)
 {
-    return worker->evaluator  ? evaluator_appetite(worker->evaluator)
-           : worker->composer ? composer_appetite(worker->composer)
-                              : pipeline_appetite(&worker->pipeline);
+    return worker->evaluator  ? evaluator_tile_size(worker->evaluator)
+           : worker->composer ? composer_tile_size(worker->composer)
+                              : pipeline_tile_size(&worker->pipeline);
 }
 
 static bool on_tile_progress(void *user, double fraction)
@@ -60,20 +60,20 @@ static bool on_tile_progress(void *user, double fraction)
 }
 
 /* In company a worker takes half of what its speed entitles it to, so that all finish together. */
-static size_t fair_tile(const Shift *shift, size_t appetite)
+static size_t fair_tile(const Shift *shift, size_t tile_size)
 {
     const Crew *crew = shift->crew;
     if (crew->working == 1) {
-        return appetite;
+        return tile_size;
     }
     const double share =
         shift->speed > 0 ? shift->speed / crew->speed : 0.125 / (double)crew->working;
     const size_t fair = (size_t)(share * (double)(crew->total - crew->finished) / 2);
-    return smaller_of(appetite, larger_of(fair, divide_up(appetite, 64)));
+    return smaller_of(tile_size, larger_of(fair, divide_up(tile_size, 64)));
 }
 
 /* Waits while another worker may still give a tile back. False when there is nothing more to do. */
-static bool take_tile(Shift *shift, size_t appetite)
+static bool take_tile(Shift *shift, size_t tile_size)
 {
     Crew *crew = shift->crew;
     pthread_mutex_lock(&crew->lock);
@@ -84,7 +84,7 @@ static bool take_tile(Shift *shift, size_t appetite)
     if (taken) {
         VoxelRange *undone = &crew->undone[crew->undone_count - 1];
         shift->tile =
-            (VoxelRange){undone->first, smaller_of(undone->count, fair_tile(shift, appetite))};
+            (VoxelRange){undone->first, smaller_of(undone->count, fair_tile(shift, tile_size))};
         undone->first += shift->tile.count;
         undone->count -= shift->tile.count;
         crew->undone_count -= undone->count == 0;
@@ -145,15 +145,15 @@ static void *work(void *argument)
     Shift *shift = argument;
     const Result *result = shift->crew->result;
     const Pipeline *pipeline = &shift->worker->pipeline;
-    const size_t appetite = smaller_of(worker_appetite(shift->worker), shift->crew->total);
+    const size_t tile_size = smaller_of(worker_tile_size(shift->worker), shift->crew->total);
     double *buffer = NULL;
     double complex *sum = NULL;
     bool ok =
-        (result->store.memory || (buffer = allocate(appetite * pipeline->voxel_size, sizeof *buffer,
-                                                    &shift->report)) != NULL) &&
+        (result->store.memory || (buffer = allocate(tile_size * pipeline->voxel_size,
+                                                    sizeof *buffer, &shift->report)) != NULL) &&
         (!result->signal ||
          (sum = allocate(result->signal_time.length, sizeof *sum, &shift->report)) != NULL);
-    while (ok && take_tile(shift, appetite)) {
+    while (ok && take_tile(shift, tile_size)) {
         ok = run_tile(shift, buffer, sum);
     }
     free(buffer);

@@ -133,7 +133,7 @@ bool engine_device(Engine *engine, const Execution *execution, Device **device, 
 /* A second worker on a device converts and writes one tile while the next is computed. */
 static size_t workers_on(const Device *device, const Worker *first, VoxelRange range)
 {
-    return device && range.count > 2 * pipeline_appetite(&first->pipeline) ? 2 : 1;
+    return device && range.count > 2 * pipeline_tile_size(&first->pipeline) ? 2 : 1;
 }
 
 /* Among several devices, one that cannot start is left out with a warning. */

@@ -76,10 +76,10 @@ const Solver *pipeline_solver(const Pipeline *pipeline)
     return pipeline->play.problem.waveform ? &pipeline->play : &pipeline->probe;
 }
 
-size_t pipeline_appetite(const Pipeline *pipeline)
+size_t pipeline_tile_size(const Pipeline *pipeline)
 {
     size_t spins =
-        smaller_of(solver_appetite(pipeline_solver(pipeline)), TILE_VALUES / pipeline->voxel_size);
+        smaller_of(solver_tile_size(pipeline_solver(pipeline)), TILE_VALUES / pipeline->voxel_size);
     if (!pipeline->is_plain) {
         spins = smaller_of(spins, LISTED_SPINS / pipeline->problem->waveform->channels) /
                 spins_in_voxel(pipeline->problem);

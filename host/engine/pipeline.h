@@ -25,7 +25,7 @@ void pipeline_close(Pipeline *pipeline);
 bool pipeline_run(Pipeline *pipeline, const Tile *tile, size_t *skipped, Report *report);
 
 /* Voxels in a good tile. */
-size_t pipeline_appetite(const Pipeline *pipeline);
+size_t pipeline_tile_size(const Pipeline *pipeline);
 
 /* The solver that does most of the work. */
 const Solver *pipeline_solver(const Pipeline *pipeline);

@@ -33,8 +33,8 @@ static bool make_tables(const Worker *workers, size_t count, Simulation simulati
     size_t node_room = SIZE_MAX;
     size_t factor_room = SIZE_MAX;
     for (size_t i = 0; i < count; i++) {
-        node_room = smaller_of(node_room, evaluator_room(workers[i].device));
-        factor_room = smaller_of(factor_room, composer_room(workers[i].device));
+        node_room = smaller_of(node_room, evaluator_capacity(workers[i].device));
+        factor_room = smaller_of(factor_room, composer_capacity(workers[i].device));
     }
     const double direct = (double)voxels * (simulation_steps(simulation) + COST_PER_VOXEL);
     const double factoring = factors_find(&tables->factors, simulation, voxels, factor_room);

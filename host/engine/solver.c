@@ -19,7 +19,7 @@ bool solver_open(Solver *solver, const Problem *problem, const Bounds *bounds, A
 void solver_close(Solver *solver)
 {
     direct_close(solver->direct);
-    plan_free(&solver->plan);
+    kernel_plan_free(&solver->plan);
     *solver = (Solver){0};
 }
 
@@ -32,8 +32,8 @@ bool solver_run(Solver *solver, const Tile *tile, Report *report)
     return true;
 }
 
-size_t solver_appetite(const Solver *solver)
+size_t solver_tile_size(const Solver *solver)
 {
-    return solver->direct ? direct_appetite(solver->direct)
+    return solver->direct ? direct_tile_size(solver->direct)
                           : divide_up(REFERENCE_STEPS_PER_TILE, solver->problem.waveform->count);
 }

@@ -9,7 +9,7 @@
 /* Start from {0}. */
 typedef struct {
     Problem problem;
-    Plan plan;
+    KernelPlan plan;
     Direct *direct; /* NULL: the reference */
 } Solver;
 
@@ -22,6 +22,6 @@ void solver_close(Solver *solver);
 bool solver_run(Solver *solver, const Tile *tile, Report *report);
 
 /* How many spins make a tile that is worth a call and does not take long. */
-size_t solver_appetite(const Solver *solver);
+size_t solver_tile_size(const Solver *solver);
 
 #endif

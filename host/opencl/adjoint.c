@@ -49,7 +49,7 @@ typedef struct {
 /* At their largest, so that no launch has to allocate. */
 static bool fill_constants(Adjoint *adjoint, Report *report)
 {
-    const Plan *plan = &adjoint->tape->plan;
+    const KernelPlan *plan = &adjoint->tape->plan;
     const Queue *queue = &adjoint->queue;
     const size_t ops = smaller_of(plan->op_count, adjoint->layout.launch_ops);
     const size_t bytes = smaller_of(plan->words.size, adjoint->layout.launch_bytes);
@@ -127,9 +127,9 @@ void adjoint_close(Adjoint *adjoint)
     free(adjoint);
 }
 
-size_t adjoint_appetite(const Adjoint *adjoint)
+size_t adjoint_tile_size(const Adjoint *adjoint)
 {
-    return adjoint->layout.appetite;
+    return adjoint->layout.tile_size;
 }
 
 static Span leg_span(const Adjoint *adjoint, size_t leg)
@@ -288,7 +288,7 @@ static bool rewind_leg(Adjoint *adjoint, size_t leg, Report *report)
 static bool find_slopes(Adjoint *adjoint, const Batch *batch, Objective *objective, double *slopes,
                         Report *report)
 {
-    const Plan *plan = &adjoint->tape->plan;
+    const KernelPlan *plan = &adjoint->tape->plan;
     const size_t parts = word_plains(plan->variant.arithmetic);
     const Buffer *states = &adjoint->buffers[STATES];
     const void *planes =
@@ -309,7 +309,7 @@ static bool find_slopes(Adjoint *adjoint, const Batch *batch, Objective *objecti
  * Spare lanes get no costate, so they add nothing to any sum. */
 static bool upload_seeds(Adjoint *adjoint, const double *slopes, size_t count, Report *report)
 {
-    const Plan *plan = &adjoint->tape->plan;
+    const KernelPlan *plan = &adjoint->tape->plan;
     const size_t bytes = adjoint->pitch * adjoint->layout.vector_bytes;
     double largest = 1e-300;
     for (size_t i = 0; i < 3 * count; i++) {

@@ -15,7 +15,7 @@ Adjoint *adjoint_open(Device *device, Tape *tape, Report *report);
 void adjoint_close(Adjoint *adjoint);
 
 /* The most voxels that a batch may have. */
-size_t adjoint_appetite(const Adjoint *adjoint);
+size_t adjoint_tile_size(const Adjoint *adjoint);
 
 /* Adds the batch to the loss and to the tape's sums. Progress runs from 0 to 1 within the batch. */
 bool adjoint_run(Adjoint *adjoint, const Batch *batch, Objective *objective, Report *report);

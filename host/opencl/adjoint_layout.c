@@ -66,7 +66,7 @@ AdjointLayout adjoint_layout(const Device *device, const Tape *tape, size_t larg
     const size_t wanted = device->compute_units * (device->is_cpu ? 1 << 12 : 1 << 15);
     const size_t groups =
         larger_of(smaller_of(wanted / layout.group_voxels, room / group_bytes), 1);
-    layout.appetite = groups * layout.group_voxels;
+    layout.tile_size = groups * layout.group_voxels;
     const size_t sum_room =
         device->is_cpu ? smaller_of(device->compute_units * CACHED_BYTES, room / 2) : room / 2;
     layout.launch_steps =

@@ -104,7 +104,7 @@ static Walk walk_of(const Tape *tape)
 bool tape_make(Tape *tape, const Problem *problem, const Bounds *bounds, Accuracy accuracy,
                const Device *device, Report *report)
 {
-    Plan *plan = &tape->plan;
+    KernelPlan *plan = &tape->plan;
     tape->problem = *problem;
     tape->problem.waveform = &tape->waveform;
     tape->problem.record = RECORD_ADC;
@@ -132,7 +132,7 @@ bool tape_make(Tape *tape, const Problem *problem, const Bounds *bounds, Accurac
 
 void tape_free(Tape *tape)
 {
-    plan_free(&tape->plan);
+    kernel_plan_free(&tape->plan);
     waveform_free(&tape->waveform);
     free(tape->offsets);
     free(tape->sums);

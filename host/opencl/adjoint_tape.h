@@ -18,7 +18,7 @@ typedef struct {
 
 /* Start from {0}. It points into itself, so it stays where it is. */
 typedef struct {
-    Plan plan;
+    KernelPlan plan;
     Waveform waveform;
     Problem problem;
     Offset *offsets; /* one more than there are operations */

@@ -22,18 +22,19 @@ struct Composer {
     Buffer buffers[BUFFER_COUNT];
 };
 
-size_t composer_room(const Device *device)
+size_t composer_capacity(const Device *device)
 {
     /* The planes hold a tile, and up to a row more at each end. */
     return smaller_of(smaller_of(device->max_allocation, device->memory / 8) / sizeof(float) / 8,
                       MOST_ROOM);
 }
 
-size_t composer_appetite(const Composer *composer)
+size_t composer_tile_size(const Composer *composer)
 {
     const size_t wanted = larger_of(ROWS_PER_TILE * factors_row(composer->factors), FEWEST_VOXELS);
     const size_t short_launch = MOST_COMPOSITIONS / larger_of(composer->factors->segments, 16);
-    return smaller_of(smaller_of(wanted, short_launch), composer_room(composer->queue.device) / 4);
+    return smaller_of(smaller_of(wanted, short_launch),
+                      composer_capacity(composer->queue.device) / 4);
 }
 
 static bool compose(const Composer *composer, size_t rows, Report *report)

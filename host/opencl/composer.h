@@ -9,14 +9,14 @@
 typedef struct Composer Composer;
 
 /* The most floats that either table may take on this device. */
-size_t composer_room(const Device *device);
+size_t composer_capacity(const Device *device);
 
 /* The factors must outlive the result. */
 Composer *composer_open(Device *device, const Factors *factors, Report *report);
 void composer_close(Composer *composer);
 
-/* The tile holds at most composer_appetite voxels. */
+/* The tile holds at most composer_tile_size voxels. */
 bool composer_run(Composer *composer, const Tile *tile, Report *report);
-size_t composer_appetite(const Composer *composer);
+size_t composer_tile_size(const Composer *composer);
 
 #endif

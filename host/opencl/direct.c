@@ -17,13 +17,13 @@ enum {
 enum { OPS, WORDS, SERIES, TABLES, LOOKUPS, STATES, RECORDS, PARTIALS, SUMS, BUFFER_COUNT };
 
 struct Direct {
-    const Plan *plan;
+    const KernelPlan *plan;
     Shape shape;
     Queue queue;
     cl_kernel simulate, reduce;
     Buffer buffers[BUFFER_COUNT];
     Inputs inputs;
-    size_t buffer_bytes, constant_bytes, appetite;
+    size_t buffer_bytes, constant_bytes, tile_size;
     Pace pace;
 };
 
@@ -34,7 +34,7 @@ typedef struct {
     double steps;
 } Chunk;
 
-bool direct_plan(Plan *plan, const Problem *problem, const Bounds *bounds, Accuracy accuracy,
+bool direct_plan(KernelPlan *plan, const Problem *problem, const Bounds *bounds, Accuracy accuracy,
                  const Device *device, Report *report)
 {
     if (accuracy == ACCURACY_DOUBLE && !device->has_fp64) {
@@ -44,9 +44,9 @@ bool direct_plan(Plan *plan, const Problem *problem, const Bounds *bounds, Accur
                           device->index, device->name);
     }
     /* Most GPUs run fp64 at 1/32 of their float rate or less; pairs of floats are faster there. */
-    return plan_make(plan, problem, bounds, accuracy,
-                     device->is_cpu && device->has_fp64 ? ARITHMETIC_DOUBLE : ARITHMETIC_PAIR,
-                     report);
+    return kernel_plan_make(
+        plan, problem, bounds, accuracy,
+        device->is_cpu && device->has_fp64 ? ARITHMETIC_DOUBLE : ARITHMETIC_PAIR, report);
 }
 
 static size_t voxels_per_group(Shape shape)
@@ -56,7 +56,7 @@ static size_t voxels_per_group(Shape shape)
 
 static void set_limits(Direct *direct, const Device *device)
 {
-    const Plan *plan = direct->plan;
+    const KernelPlan *plan = direct->plan;
     direct->buffer_bytes =
         smaller_of(smaller_of(device->max_allocation, device->memory / 16), BUFFER_BYTES);
     direct->constant_bytes =
@@ -67,7 +67,7 @@ static void set_limits(Direct *direct, const Device *device)
     const size_t wanted = device->compute_units * (device->is_cpu ? 1 << 14 : 1 << 15);
     const size_t fitting = direct->buffer_bytes / (input_count(&plan->variant) * FINE_BYTES);
     const size_t group = voxels_per_group(direct->shape);
-    direct->appetite = larger_of(smaller_of(wanted, fitting) / group, 1) * group;
+    direct->tile_size = larger_of(smaller_of(wanted, fitting) / group, 1) * group;
 }
 
 /* The work-items of one launch, out of all that the buffers are laid out for. */
@@ -114,7 +114,7 @@ static bool warm_up(Direct *direct, Report *report)
     return ok;
 }
 
-Direct *direct_open(Device *device, const Plan *plan, Report *report)
+Direct *direct_open(Device *device, const KernelPlan *plan, Report *report)
 {
     Direct *direct = allocate(1, sizeof *direct, report);
     if (!direct) {
@@ -157,9 +157,9 @@ void direct_close(Direct *direct)
     free(direct);
 }
 
-size_t direct_appetite(const Direct *direct)
+size_t direct_tile_size(const Direct *direct)
 {
-    return direct->appetite;
+    return direct->tile_size;
 }
 
 /* The voxels on the device at once. */
@@ -175,7 +175,7 @@ static Part part_of(const Direct *direct, const Tile *tile, size_t done)
     const size_t group = voxels_per_group(direct->shape);
     Part part = {*tile, .components = variant->propagator ? 4 : 3};
     part.tile.first += done;
-    part.tile.count = smaller_of(tile->count - done, direct->appetite);
+    part.tile.count = smaller_of(tile->count - done, direct->tile_size);
     part.tile.values += done * direct->plan->records * part.components;
     part.pitch = divide_up(part.tile.count, group) * group;
     part.items = part.pitch / (direct->shape.width * direct->shape.groups);
@@ -187,7 +187,7 @@ static Part part_of(const Direct *direct, const Tile *tile, size_t done)
 
 static Chunk next_chunk(const Direct *direct, const Part *part, Chunk last)
 {
-    const Plan *plan = direct->plan;
+    const KernelPlan *plan = direct->plan;
     Chunk chunk = {.first = last.first + last.count,
                    .first_byte = last.first_byte + last.bytes,
                    .first_record = last.first_record + last.records,
@@ -217,7 +217,7 @@ static Chunk next_chunk(const Direct *direct, const Part *part, Chunk last)
 
 static bool launch(Direct *direct, const Part *part, const Chunk *chunk, Report *report)
 {
-    const Plan *plan = direct->plan;
+    const KernelPlan *plan = direct->plan;
     const Queue *queue = &direct->queue;
     Buffer *buffers = direct->buffers;
     if (!buffer_upload(queue, &buffers[OPS], plan->ops + chunk->first,
@@ -247,7 +247,7 @@ static bool launch(Direct *direct, const Part *part, const Chunk *chunk, Report 
 static bool collect_records(Direct *direct, const Part *part, const Chunk *chunk, Report *report)
 {
     enum { BLOCK = 256 }; /* voxels, so that the transposition stays in the cache */
-    const Plan *plan = direct->plan;
+    const KernelPlan *plan = direct->plan;
     const int arithmetic = plan->variant.arithmetic;
     const void *planes = buffer_map(&direct->queue, &direct->buffers[RECORDS],
                                     chunk->records * part->record_bytes, report);
@@ -320,7 +320,7 @@ static bool upload_inputs(Direct *direct, const Part *part, Report *report)
 bool direct_run(Direct *direct, const Tile *tile, Report *report)
 {
     const size_t op_count = direct->plan->op_count;
-    for (size_t done = 0; done < tile->count; done += direct->appetite) {
+    for (size_t done = 0; done < tile->count; done += direct->tile_size) {
         const Part part = part_of(direct, tile, done);
         if (!upload_inputs(direct, &part, report)) {
             return false;

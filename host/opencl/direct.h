@@ -7,18 +7,18 @@
 
 typedef struct Direct Direct;
 
-/* plan_make, with the arithmetic that suits the device. */
-bool direct_plan(Plan *plan, const Problem *problem, const Bounds *bounds, Accuracy accuracy,
+/* kernel_plan_make, with the arithmetic that suits the device. */
+bool direct_plan(KernelPlan *plan, const Problem *problem, const Bounds *bounds, Accuracy accuracy,
                  const Device *device, Report *report);
 
 /* Builds the program. The plan must outlive the result. */
-Direct *direct_open(Device *device, const Plan *plan, Report *report);
+Direct *direct_open(Device *device, const KernelPlan *plan, Report *report);
 void direct_close(Direct *direct);
 
 /* Takes a tile of any size, in as many parts and launches as the device's limits need. */
 bool direct_run(Direct *direct, const Tile *tile, Report *report);
 
 /* The most voxels that it takes to the device at once. */
-size_t direct_appetite(const Direct *direct);
+size_t direct_tile_size(const Direct *direct);
 
 #endif

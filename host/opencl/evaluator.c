@@ -24,16 +24,16 @@ typedef struct {
     size_t first, count, size, voxels;
 } Rows;
 
-size_t evaluator_room(const Device *device)
+size_t evaluator_capacity(const Device *device)
 {
     /* A stage holds a tile, and up to a row more at each end. */
     return smaller_of(smaller_of(device->max_allocation, device->memory / 16) / sizeof(float) / 16,
                       MOST_ROOM);
 }
 
-size_t evaluator_appetite(const Evaluator *evaluator)
+size_t evaluator_tile_size(const Evaluator *evaluator)
 {
-    return smaller_of(evaluator_room(evaluator->queue.device), MOST_VOXELS);
+    return smaller_of(evaluator_capacity(evaluator->queue.device), MOST_VOXELS);
 }
 
 /* The last axis has nothing after it to lay across the lanes, so its own points go there. */

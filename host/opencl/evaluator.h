@@ -9,14 +9,14 @@
 typedef struct Evaluator Evaluator;
 
 /* The most floats that the values, or the weights of one axis, may take on this device. */
-size_t evaluator_room(const Device *device);
+size_t evaluator_capacity(const Device *device);
 
 /* The interpolant must outlive the result. */
 Evaluator *evaluator_open(Device *device, const Interpolant *interpolant, Report *report);
 void evaluator_close(Evaluator *evaluator);
 
-/* The tile holds at most evaluator_appetite voxels. */
+/* The tile holds at most evaluator_tile_size voxels. */
 bool evaluator_run(Evaluator *evaluator, const Tile *tile, Report *report);
-size_t evaluator_appetite(const Evaluator *evaluator);
+size_t evaluator_tile_size(const Evaluator *evaluator);
 
 #endif

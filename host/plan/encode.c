@@ -24,19 +24,19 @@ void words_put(Words *words, int arithmetic, double value)
     words->size += sizeof single;
 }
 
-static void put(Plan *plan, double value)
+static void put(KernelPlan *plan, double value)
 {
     words_put(&plan->words, plan->variant.arithmetic, value);
 }
 
 /* The fraction that all voxels lose of Mz (0) or Mxy (1) in `time`. */
-static double shared_loss(const Plan *plan, const Problem *problem, int which, double time)
+static double shared_loss(const KernelPlan *plan, const Problem *problem, int which, double time)
 {
     const double x = time / plan->times[which].low;
     return problem->relaxation == RELAXATION_LINEAR ? x : -expm1(-x);
 }
 
-static void put_loss(Plan *plan, const Problem *problem, double time)
+static void put_loss(KernelPlan *plan, const Problem *problem, double time)
 {
     for (int which = 0; plan->variant.relax != RELAX_NONE && which < 2; which++) {
         put(plan,
@@ -45,8 +45,8 @@ static void put_loss(Plan *plan, const Problem *problem, double time)
 }
 
 /* From the frame whose x axis lies along `from` to that along `to`, while `time` passes. */
-static void put_twist(Plan *plan, const Problem *problem, double complex from, double complex to,
-                      double time)
+static void put_twist(KernelPlan *plan, const Problem *problem, double complex from,
+                      double complex to, double time)
 {
     if (plan->variant.twist) {
         const double complex turn = from * conj(to);
@@ -64,7 +64,7 @@ static uint32_t outputs_of(const Walk *walk)
            (walk->sample->spoil ? OP_SPOIL | OP_KEEP : 0);
 }
 
-static void put_step(Plan *plan, const Walk *walk, double planar)
+static void put_step(KernelPlan *plan, const Walk *walk, double planar)
 {
     const Variant *variant = &plan->variant;
     for (size_t t = 0; t <= (size_t)variant->z_terms; t++) {
@@ -82,7 +82,7 @@ static void put_step(Plan *plan, const Walk *walk, double planar)
 }
 
 /* Steps share an operation, and its losses, while they are equally long or bring their own. */
-static bool continues(const Plan *plan, const Walk *walk, double dt)
+static bool continues(const KernelPlan *plan, const Walk *walk, double dt)
 {
     const double tolerance = plan->variant.arithmetic == ARITHMETIC_FLOAT ? 1e-9 : 1e-15;
     return !outputs_of(walk) && walk_step_follows(walk) &&
@@ -91,7 +91,7 @@ static bool continues(const Plan *plan, const Walk *walk, double dt)
 }
 
 /* Takes the current sample and those that continue it. */
-static uint32_t put_rotation(Plan *plan, Walk *walk)
+static uint32_t put_rotation(KernelPlan *plan, Walk *walk)
 {
     const Problem *problem = walk->problem;
     const double dt = walk->sample->dt;
@@ -139,7 +139,7 @@ typedef struct {
 } Moments;
 
 /* Takes the current sample; gives 0 if nothing needs the state after it. */
-static uint32_t put_precession(Plan *plan, const Walk *walk, Moments *moments)
+static uint32_t put_precession(KernelPlan *plan, const Walk *walk, Moments *moments)
 {
     const size_t count = plan->terms.z.count;
     moments->time += walk->sample->dt;
@@ -163,7 +163,7 @@ static uint32_t put_precession(Plan *plan, const Walk *walk, Moments *moments)
     return op;
 }
 
-bool encode_waveform(Plan *plan, Walk walk, Report *report)
+bool encode_waveform(KernelPlan *plan, Walk walk, Report *report)
 {
     Moments moments = {0};
     while (walk_on(&walk)) {

@@ -12,6 +12,6 @@ void words_put(Words *words, int arithmetic, double value);
 enum { FINE_BYTES = 8 };
 void words_put_fine(Words *words, int arithmetic, double value);
 
-bool encode_waveform(Plan *plan, Walk walk, Report *report);
+bool encode_waveform(KernelPlan *plan, Walk walk, Report *report);
 
 #endif

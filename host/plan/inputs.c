@@ -17,7 +17,7 @@ size_t input_count(const Variant *variant)
     return INPUT_TERMS + (size_t)variant->z_terms + (size_t)variant->rf_terms;
 }
 
-static Formula formula_of(const Plan *plan, const Spins *spins, size_t input)
+static Formula formula_of(const KernelPlan *plan, const Spins *spins, size_t input)
 {
     const size_t first_rf = INPUT_TERMS + (size_t)plan->variant.z_terms;
     if (input < INPUT_RATE) {
@@ -76,7 +76,7 @@ static bool add_table(Inputs *inputs, int arithmetic, const Formula *formula, co
     return true;
 }
 
-bool inputs_make(Inputs *inputs, const Plan *plan, const Tile *tile, Report *report)
+bool inputs_make(Inputs *inputs, const KernelPlan *plan, const Tile *tile, Report *report)
 {
     inputs->tables.size = 0;
     inputs->count = 0;

@@ -19,6 +19,6 @@ typedef struct {
 size_t input_count(const Variant *variant);
 
 /* The tile has fewer than 2^30 voxels. */
-bool inputs_make(Inputs *inputs, const Plan *plan, const Tile *tile, Report *report);
+bool inputs_make(Inputs *inputs, const KernelPlan *plan, const Tile *tile, Report *report);
 
 #endif

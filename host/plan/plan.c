@@ -47,7 +47,7 @@ size_t op_bytes(const Variant *variant, uint32_t op)
 }
 
 /* Sets the unit, and gives the most that |M| can be in it. */
-static double choose_unit(Plan *plan, const Bounds *bounds)
+static double choose_unit(KernelPlan *plan, const Bounds *bounds)
 {
     const Range *start = &bounds->of[PARAM_MX];
     const double m0 = bounds->of[PARAM_M0].high;
@@ -61,7 +61,7 @@ static double choose_unit(Plan *plan, const Bounds *bounds)
     return fmax(size / plan->unit, 1);
 }
 
-static void choose_form(Variant *variant, const Plan *plan, const Problem *problem,
+static void choose_form(Variant *variant, const KernelPlan *plan, const Problem *problem,
                         const Bounds *bounds, const Survey *survey)
 {
     const bool varies = range_varies(plan->times[0]) || range_varies(plan->times[1]);
@@ -132,7 +132,7 @@ static double fit_series(Variant *variant, const Survey *survey, Series *series)
     return steps * (series[STEP_COS].error + series[STEP_SIN].error);
 }
 
-static bool put_series(Plan *plan, const Series *series, Report *report)
+static bool put_series(KernelPlan *plan, const Series *series, Report *report)
 {
     Words *words = &plan->series;
     const int arithmetic = plan->variant.arithmetic;
@@ -147,8 +147,8 @@ static bool put_series(Plan *plan, const Series *series, Report *report)
     return true;
 }
 
-bool plan_make(Plan *plan, const Problem *problem, const Bounds *bounds, Accuracy accuracy,
-               int extended, Report *report)
+bool kernel_plan_make(KernelPlan *plan, const Problem *problem, const Bounds *bounds,
+                      Accuracy accuracy, int extended, Report *report)
 {
     Variant *variant = &plan->variant;
     terms_find(&plan->terms, problem, bounds);
@@ -190,7 +190,7 @@ bool plan_make(Plan *plan, const Problem *problem, const Bounds *bounds, Accurac
     return put_series(plan, series, report) && encode_waveform(plan, walk, report);
 }
 
-void plan_free(Plan *plan)
+void kernel_plan_free(KernelPlan *plan)
 {
     free(plan->series.data);
     free(plan->words.data);

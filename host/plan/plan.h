@@ -40,15 +40,15 @@ typedef struct {
     Words series, words;
     uint32_t *ops;
     size_t op_count, op_capacity;
-} Plan;
+} KernelPlan;
 
 /* No operation takes more than this, so that it fits any device's constant memory. */
 enum { MAX_OP_BYTES = 16384 };
 
 /* `extended` is the arithmetic for when floats will not do. Free the plan either way. */
-bool plan_make(Plan *plan, const Problem *problem, const Bounds *bounds, Accuracy accuracy,
-               int extended, Report *report);
-void plan_free(Plan *plan);
+bool kernel_plan_make(KernelPlan *plan, const Problem *problem, const Bounds *bounds,
+                      Accuracy accuracy, int extended, Report *report);
+void kernel_plan_free(KernelPlan *plan);
 
 /* Bytes of one number in a buffer, and how many of those make a word. */
 size_t plain_size(int arithmetic);

@@ -183,13 +183,13 @@ bool factors_tabulate(Factors *factors, Simulation simulation, Report *report)
         piece.spins = &bound;
         tabulate_turn(factors, &piece, &free_grid, segment);
 
-        Plan plan = {0};
+        KernelPlan plan = {0};
         ok = direct_plan(&plan, &piece, &bounds, accuracy, simulation.device, report);
         plan.variant.carry_mxy |= simulation.plan->variant.carry_mxy;
         Direct *direct = ok ? direct_open(simulation.device, &plan, report) : NULL;
         ok = direct && tabulate_map(factors, direct, &bound, segment, report);
         direct_close(direct);
-        plan_free(&plan);
+        kernel_plan_free(&plan);
         first = end;
     }
     return ok;

@@ -130,7 +130,7 @@ static bool choose_nodes(Fit *fit, double affordable, Report *report)
 bool interpolant_fit(Interpolant *interpolant, Simulation simulation, size_t voxels,
                      double affordable, size_t room, Report *report)
 {
-    const Plan *plan = simulation.plan;
+    const KernelPlan *plan = simulation.plan;
     Fit fit = {simulation,
                &simulation.problem->spins->grid,
                .components = quantity_components(simulation.problem->quantity),

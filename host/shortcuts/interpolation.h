@@ -7,8 +7,8 @@
 #include "shortcuts/simulation.h"
 
 /* Fills a zeroed interpolant if it can give `voxels` voxels at an `affordable` cost and its series
- * has converged, and otherwise leaves it without values. `room` is as in evaluator_room. Free it
- * either way. */
+ * has converged, and otherwise leaves it without values. `room` is as in evaluator_capacity. Free
+ * it either way. */
 bool interpolant_fit(Interpolant *interpolant, Simulation simulation, size_t voxels,
                      double affordable, size_t room, Report *report);
 

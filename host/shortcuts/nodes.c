@@ -21,7 +21,7 @@ static float *simulate(Simulation simulation, const Spins *spins, double complex
 {
     const size_t components = quantity_components(simulation.problem->quantity);
     const size_t count = grid_voxels(&spins->grid);
-    const size_t block = smaller_of(count, direct_appetite(simulation.direct));
+    const size_t block = smaller_of(count, direct_tile_size(simulation.direct));
     const double unit = simulation.plan->unit;
     float *floats = allocate(count * components, sizeof *floats, report);
     double *values = allocate(block * components, sizeof *values, report);

@@ -9,7 +9,7 @@
 typedef struct {
     const Problem *problem;
     const Bounds *bounds;
-    const Plan *plan;
+    const KernelPlan *plan;
     Device *device;
     Direct *direct;
 } Simulation;
@@ -22,7 +22,7 @@ typedef struct {
 /* Simulating one. */
 static inline double simulation_steps(Simulation simulation)
 {
-    const Plan *plan = simulation.plan;
+    const KernelPlan *plan = simulation.plan;
     return (double)(plan->steps + 2 * plan->precessions) *
            (plan->variant.arithmetic == ARITHMETIC_FLOAT ? 1 : 2);
 }

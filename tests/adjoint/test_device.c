@@ -78,7 +78,7 @@ START_TEST(legs_and_batches_on_a_small_device_match_the_reference)
     case_make(&given, TIME_MAPS | MASKED, 270, 50);
     device->max_allocation = 1 << 16;
     const AdjointLayout layout = choices().layout;
-    ck_assert(layout.legs > 2 && layout.appetite < 50);
+    ck_assert(layout.legs > 2 && layout.tile_size < 50);
     assert_like_reference(ACCURACY_SINGLE, SINGLE);
 }
 END_TEST
@@ -114,7 +114,7 @@ START_TEST(a_checkpoint_at_every_sample_takes_memory_as_the_root_of_their_number
     case_make(&given, TIME_MAPS, 90000, 3);
     const AdjointLayout layout = choices().layout;
     ck_assert_uint_eq(layout.legs + layout.leg_ops, 600);
-    ck_assert_uint_le(layout.appetite * layout.leg_ops * layout.vector_bytes, 64 << 20);
+    ck_assert_uint_le(layout.tile_size * layout.leg_ops * layout.vector_bytes, 64 << 20);
 }
 END_TEST
 

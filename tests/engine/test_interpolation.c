@@ -101,7 +101,7 @@ START_TEST(verification_finds_a_wrong_edge)
     sweep(PARAM_X, -0.1, 0.1, 5000);
     const Result *result = run_reference();
     const Bounds bounds = bounds_of(&problem);
-    Plan plan = {0};
+    KernelPlan plan = {0};
     assert_ok(direct_plan(&plan, &problem, &bounds, ACCURACY_SINGLE, device_at(0), &report));
     const Simulation simulation = {&problem, &bounds, &plan, device_at(0),
                                    direct_open(device_at(0), &plan, &report)};
@@ -110,7 +110,7 @@ START_TEST(verification_finds_a_wrong_edge)
     assert_ok(simulation.direct && shortcut_verify(simulation, result, 0, 5000, &error, &report));
     assert_near(error, 1e-3, 1e-5);
     direct_close(simulation.direct);
-    plan_free(&plan);
+    kernel_plan_free(&plan);
 }
 END_TEST
 

@@ -164,13 +164,14 @@ START_TEST(a_program_has_terms_only_for_what_varies)
     set(PARAM_AX, 3);
     set(PARAM_DF, 20);
     const Bounds bounds = bounds_of(&problem);
-    Plan plan = {0};
-    assert_ok(plan_make(&plan, &problem, &bounds, ACCURACY_SINGLE, ARITHMETIC_PAIR, &report));
+    KernelPlan plan = {0};
+    assert_ok(
+        kernel_plan_make(&plan, &problem, &bounds, ACCURACY_SINGLE, ARITHMETIC_PAIR, &report));
     const Variant variant = plan.variant;
     ck_assert(variant.z_terms == 2 && variant.rf_terms == 0 && variant.form == FORM_PLANAR);
     ck_assert(variant.relax == RELAX_NONE && !variant.twist && !variant.has_large &&
               !variant.has_precession && !variant.has_signal);
-    plan_free(&plan);
+    kernel_plan_free(&plan);
 }
 END_TEST
 

@@ -57,7 +57,7 @@ START_TEST(no_launch_nears_the_watchdog_and_few_are_needlessly_short)
     Device *device = pretend_gpu(gpus[gpu].compute_units);
     Bounds bounds = bounds_of(&problem);
     bounds.spins = 1; /* one general program for all */
-    Plan plan = {0};
+    KernelPlan plan = {0};
     assert_ok(direct_plan(&plan, &problem, &bounds, ACCURACY_SINGLE, device, &report));
     driver.on_launch = take_time;
     Direct *direct = direct_open(device, &plan, &report);
@@ -68,7 +68,7 @@ START_TEST(no_launch_nears_the_watchdog_and_few_are_needlessly_short)
             direct_run(direct, &(Tile){&spins, 0, i % 2 ? voxels : 64, values, NULL}, &report));
     }
     direct_close(direct);
-    plan_free(&plan);
+    kernel_plan_free(&plan);
     free(values);
     ck_assert_double_ge(work, 2.0 * (double)voxels * (double)gpus[gpu].samples);
     ck_assert_double_lt(longest, WELL_UNDER_THE_WATCHDOG);

@@ -117,13 +117,13 @@ static void assert_fits_registers(const char *file, const Variant *variant, char
 
 START_TEST(every_variant_stays_in_registers_and_in_its_precision)
 {
-    Plan plan;
+    KernelPlan plan;
     for (size_t i = 0; covering_plan(i, &plan); i++) {
         assert_fits_registers(
             "direct.cl", &plan.variant,
             shape_definitions(&plan.variant, shape_for(&gpu, &plan.variant), &report),
             variant_name(&plan.variant).text);
-        plan_free(&plan);
+        kernel_plan_free(&plan);
     }
 }
 END_TEST

@@ -48,10 +48,10 @@ static bool excludes(Trait a, int of_a, Trait b, int of_b)
 START_TEST(the_set_has_exactly_the_pairs_that_can_occur)
 {
     Pairs pairs = {0};
-    Plan plan;
+    KernelPlan plan;
     for (size_t i = 0; covering_plan(i, &plan); i++) {
         pairs_add(&pairs, &plan.variant);
-        plan_free(&plan);
+        kernel_plan_free(&plan);
     }
     int wrong = 0;
     for (Trait a = 0; a < TRAITS; a++) {

@@ -70,7 +70,7 @@ static void assert_no_complaint(const char *about)
     ck_assert_msg(!*complaints().text, "%s: %s", about, complaints().text);
 }
 
-static void assert_as_the_reference(const Plan *plan)
+static void assert_as_the_reference(const KernelPlan *plan)
 {
     const size_t voxels = grid_voxels(&spins.grid);
     const size_t size = voxels * plan->records * quantity_components(problem.quantity);
@@ -104,18 +104,18 @@ static void assert_as_the_reference(const Plan *plan)
 
 START_TEST(every_variant_is_clean_and_right)
 {
-    Plan plan;
+    KernelPlan plan;
     for (size_t i = 0; covering_plan(i, &plan); i++) {
         /* Buffers for two work-groups of voxels, so that there are several parts and chunks. */
         device->memory = input_count(&plan.variant) * 2 * GROUP * 8 * 16;
         ck_assert_uint_eq(shape_for(device, &plan.variant).width, 1);
         assert_as_the_reference(&plan);
-        plan_free(&plan);
+        kernel_plan_free(&plan);
     }
 }
 END_TEST
 
-static void plan_for_device(Plan *plan, Accuracy accuracy)
+static void plan_for_device(KernelPlan *plan, Accuracy accuracy)
 {
     const Bounds bounds = bounds_of(&problem);
     assert_ok(direct_plan(plan, &problem, &bounds, accuracy, device, &report));
@@ -123,20 +123,20 @@ static void plan_for_device(Plan *plan, Accuracy accuracy)
 
 START_TEST(a_waveform_larger_than_constant_memory_goes_in_chunks)
 {
-    Plan plan = {0};
+    KernelPlan plan = {0};
     device->tuned = (Shape){1, 1, 1};
     set(PARAM_DF, 100);
     play_random_pulse(&(Random){1}, 1300, 2, 0);
     plan_for_device(&plan, ACCURACY_DOUBLE);
     ck_assert_uint_gt(plan.words.size, CONSTANT_BYTES);
     assert_as_the_reference(&plan);
-    plan_free(&plan);
+    kernel_plan_free(&plan);
 }
 END_TEST
 
 START_TEST(the_signal_of_many_work_groups_is_reduced)
 {
-    Plan plan = {0};
+    KernelPlan plan = {0};
     sweep(PARAM_DF, -300, 500, 3 * SIGNAL_FAN + 5);
     tip(1, 0.3);
     for (int i = 0; i < 3; i++) {
@@ -146,7 +146,7 @@ START_TEST(the_signal_of_many_work_groups_is_reduced)
     problem.signal = true;
     plan_for_device(&plan, ACCURACY_SINGLE);
     assert_as_the_reference(&plan);
-    plan_free(&plan);
+    kernel_plan_free(&plan);
 }
 END_TEST
 

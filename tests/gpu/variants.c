@@ -113,7 +113,7 @@ static void draw_waveform(Random *random)
     problem.record_every = 3;
 }
 
-static void plan_candidate(uint64_t seed, Plan *plan)
+static void plan_candidate(uint64_t seed, KernelPlan *plan)
 {
     Random random = {seed};
     start_over();
@@ -129,8 +129,9 @@ static void plan_candidate(uint64_t seed, Plan *plan)
      * take an interpreter minutes, and a variant is right for small problems too. */
     Bounds bounds = bounds_of(&problem);
     bounds.spins = draw(&random, 3) ? 1e12 : bounds.spins;
-    *plan = (Plan){0};
-    ck_assert(plan_make(plan, &problem, &bounds, draw(&random, 3), ARITHMETIC_PAIR, &report));
+    *plan = (KernelPlan){0};
+    ck_assert(
+        kernel_plan_make(plan, &problem, &bounds, draw(&random, 3), ARITHMETIC_PAIR, &report));
     plan->variant.carry_mxy |= plan->variant.arithmetic == ARITHMETIC_FLOAT && draw(&random, 2);
 }
 
@@ -139,10 +140,10 @@ static size_t choose_seeds(uint64_t *seeds)
 {
     static Variant variants[CANDIDATES];
     for (size_t i = 0; i < CANDIDATES; i++) {
-        Plan plan;
+        KernelPlan plan;
         plan_candidate(i, &plan);
         variants[i] = plan.variant;
-        plan_free(&plan);
+        kernel_plan_free(&plan);
     }
     Pairs covered = {0};
     for (size_t count = 0;; count++) {
@@ -160,7 +161,7 @@ static size_t choose_seeds(uint64_t *seeds)
     }
 }
 
-bool covering_plan(size_t index, Plan *plan)
+bool covering_plan(size_t index, KernelPlan *plan)
 {
     static uint64_t seeds[CANDIDATES + 1];
     static size_t count;

@@ -38,7 +38,7 @@ typedef struct {
 int pairs_add(Pairs *pairs, const Variant *variant);
 
 /* Puts the set's problem `index` into the rig, and plans it as for a GPU. False past the last. */
-bool covering_plan(size_t index, Plan *plan);
+bool covering_plan(size_t index, KernelPlan *plan);
 
 /* For messages. */
 Path variant_name(const Variant *variant);
