@@ -3,6 +3,7 @@
 #include "analysis/analysis.h"
 #include "effects/effects.h"
 #include "formats/waveform_files.h"
+#include "job/measurement.h"
 #include "job/options.h"
 #include "job/resolve.h"
 #include "model/memory.h"
@@ -12,8 +13,9 @@ struct blochcl_sequence {
     Waveform waveform;
     UnitContext units;
     Unscaled relative; /* of a bare shape */
-    char *name;        /* for messages */
-    double *columns;   /* behind blochcl_sequence_samples, or NULL */
+    SarModel sar;
+    char *name;      /* for messages */
+    double *columns; /* behind blochcl_sequence_samples, or NULL */
 };
 
 static bool is_bare(const blochcl_sequence *sequence)
@@ -26,6 +28,14 @@ static bool check_scaled(const blochcl_sequence *sequence, Report *report)
     return effects_ask_for_scales(sequence->name, sequence->relative, report);
 }
 
+static bool read_sar(const Settings *settings, blochcl_sequence *sequence, Report *report)
+{
+    const bool is_asked = settings_find(settings, "vop") || settings_find(settings, "global-q") ||
+                          settings_find(settings, "tr");
+    return !is_asked || (check_scaled(sequence, report) &&
+                         resolve_sar(settings, &sequence->waveform, &sequence->sar, report));
+}
+
 blochcl_status blochcl_sequence_create(const blochcl_job *job, blochcl_sequence **sequence,
                                        blochcl_report *report)
 {
@@ -36,7 +46,8 @@ blochcl_status blochcl_sequence_create(const blochcl_job *job, blochcl_sequence 
         made->name = duplicate_text(settings_text(&job->settings, "input", "the waveform"), report);
     }
     if (made && !(made->name && resolve_units(&job->settings, &made->units, report) &&
-                  resolve_shape(job, made->units, &made->waveform, &made->relative, report))) {
+                  resolve_shape(job, made->units, &made->waveform, &made->relative, report) &&
+                  read_sar(&job->settings, made, report))) {
         blochcl_sequence_free(made);
         made = NULL;
     }
@@ -48,6 +59,7 @@ void blochcl_sequence_free(blochcl_sequence *sequence)
 {
     if (sequence) {
         waveform_free(&sequence->waveform);
+        sar_model_free(&sequence->sar);
         free(sequence->name);
         free(sequence->columns);
         free(sequence);
@@ -61,6 +73,9 @@ blochcl_status blochcl_sequence_facts(const blochcl_sequence *sequence, blochcl_
     const bool ok = is_bare(sequence) ? describe_shape(&sequence->waveform, &gathered, report)
                                       : describe_waveform(&sequence->waveform,
                                                           sequence->units.gamma, &gathered, report);
+    if (!is_bare(sequence)) {
+        describe_power(&sequence->waveform, &sequence->sar, &gathered);
+    }
     return hand_over_facts(ok, &gathered, facts, report);
 }
 

@@ -4,7 +4,7 @@
 #include "batch/part.h"
 #include "formats/array/store.h"
 #include "formats/result_files.h"
-#include "job/run.h"
+#include "job/measurement.h"
 #include "model/memory.h"
 #include "model/text.h"
 
@@ -191,7 +191,7 @@ bool join_values(Join *join, const char *near, Report *report)
         part_close(&part);
     }
     facts_count(&result->details, "shards", "shards", join->count);
-    return ok && run_measure(&join->run, result, report);
+    return ok && run_measure_values(&join->run, result, report);
 }
 
 void join_free(Join *join)

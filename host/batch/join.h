@@ -9,7 +9,7 @@ typedef struct {
     const char **paths; /* in the order of their shards */
     size_t count;
     Result result;
-    Run run;          /* only what run_measure reads */
+    Run run;          /* only what run_measure_values reads */
     Job job;          /* the run's options, without its outputs */
     Settings outputs; /* that the shards were given */
 } Join;

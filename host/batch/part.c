@@ -3,6 +3,7 @@
 #include "batch/checkpoint.h"
 #include "batch/verify.h"
 #include "formats/result/record.h"
+#include "job/measurement.h"
 #include "job/outputs.h"
 #include "model/memory.h"
 #include "model/text.h"
@@ -134,6 +135,7 @@ bool part_make(const PartOrder *order, Engine *engine, Run *run, Result *result,
         verification_read(run, order->verify, &verification, report) &&
         checkpoint_simulate(&checkpoint, engine, run, result, report) &&
         verify_result(engine, run, verification, checkpoint.range, result, report) &&
+        run_measure_rf(run, result, report) &&
         finish(order, checkpoint.range.count * result_voxel_size(result), run, result, report);
     if (!ok && report->status == BLOCHCL_CHECK_FAILED) {
         checkpoint_remove(order->path);

@@ -31,7 +31,7 @@ extern const Command run_command, compare_command, design_command, info_command,
 #define JOB_GROUPS                                                                                 \
     (const char *const[])                                                                          \
     {                                                                                              \
-        BLOCHCL_GROUP_OUTPUT, RUN_GROUPS, BLOCHCL_GROUP_COMPARISON, NULL                           \
+        BLOCHCL_GROUP_OUTPUT, RUN_GROUPS, BLOCHCL_GROUP_SAR, BLOCHCL_GROUP_COMPARISON, NULL        \
     }
 
 #define SWITCH_OPTION(name, help)                                                                  \

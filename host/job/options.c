@@ -101,6 +101,11 @@ static const Option options[] = {
         "The wanted |Mxy|/M0 over the grid, for the error metrics"),
     SWITCH(OUTPUT, "skip-metrics", "Do not measure the profile"),
 
+    ROW(SAR, INPUT_PATH, false, "vop", "FILE[:VARIABLE]",
+        "Virtual observation points for local SAR: (count, channels, channels), W/kg per uT^2"),
+    ROW(SAR, INPUT_PATH, false, "global-q", "FILE[:VARIABLE]", "The same for global SAR"),
+    ONE(SAR, "tr", "TIME", "Time to average power and SAR over (default: the waveform's length)"),
+
     ONE(FIGURE, "title", "TEXT", "Title of the figure"),
     ONE(FIGURE, "show", "PANELS", "Which panels to draw, such as mxy,mz"),
     ONE(FIGURE, "scale", "SCALE", "linear (default) or db"),

@@ -3,6 +3,7 @@
 #include "engine/dephasing.h"
 #include "engine/splitting.h"
 #include "formats/array_files.h"
+#include "job/measurement.h"
 #include "job/options.h"
 #include "model/text.h"
 
@@ -96,6 +97,7 @@ bool job_resolve(const Job *job, Run *run, Report *report)
         !resolve_problem(settings, units, &run->problem, report) ||
         !read_measurement(settings, units, run, report) ||
         !resolve_waveform(job, units, run->inversion > 0, &run->waveform, report) ||
+        !resolve_sar(settings, &run->waveform, &run->sar, report) ||
         !resolve_spins(job, units, run->waveform.channels, &run->spins, report) ||
         !dephasing_choose_counts(&run->problem, report)) {
         return false;
@@ -110,4 +112,5 @@ void run_free(Run *run)
     waveform_free(&run->waveform);
     spins_free(&run->spins);
     array_free(&run->target);
+    sar_model_free(&run->sar);
 }

@@ -2,6 +2,7 @@
 #ifndef BLOCHCL_JOB_RESOLVE_H
 #define BLOCHCL_JOB_RESOLVE_H
 
+#include "analysis/sar.h"
 #include "engine/engine.h"
 #include "job/job.h"
 #include "model/array.h"
@@ -15,6 +16,7 @@ typedef struct {
     Execution execution;
     Array target;     /* no values: there is none */
     double inversion; /* what find-peak-b1 asks for, or 0 */
+    SarModel sar;
     bool skip_metrics;
 } Run;
 

@@ -37,19 +37,6 @@ bool run_simulate(Engine *engine, Run *run, Result *result, Report *report)
            engine_run(engine, &run->problem, &run->execution, whole_grid(result), result, report);
 }
 
-bool run_measure(const Run *run, Result *result, Report *report)
-{
-    Facts metrics = {0};
-    const bool ok =
-        run->skip_metrics ||
-        measure_result(result, run->target.real ? &run->target : NULL, &metrics, report);
-    facts_count(&result->details, "skipped", result->skipped ? "skipped voxels" : NULL,
-                result->skipped);
-    facts_merge(&result->details, "metrics.", &metrics);
-    facts_free(&metrics);
-    return ok && facts_complete(&result->details, report);
-}
-
 bool job_run(Engine *engine, const Job *job, Result *result, Report *report)
 {
     const double start = clock_seconds();

@@ -17,6 +17,7 @@ typedef struct blochcl_job blochcl_job;
 #define BLOCHCL_GROUP_SIMULATION "Simulation"
 #define BLOCHCL_GROUP_DEVICE "Back end"
 #define BLOCHCL_GROUP_OUTPUT "Output"
+#define BLOCHCL_GROUP_SAR "RF power and SAR"
 #define BLOCHCL_GROUP_FIGURE "Figures"
 #define BLOCHCL_GROUP_COMPARISON "Comparing, with blochcl compare"
 
