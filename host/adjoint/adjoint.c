@@ -7,26 +7,20 @@
 
 enum { REFERENCE_STEPS_PER_BATCH = 1 << 18 };
 
-/* Lists those of `count` voxels from `first` that are not skipped. */
-static bool gather(const Problem *problem, bool has_gaps, Objective *objective, Batch *batch,
-                   size_t *voxels, Report *report)
+typedef struct {
+    Objective objective;
+    size_t *voxels;
+    double loss;
+} LossSum;
+
+static void find_slopes(void *user, const Tile *tile)
 {
-    const size_t end = batch->first + batch->count;
-    batch->count = 0;
-    for (size_t voxel = batch->first; voxel < end; voxel++) {
-        Spin spin;
-        if (!has_gaps || spins_get(problem->spins, voxel, problem->waveform->channels, &spin)) {
-            voxels[batch->count++] = voxel;
-            if (!objective_check(objective, voxel, report)) {
-                return false;
-            }
-            continue;
-        }
-        for (size_t k = 0; objective->magnetization && k < 3; k++) {
-            objective->magnetization[3 * voxel + k] = NAN;
-        }
+    LossSum *sum = user;
+    for (size_t n = 0; n < tile->count; n++) {
+        double *slope = tile->values + 3 * n;
+        const double m[] = {slope[0], slope[1], slope[2]};
+        sum->loss += sum->objective.loss(sum->objective.user, sum->voxels[n], m, slope);
     }
-    return true;
 }
 
 /* Turns the progress of one batch into that of the whole. */
@@ -41,49 +35,62 @@ static bool on_batch_progress(void *user, double fraction)
     return report_progress(portion->caller, portion->start + fraction * portion->share);
 }
 
-static bool run_on_device(Adjoint *adjoint, const Batch *batch, Objective *objective,
-                          Portion portion)
+static bool run_on_device(Adjoint *adjoint, const Tile *tile, Slopes slopes, Portion portion)
 {
     Report inner = {.on_progress = on_batch_progress, .user = &portion};
-    return adjoint_run(adjoint, batch, objective, &inner) ||
+    return adjoint_run(adjoint, tile, slopes, &inner) ||
            report_failed(report_set(portion.caller, inner.status, "%s", inner.message));
 }
 
 /* On the reference if `adjoint` is NULL. */
 static bool run_batches(const Problem *problem, bool has_gaps, Adjoint *adjoint,
-                        Objective *objective, const Derivatives *derivatives, Report *report)
+                        Objective objective, Derivatives *derivatives, Report *report)
 {
     const size_t total = grid_voxels(&problem->spins->grid);
     const size_t tile_size = adjoint
                                  ? adjoint_tile_size(adjoint)
                                  : divide_up(REFERENCE_STEPS_PER_BATCH, problem->waveform->count);
-    size_t *voxels = allocate(smaller_of(tile_size, total), sizeof *voxels, report);
-    bool ok = voxels != NULL;
+    const size_t most = smaller_of(tile_size, total);
+    LossSum sum = {objective, allocate(most, sizeof(size_t), report), 0};
+    double *values = allocate(most, 3 * sizeof(double), report);
+    double *scratch =
+        allocate(problem->waveform->count, REFERENCE_SCRATCH * sizeof(double), report);
+    const Slopes slopes = {find_slopes, &sum};
+    bool ok = sum.voxels && values && scratch;
     for (size_t first = 0; ok && first < total; first += tile_size) {
         const size_t count = smaller_of(tile_size, total - first);
         const Portion portion = {report, (double)first / (double)total,
                                  (double)count / (double)total};
-        Batch batch = {problem->spins, first, count, voxels};
+        Tile tile = {problem->spins, first, 0, values, NULL};
+        for (size_t voxel = first; voxel < first + count; voxel++) {
+            Spin spin;
+            if (!has_gaps || spins_get(problem->spins, voxel, problem->waveform->channels, &spin)) {
+                sum.voxels[tile.count++] = voxel;
+            }
+        }
         Spins list;
         spins_init(&list);
-        ok = gather(problem, has_gaps, objective, &batch, voxels, report);
-        if (ok && batch.count > 0 && batch.count < count) {
-            ok = spins_select(&list, problem->spins, voxels, batch.count, report);
-            batch = (Batch){&list, 0, batch.count, voxels};
+        if (tile.count > 0 && tile.count < count) {
+            ok = spins_select(&list, problem->spins, sum.voxels, tile.count, report);
+            tile = (Tile){&list, 0, tile.count, values, NULL};
         }
-        if (ok && batch.count > 0) {
-            ok = adjoint ? run_on_device(adjoint, &batch, objective, portion)
-                         : reference_differentiate(problem, &batch, objective, derivatives, report);
+        if (ok && tile.count > 0 && adjoint) {
+            ok = run_on_device(adjoint, &tile, slopes, portion);
+        } else if (ok && tile.count > 0) {
+            reference_differentiate(problem, &tile, slopes, scratch, derivatives);
         }
         ok = ok && report_progress(report, (double)(first + count) / (double)total);
         spins_free(&list);
     }
-    free(voxels);
+    derivatives->loss = sum.loss;
+    free(sum.voxels);
+    free(values);
+    free(scratch);
     return ok;
 }
 
 bool adjoint_differentiate(const Problem *problem, Device *device, Accuracy accuracy,
-                           Objective *objective, const Derivatives *derivatives, Report *report)
+                           Objective objective, Derivatives *derivatives, Report *report)
 {
     const Bounds bounds = bounds_of(problem);
     if (!device) {

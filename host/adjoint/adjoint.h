@@ -9,6 +9,6 @@
 /* For a problem that engine_describe accepts, which plays once and keeps the final magnetization of
  * single spins. A NULL device is the reference. */
 bool adjoint_differentiate(const Problem *problem, Device *device, Accuracy accuracy,
-                           Objective *objective, const Derivatives *derivatives, Report *report);
+                           Objective objective, Derivatives *derivatives, Report *report);
 
 #endif

@@ -82,13 +82,30 @@ static bool check_problem(const Problem *problem, Report *report)
     return ok;
 }
 
-static bool differentiate(Engine *engine, const Run *run, Objective *objective,
+/* Also marks the skipped voxels, whose targets do not count. */
+static bool check_targets(const Run *run, const SquaredError *error, Report *report)
+{
+    const bool has_gaps = bounds_of(&run->problem).has_gaps;
+    for (size_t voxel = 0, count = grid_voxels(&run->spins.grid); voxel < count; voxel++) {
+        Spin spin;
+        if ((!has_gaps || spins_get(&run->spins, voxel, run->waveform.channels, &spin)) &&
+            !squared_error_check(error, voxel, report)) {
+            return false;
+        }
+        for (size_t k = 0; error->magnetization && k < 3; k++) {
+            error->magnetization[3 * voxel + k] = NAN;
+        }
+    }
+    return true;
+}
+
+static bool differentiate(Engine *engine, const Run *run, Objective objective,
                           blochcl_derivatives *wanted, Report *report)
 {
     const size_t count = run->waveform.count;
     const size_t rf_count = count * run->waveform.channels;
-    const Derivatives found = {allocate(rf_count, sizeof *found.b1, report),
-                               allocate(3 * count, sizeof *found.gradient, report)};
+    Derivatives found = {allocate(rf_count, sizeof *found.b1, report),
+                         allocate(3 * count, sizeof *found.gradient, report), 0};
     const Accuracy accuracy =
         run->execution.precision == PRECISION_DOUBLE ? ACCURACY_DOUBLE : ACCURACY_SINGLE;
     Device *device = NULL;
@@ -96,9 +113,9 @@ static bool differentiate(Engine *engine, const Run *run, Objective *objective,
               engine_device(engine, &run->execution, &device, report) &&
               adjoint_differentiate(&run->problem, device, accuracy, objective, &found, report);
     ok = ok &&
-         (isfinite((double)objective->loss) ||
+         (isfinite(found.loss) ||
           fail_input(report, "weights: the loss overflows; scale the weights or the target down"));
-    wanted->loss = ok ? (double)objective->loss : NAN;
+    wanted->loss = ok ? found.loss : NAN;
     if (ok && wanted->b1) {
         memcpy(wanted->b1, found.b1, rf_count * sizeof *found.b1);
     }
@@ -114,13 +131,15 @@ blochcl_status blochcl_gradient(blochcl_simulator *simulator, const blochcl_job 
                                 const double *target, const double *weights, size_t voxels,
                                 blochcl_derivatives *derivatives, blochcl_report *report)
 {
-    Objective objective = {target, weights, derivatives->magnetization, 0};
+    SquaredError error = {target, weights, derivatives->magnetization};
     Run run;
     const bool ok =
         job_resolve(job, &run, report) && check_options(&run, report) &&
         (target || fail_input(report, "target: is missing; give Mx, My and Mz for each voxel")) &&
         check_sizes(&run, voxels, derivatives, report) && check_problem(&run.problem, report) &&
-        differentiate(simulator->engine, &run, &objective, derivatives, report);
+        check_targets(&run, &error, report) &&
+        differentiate(simulator->engine, &run, squared_error_objective(&error), derivatives,
+                      report);
     run_free(&run);
     return status_of(ok, report);
 }

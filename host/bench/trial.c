@@ -129,7 +129,7 @@ static bool relay_progress(void *user, double fraction)
     return report_progress(relay->caller, relay->fraction);
 }
 
-bool trial_run(const Trial *trial, const Rig *rig, Method method, Precision precision,
+bool trial_run(const Trial *trial, const Rig *rig, MethodChoice method, Precision precision,
                Outcome *outcome, Report *report)
 {
     char index[24];

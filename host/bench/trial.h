@@ -58,7 +58,7 @@ typedef struct {
 } Outcome;
 
 /* Runs a solved trial as `blochcl run` would. */
-bool trial_run(const Trial *trial, const Rig *rig, Method method, Precision precision,
+bool trial_run(const Trial *trial, const Rig *rig, MethodChoice method, Precision precision,
                Outcome *outcome, Report *report);
 
 #endif

@@ -11,16 +11,16 @@ typedef enum {
     BACKEND_DEFAULT, /* OpenCL; with no device there or asked for, a warning and the reference */
     BACKEND_OPENCL,
     BACKEND_REFERENCE
-} Backend;
+} BackendChoice;
 
-typedef enum { METHOD_AUTO, METHOD_DIRECT } Method;
+typedef enum { METHOD_AUTO, METHOD_DIRECT } MethodChoice;
 typedef enum { PRECISION_SINGLE, PRECISION_DOUBLE } Precision;
 
 /* {0} is the default. */
 typedef struct {
-    Backend backend;
+    BackendChoice backend;
     const char *device; /* an index, a fragment of a name, "gpu", "cpu", "all", or NULL */
-    Method method;
+    MethodChoice method;
     Precision precision;
 } Execution;
 

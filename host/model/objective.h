@@ -1,34 +1,35 @@
-/* The loss, and what a back end takes and gives to differentiate it. */
+/* A loss that is a sum over voxels, and its derivatives by the waveform's samples. */
 #ifndef BLOCHCL_MODEL_OBJECTIVE_H
 #define BLOCHCL_MODEL_OBJECTIVE_H
 
-#include "model/problem.h"
+#include "model/report.h"
 
-/* Each is (voxel, component) over the whole grid. */
+#include <complex.h>
+
+typedef struct {
+    /* Gives a voxel's loss for its final Mx, My and Mz, and sets ∂L/∂M there. Skipped voxels are
+     * not asked for. Several threads may call it at once, for different voxels, and it may be
+     * called for one voxel again. */
+    double (*loss)(void *user, size_t voxel, const double m[3], double slope[3]);
+    void *user;
+} Objective;
+
+typedef struct {
+    double complex *b1; /* ∂L/∂Re + i·∂L/∂Im, per T, laid out as Waveform.b1 */
+    double *gradient;   /* per T/m, (sample, axis) */
+    double loss;
+} Derivatives;
+
+/* The loss Σ weight·(M - target)². Each array is (voxel, component) over the whole grid. */
 typedef struct {
     const double *target;
     const double *weights; /* NULL: all 1 */
     double *magnetization; /* receives the final M, unless NULL */
-    long double loss;      /* of the voxels seen so far */
-} Objective;
+} SquaredError;
 
-/* Start from zeros; back ends add to them. */
-typedef struct {
-    double complex *b1; /* ∂L/∂Re + i·∂L/∂Im, per T, laid out as Waveform.b1 */
-    double *gradient;   /* per T/m, (sample, axis) */
-} Derivatives;
-
-/* Consecutive spins, none of them skipped, and which voxels of the objective they are. */
-typedef struct {
-    const Spins *spins;
-    size_t first, count;
-    const size_t *voxels;
-} Batch;
+Objective squared_error_objective(SquaredError *error);
 
 /* Refuses a voxel's weight or target that would make the loss meaningless. */
-bool objective_check(const Objective *objective, size_t voxel, Report *report);
-
-/* Adds a voxel's loss for the final magnetization `m`, and gives ∂L/∂M there. */
-void objective_add(Objective *objective, size_t voxel, const double m[3], double slope[3]);
+bool squared_error_check(const SquaredError *error, size_t voxel, Report *report);
 
 #endif

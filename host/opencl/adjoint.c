@@ -8,6 +8,8 @@
 #include "plan/inputs.h"
 #include "system/clock.h"
 
+#include <string.h>
+
 static const double FORWARD_SHARE = 0.3; /* of a backward step's cost */
 
 enum { FORWARD, BACKWARD, REDUCE, KERNEL_COUNT };
@@ -35,7 +37,7 @@ struct Adjoint {
     Inputs inputs;
     Pace pace; /* in backward steps */
 
-    /* Of the current batch. */
+    /* Of the current tile. */
     size_t groups, pitch;
     double sum_unit; /* the units of M and of the costate, multiplied */
     double done;     /* in backward steps */
@@ -284,23 +286,21 @@ static bool rewind_leg(Adjoint *adjoint, size_t leg, Report *report)
     return true;
 }
 
-/* Takes the final M to the objective, and gives ∂L/∂M of each voxel. */
-static bool find_slopes(Adjoint *adjoint, const Batch *batch, Objective *objective, double *slopes,
-                        Report *report)
+static bool read_final(Adjoint *adjoint, const Tile *tile, Report *report)
 {
     const KernelPlan *plan = &adjoint->tape->plan;
     const size_t parts = word_plains(plan->variant.arithmetic);
     const Buffer *states = &adjoint->buffers[STATES];
     const void *planes =
         buffer_map(&adjoint->queue, states, adjoint->pitch * adjoint->layout.vector_bytes, report);
-    for (size_t n = 0; planes && n < batch->count; n++) {
+    for (size_t n = 0; planes && n < tile->count; n++) {
         double m[3] = {0};
         for (size_t plane = 0; plane < 3 * parts; plane++) {
             m[plane / parts] +=
                 plan->unit * plain_at(planes, adjoint->tape->plan.variant.arithmetic,
                                       plane * adjoint->pitch + n);
         }
-        objective_add(objective, batch->voxels[n], m, slopes + 3 * n);
+        memcpy(tile->values + 3 * n, m, sizeof m);
     }
     return planes && buffer_unmap(&adjoint->queue, states, planes, report);
 }
@@ -334,20 +334,19 @@ static bool upload_seeds(Adjoint *adjoint, const double *slopes, size_t count, R
     return ok;
 }
 
-static bool start_batch(Adjoint *adjoint, const Batch *batch, Report *report)
+static bool start_tile(Adjoint *adjoint, const Tile *tile, Report *report)
 {
     const AdjointLayout *layout = &adjoint->layout;
     const Queue *queue = &adjoint->queue;
     const Words *tables = &adjoint->inputs.tables;
     Buffer *buffers = adjoint->buffers;
-    adjoint->groups = divide_up(batch->count, layout->group_voxels);
+    adjoint->groups = divide_up(tile->count, layout->group_voxels);
     adjoint->pitch = adjoint->groups * layout->group_voxels;
     adjoint->done = 0;
     const size_t slot = adjoint->pitch * layout->vector_bytes;
     const size_t sums = sum_length(adjoint, layout->launch_steps) *
                         plain_size(adjoint->tape->plan.variant.arithmetic);
-    const Tile tile = {.spins = batch->spins, .first = batch->first, .count = batch->count};
-    return inputs_make(&adjoint->inputs, &adjoint->tape->plan, &tile, report) &&
+    return inputs_make(&adjoint->inputs, &adjoint->tape->plan, tile, report) &&
            buffer_upload(queue, &buffers[TABLES], tables->data, tables->size, report) &&
            buffer_upload(queue, &buffers[LOOKUPS], adjoint->inputs.lookups,
                          adjoint->inputs.count * sizeof(Lookup), report) &&
@@ -359,20 +358,21 @@ static bool start_batch(Adjoint *adjoint, const Batch *batch, Report *report)
                           report);
 }
 
-bool adjoint_run(Adjoint *adjoint, const Batch *batch, Objective *objective, Report *report)
+bool adjoint_run(Adjoint *adjoint, const Tile *tile, Slopes slopes, Report *report)
 {
     const size_t legs = adjoint->layout.legs;
-    double *slopes = allocate(batch->count, 3 * sizeof(double), report);
-    bool ok = slopes && start_batch(adjoint, batch, report);
+    bool ok = start_tile(adjoint, tile, report);
     for (size_t leg = 0; ok && leg < legs; leg++) {
         ok = play_leg(adjoint, leg, report);
     }
-    ok = ok && find_slopes(adjoint, batch, objective, slopes, report) &&
-         upload_seeds(adjoint, slopes, batch->count, report);
+    ok = ok && read_final(adjoint, tile, report);
+    if (ok) {
+        slopes.find(slopes.user, tile);
+    }
+    ok = ok && upload_seeds(adjoint, tile->values, tile->count, report);
     for (size_t leg = legs; ok && leg-- > 0;) {
         ok =
             (leg + 1 == legs || play_leg(adjoint, leg, report)) && rewind_leg(adjoint, leg, report);
     }
-    free(slopes);
     return ok;
 }

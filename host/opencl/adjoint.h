@@ -6,6 +6,7 @@
 #ifndef BLOCHCL_OPENCL_ADJOINT_H
 #define BLOCHCL_OPENCL_ADJOINT_H
 
+#include "model/tile.h"
 #include "opencl/adjoint_tape.h"
 
 typedef struct Adjoint Adjoint;
@@ -14,10 +15,10 @@ typedef struct Adjoint Adjoint;
 Adjoint *adjoint_open(Device *device, Tape *tape, Report *report);
 void adjoint_close(Adjoint *adjoint);
 
-/* The most voxels that a batch may have. */
+/* The most voxels that a tile may have. */
 size_t adjoint_tile_size(const Adjoint *adjoint);
 
-/* Adds the batch to the loss and to the tape's sums. Progress runs from 0 to 1 within the batch. */
-bool adjoint_run(Adjoint *adjoint, const Batch *batch, Objective *objective, Report *report);
+/* Adds the tile to the tape's sums. Progress runs from 0 to 1 within the tile. */
+bool adjoint_run(Adjoint *adjoint, const Tile *tile, Slopes slopes, Report *report);
 
 #endif

@@ -1,6 +1,5 @@
 #include "reference/adjoint.h"
 
-#include "model/memory.h"
 #include "model/number.h"
 #include "reference/field.h"
 #include "reference/reference.h"
@@ -103,31 +102,26 @@ static void go_back(const Problem *problem, const Spin *spin, const double *stat
     }
 }
 
-bool reference_differentiate(const Problem *problem, const Batch *batch, Objective *objective,
-                             const Derivatives *derivatives, Report *report)
+void reference_differentiate(const Problem *problem, const Tile *tile, Slopes slopes,
+                             double *scratch, const Derivatives *derivatives)
 {
     const Waveform *waveform = problem->waveform;
-    double *states = allocate(waveform->count, 4 * sizeof(double), report);
-    if (!states) {
-        return false;
-    }
-    double *starts = states + 3 * waveform->count;
+    double *states = scratch, *starts = scratch + 3 * waveform->count;
     long double t = 0;
     for (size_t i = 0; i < waveform->count; i++) {
         starts[i] = (double)t;
         t += waveform->samples[i].dt;
     }
+    reference_run(problem, tile);
+    slopes.find(slopes.user, tile);
     Problem recorded = *problem;
     recorded.record = RECORD_ALL;
-    for (size_t n = 0; n < batch->count; n++) {
+    for (size_t n = 0; n < tile->count; n++) {
+        const double *slope = tile->values + 3 * n;
         Spin spin;
-        double slope[3];
-        spins_get(batch->spins, batch->first + n, waveform->channels, &spin);
-        reference_run(&recorded, &(Tile){batch->spins, batch->first + n, 1, states, NULL});
-        objective_add(objective, batch->voxels[n], &states[3 * (waveform->count - 1)], slope);
+        spins_get(tile->spins, tile->first + n, waveform->channels, &spin);
+        reference_run(&recorded, &(Tile){tile->spins, tile->first + n, 1, states, NULL});
         go_back(problem, &spin, states, starts, (Vector){slope[0], slope[1], slope[2]},
                 derivatives);
     }
-    free(states);
-    return true;
 }

@@ -4,8 +4,14 @@
 #define BLOCHCL_REFERENCE_ADJOINT_H
 
 #include "model/objective.h"
+#include "model/problem.h"
+#include "model/tile.h"
 
-bool reference_differentiate(const Problem *problem, const Batch *batch, Objective *objective,
-                             const Derivatives *derivatives, Report *report);
+/* Doubles of scratch memory, for each sample. */
+enum { REFERENCE_SCRATCH = 4 };
+
+/* Adds the tile's derivatives. */
+void reference_differentiate(const Problem *problem, const Tile *tile, Slopes slopes,
+                             double *scratch, const Derivatives *derivatives);
 
 #endif

@@ -137,7 +137,7 @@ Derivatives zero_derivatives(const Waveform *waveform)
 {
     return (Derivatives){
         allocate(waveform->count * waveform->channels, sizeof(double complex), &report),
-        allocate(3 * waveform->count, sizeof(double), &report)};
+        allocate(3 * waveform->count, sizeof(double), &report), 0};
 }
 
 void answer_free(Answer answer)
@@ -148,11 +148,11 @@ void answer_free(Answer answer)
 
 Answer case_answer(const Case *given, Device *device, Accuracy accuracy)
 {
-    Objective objective = {.target = given->target, .weights = given->weights};
-    const Derivatives derivatives = zero_derivatives(&given->waveform);
-    assert_ok(adjoint_differentiate(&given->problem, device, accuracy, &objective, &derivatives,
-                                    &report));
-    return (Answer){(double)objective.loss, derivatives};
+    SquaredError error = {.target = given->target, .weights = given->weights};
+    Derivatives derivatives = zero_derivatives(&given->waveform);
+    assert_ok(adjoint_differentiate(&given->problem, device, accuracy,
+                                    squared_error_objective(&error), &derivatives, &report));
+    return (Answer){derivatives.loss, derivatives};
 }
 
 static double loss_of(const Case *given)

@@ -18,22 +18,32 @@ static const struct {
     {NO_FIELD | CHANNELS | TILTED | CONCOMITANT, 3, 2, 4, ACCURACY_SINGLE},
 };
 
+static double loss;
+
+static void find_slopes(void *user, const Tile *tile)
+{
+    const Objective objective = squared_error_objective(user);
+    for (size_t n = 0; n < tile->count; n++) {
+        double *slope = tile->values + 3 * n;
+        const double m[] = {slope[0], slope[1], slope[2]};
+        loss += objective.loss(objective.user, n, m, slope);
+    }
+}
+
 /* With the program that a run of many more voxels would get. */
 static Answer specialised_answer(const Case *given, Device *device, Accuracy accuracy)
 {
-    size_t voxels[MOST_VOXELS];
-    for (size_t i = 0; i < MOST_VOXELS; i++) {
-        voxels[i] = i;
-    }
-    const Batch batch = {&given->spins, 0, grid_voxels(&given->spins.grid), voxels};
-    Objective objective = {.target = given->target, .weights = given->weights};
+    double values[3 * MOST_VOXELS];
+    const Tile tile = {&given->spins, 0, grid_voxels(&given->spins.grid), values, NULL};
+    SquaredError error = {.target = given->target, .weights = given->weights};
+    loss = 0;
     Bounds bounds = bounds_of(&given->problem);
     bounds.spins = 1e9;
     Tape tape = {0};
     assert_ok(tape_make(&tape, &given->problem, &bounds, accuracy, device, &report));
     Adjoint *adjoint = adjoint_open(device, &tape, &report);
-    assert_ok(adjoint && adjoint_run(adjoint, &batch, &objective, &report));
-    const Answer answer = {(double)objective.loss, zero_derivatives(&given->waveform)};
+    assert_ok(adjoint && adjoint_run(adjoint, &tile, (Slopes){find_slopes, &error}, &report));
+    const Answer answer = {loss, zero_derivatives(&given->waveform)};
     tape_unwind(&tape, &answer.derivatives);
     adjoint_close(adjoint);
     tape_free(&tape);
