@@ -87,14 +87,19 @@ INLINE lanes product_fraction(fine a, fine b)
 
 #else
 
+/* Mesa 25 miscompiles the copy of a struct into an array, so one lane uses a vector's halves. */
+#if WIDTH == 1
+typedef float2 fine;
+#else
 typedef struct {
-    lanes high, low;
+    lanes lo, hi;
 } fine;
+#endif
 #define FINE_SIZE 2
 
 INLINE fine make_fine(lanes high, lanes low)
 {
-    const fine pair = {high, low};
+    const fine pair = {low, high};
     return pair;
 }
 
@@ -108,8 +113,8 @@ INLINE fine fine_product(fine a, fine b)
 {
     /* Unlike a product, this cannot be fused into a later sum by a compiler that ignores
      * FP_CONTRACT, which would count its rounding error twice. */
-    const lanes high = fma(a.high, b.high, (lanes)(0));
-    return make_fine(high, fma(a.high, b.low, fma(a.low, b.high, fma(a.high, b.high, -high))));
+    const lanes high = fma(a.hi, b.hi, (lanes)(0));
+    return make_fine(high, fma(a.hi, b.lo, fma(a.lo, b.hi, fma(a.hi, b.hi, -high))));
 }
 
 #endif
@@ -120,7 +125,7 @@ INLINE fine fine_product(fine a, fine b)
 typedef fine real;
 #define WORD_SIZE 2
 #define word(at) fine_word(at)
-#define leading(a) ((a).high)
+#define leading(a) ((a).hi)
 #define from_lanes(a) make_fine((lanes)(a), (lanes)(0))
 #define from_fine(a) (a)
 
@@ -132,20 +137,20 @@ INLINE real renormalise(lanes high, lanes low)
 
 INLINE real add(real a, real b)
 {
-    const lanes sum = a.high + b.high;
-    const lanes taken = sum - a.high;
-    return renormalise(sum, ((a.high - (sum - taken)) + (b.high - taken)) + (a.low + b.low));
+    const lanes sum = a.hi + b.hi;
+    const lanes taken = sum - a.hi;
+    return renormalise(sum, ((a.hi - (sum - taken)) + (b.hi - taken)) + (a.lo + b.lo));
 }
 
 INLINE real neg(real a)
 {
-    return make_fine(-a.high, -a.low);
+    return make_fine(-a.hi, -a.lo);
 }
 
 INLINE real mul(real a, real b)
 {
     const fine product = fine_product(a, b);
-    return renormalise(product.high, product.low);
+    return renormalise(product.hi, product.lo);
 }
 
 INLINE real madd(real a, real b, real c)
@@ -155,7 +160,7 @@ INLINE real madd(real a, real b, real c)
 
 INLINE real fraction(real a)
 {
-    return add(from_lanes(a.high - whole_part(a.high)), from_lanes(a.low - whole_part(a.low)));
+    return add(from_lanes(a.hi - whole_part(a.hi)), from_lanes(a.lo - whole_part(a.lo)));
 }
 
 INLINE real product_fraction(fine a, fine b)
@@ -165,7 +170,7 @@ INLINE real product_fraction(fine a, fine b)
 
 INLINE real at_most(real a, plain limit)
 {
-    return make_fine(min(a.high, (lanes)(limit)), a.high < limit ? a.low : (lanes)(0));
+    return make_fine(min(a.hi, (lanes)(limit)), a.hi < limit ? a.lo : (lanes)(0));
 }
 
 INLINE real load_real(const __global plain *planes, uint pitch)
@@ -175,8 +180,8 @@ INLINE real load_real(const __global plain *planes, uint pitch)
 
 INLINE void store_real(real a, __global plain *planes, uint pitch)
 {
-    store_lanes(a.high, planes);
-    store_lanes(a.low, planes + pitch);
+    store_lanes(a.hi, planes);
+    store_lanes(a.lo, planes + pitch);
 }
 
 #else
@@ -199,12 +204,12 @@ INLINE real fraction(real a)
 }
 
 #if ARITHMETIC == ARITHMETIC_FLOAT
-#define from_fine(a) ((a).high)
+#define from_fine(a) ((a).hi)
 
 INLINE real product_fraction(fine a, fine b)
 {
     const fine product = fine_product(a, b);
-    return fraction(product.high) + product.low;
+    return fraction(product.hi) + product.lo;
 }
 #else
 #define from_fine(a) (a)
