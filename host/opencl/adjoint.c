@@ -8,8 +8,6 @@
 #include "plan/inputs.h"
 #include "system/clock.h"
 
-#include <string.h>
-
 static const double FORWARD_SHARE = 0.3; /* of a backward step's cost */
 
 enum { FORWARD, BACKWARD, REDUCE, KERNEL_COUNT };
@@ -29,7 +27,9 @@ enum {
 };
 
 struct Adjoint {
-    Tape *tape;
+    const Tape *tape;
+    Variant built;
+    uint64_t built_z_rows;
     AdjointLayout layout;
     Queue queue;
     cl_kernel kernels[KERNEL_COUNT];
@@ -38,7 +38,8 @@ struct Adjoint {
     Pace pace; /* in backward steps */
 
     /* Of the current tile. */
-    size_t groups, pitch;
+    size_t count, groups, pitch;
+    double *sums;
     double sum_unit; /* the units of M and of the costate, multiplied */
     double done;     /* in backward steps */
 };
@@ -98,15 +99,31 @@ static bool build_to_fit(Adjoint *adjoint, Report *report)
     return true;
 }
 
-Adjoint *adjoint_open(Device *device, Tape *tape, Report *report)
+bool adjoint_refresh(Adjoint *adjoint, Report *report)
+{
+    const Tape *tape = adjoint->tape;
+    const Device *device = adjoint->queue.device;
+    if (variant_equal(&adjoint->built, &tape->plan.variant) &&
+        adjoint->built_z_rows == tape->z_rows) {
+        adjoint->layout = adjoint_layout(device, tape, adjoint->layout.shape.group_size);
+    } else if (build_to_fit(adjoint, report)) {
+        adjoint->built = tape->plan.variant;
+        adjoint->built_z_rows = tape->z_rows;
+        adjoint->pace = pace_first(device);
+    } else {
+        return false;
+    }
+    return fill_constants(adjoint, report);
+}
+
+Adjoint *adjoint_open(Device *device, const Tape *tape, Report *report)
 {
     Adjoint *adjoint = allocate(1, sizeof *adjoint, report);
     if (!adjoint) {
         return NULL;
     }
-    *adjoint = (Adjoint){tape, .pace = pace_first(device)};
-    if (!queue_open(&adjoint->queue, device, report) || !build_to_fit(adjoint, report) ||
-        !fill_constants(adjoint, report)) {
+    adjoint->tape = tape;
+    if (!queue_open(&adjoint->queue, device, report) || !adjoint_refresh(adjoint, report)) {
         adjoint_close(adjoint);
         return NULL;
     }
@@ -256,7 +273,7 @@ static bool collect_sums(Adjoint *adjoint, Span span, size_t length, Report *rep
         size_t at = first;
         for (size_t i = tape->offsets[span.end].steps; i-- > tape->offsets[span.first].steps;) {
             for (size_t row = 0; row < tape->rows; row++) {
-                tape->sums[i * tape->rows + row] +=
+                adjoint->sums[i * tape->rows + row] +=
                     adjoint->sum_unit *
                     plain_at(mapped, adjoint->tape->plan.variant.arithmetic, at++);
             }
@@ -286,21 +303,21 @@ static bool rewind_leg(Adjoint *adjoint, size_t leg, Report *report)
     return true;
 }
 
-static bool read_final(Adjoint *adjoint, const Tile *tile, Report *report)
+static bool read_final_states(Adjoint *adjoint, double *values, Report *report)
 {
     const KernelPlan *plan = &adjoint->tape->plan;
     const size_t parts = word_plains(plan->variant.arithmetic);
     const Buffer *states = &adjoint->buffers[STATES];
     const void *planes =
         buffer_map(&adjoint->queue, states, adjoint->pitch * adjoint->layout.vector_bytes, report);
-    for (size_t n = 0; planes && n < tile->count; n++) {
-        double m[3] = {0};
+    for (size_t n = 0; planes && n < adjoint->count; n++) {
+        double *m = values + 3 * n;
+        m[0] = m[1] = m[2] = 0;
         for (size_t plane = 0; plane < 3 * parts; plane++) {
             m[plane / parts] +=
                 plan->unit * plain_at(planes, adjoint->tape->plan.variant.arithmetic,
                                       plane * adjoint->pitch + n);
         }
-        memcpy(tile->values + 3 * n, m, sizeof m);
     }
     return planes && buffer_unmap(&adjoint->queue, states, planes, report);
 }
@@ -340,6 +357,7 @@ static bool start_tile(Adjoint *adjoint, const Tile *tile, Report *report)
     const Queue *queue = &adjoint->queue;
     const Words *tables = &adjoint->inputs.tables;
     Buffer *buffers = adjoint->buffers;
+    adjoint->count = tile->count;
     adjoint->groups = divide_up(tile->count, layout->group_voxels);
     adjoint->pitch = adjoint->groups * layout->group_voxels;
     adjoint->done = 0;
@@ -358,21 +376,32 @@ static bool start_tile(Adjoint *adjoint, const Tile *tile, Report *report)
                           report);
 }
 
-bool adjoint_run(Adjoint *adjoint, const Tile *tile, Slopes slopes, Report *report)
+bool adjoint_forward(Adjoint *adjoint, const Tile *tile, Report *report)
 {
-    const size_t legs = adjoint->layout.legs;
     bool ok = start_tile(adjoint, tile, report);
-    for (size_t leg = 0; ok && leg < legs; leg++) {
+    for (size_t leg = 0; ok && leg < adjoint->layout.legs; leg++) {
         ok = play_leg(adjoint, leg, report);
     }
-    ok = ok && read_final(adjoint, tile, report);
-    if (ok) {
-        slopes.find(slopes.user, tile);
-    }
-    ok = ok && upload_seeds(adjoint, tile->values, tile->count, report);
+    return ok && read_final_states(adjoint, tile->values, report);
+}
+
+bool adjoint_backward(Adjoint *adjoint, const double *slopes, double *sums, Report *report)
+{
+    const size_t legs = adjoint->layout.legs;
+    adjoint->sums = sums;
+    bool ok = upload_seeds(adjoint, slopes, adjoint->count, report);
     for (size_t leg = legs; ok && leg-- > 0;) {
         ok =
             (leg + 1 == legs || play_leg(adjoint, leg, report)) && rewind_leg(adjoint, leg, report);
     }
     return ok;
+}
+
+bool adjoint_run(Adjoint *adjoint, const Tile *tile, Slopes slopes, Report *report)
+{
+    if (!adjoint_forward(adjoint, tile, report)) {
+        return false;
+    }
+    slopes.find(slopes.user, tile);
+    return adjoint_backward(adjoint, tile->values, adjoint->tape->sums, report);
 }

@@ -11,14 +11,26 @@
 
 typedef struct Adjoint Adjoint;
 
-/* Builds the program. The tape must outlive the result. */
-Adjoint *adjoint_open(Device *device, Tape *tape, Report *report);
+/* Builds the program. The tape must outlive the result. Several may share a tape, as with
+ * direct_open. */
+Adjoint *adjoint_open(Device *device, const Tape *tape, Report *report);
 void adjoint_close(Adjoint *adjoint);
+
+/* After tape_update, as direct_refresh. */
+bool adjoint_refresh(Adjoint *adjoint, Report *report);
 
 /* The most voxels that a tile may have. */
 size_t adjoint_tile_size(const Adjoint *adjoint);
 
-/* Adds the tile to the tape's sums. Progress runs from 0 to 1 within the tile. */
+/* Gives each voxel's final M in tile->values. Progress runs from 0 to 1 over this call and the
+ * next. */
+bool adjoint_forward(Adjoint *adjoint, const Tile *tile, Report *report);
+
+/* Once after each adjoint_forward: takes ∂L/∂M of that tile as (voxel, component), and adds to
+ * tape_sum_count `sums`. */
+bool adjoint_backward(Adjoint *adjoint, const double *slopes, double *sums, Report *report);
+
+/* Both passes, into the tape's own sums. */
 bool adjoint_run(Adjoint *adjoint, const Tile *tile, Slopes slopes, Report *report);
 
 #endif

@@ -5,8 +5,7 @@
 #include "plan/encode.h"
 #include "plan/survey.h"
 
-/* An optimiser calls hundreds of times, so a program of its own pays sooner than for one run. */
-static const double SHORT_RUN = 1e6;
+#include <string.h>
 
 /* A gradient too small to show, which gives an idle axis its terms. */
 static const double TRACE = 1e-200;
@@ -28,55 +27,11 @@ static void mark_samples(Waveform *waveform, const Bounds *bounds)
     waveform->samples[waveform->count - 1].spoil = false; /* it follows the result */
 }
 
-/* Only under linear relaxation does the planner take every sample as a step, so the arithmetic and
- * the polynomials are chosen for that; neither depends on how spins relax. Spins that do not
- * relax get a T1 so short that no allowance is made for a faint decay. */
-static bool choose_variant(Tape *tape, const Bounds *bounds, Accuracy accuracy,
-                           const Device *device, Report *report)
-{
-    const bool relaxes = bounds_relax(bounds);
-    Problem linear = tape->problem;
-    Bounds relaxing = *bounds;
-    linear.relaxation = RELAXATION_LINEAR;
-    relaxing.of[PARAM_T1] = relaxes ? bounds->of[PARAM_T1] : (Range){1e-9, 1e-9};
-    if (!direct_plan(&tape->plan, &linear, &relaxing, accuracy, device, report)) {
-        return false;
-    }
-    Variant *variant = &tape->plan.variant;
-    variant->is_general = bounds->spins * (double)tape->waveform.count < SHORT_RUN;
-    if (variant->is_general || variant->relax != RELAX_SHARED) {
-        variant->relax = tape->problem.relaxation == RELAXATION_LINEAR ? RELAX_LINEAR : RELAX_EXACT;
-    }
-    variant->relax = relaxes || variant->is_general ? variant->relax : RELAX_NONE;
-    variant->step_sin_terms = (int)larger_of((size_t)variant->step_sin_terms, 2);
-    variant->has_precession = variant->is_uneven = false;
-    return true;
-}
-
-/* A channel that is silent now may still reach the voxels in a direction of its own. */
-static bool stays_planar(const Sum *rf)
-{
-    for (size_t p = 0; p < rf->product_count; p++) {
-        if (rf->products[p].term != (int)rf->count - 1) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static int padded(int terms, size_t multiple)
-{
-    return (int)(multiple * divide_up(larger_of((size_t)terms, 1), multiple));
-}
-
 static void choose_rows(Tape *tape)
 {
-    Variant *variant = &tape->plan.variant;
+    const Variant *variant = &tape->plan.variant;
     const Sum *z = &tape->plan.terms.z;
-    if (variant->is_general || !stays_planar(&tape->plan.terms.rf)) {
-        variant->form = FORM_VECTOR;
-        variant->twist = false;
-    }
+    tape->z_rows = 0;
     for (const Product *product = z->products; product < z->products + z->product_count;
          product++) {
         if (product->a != PARAM_DF) {
@@ -85,11 +40,6 @@ static void choose_rows(Tape *tape)
         }
     }
     if (variant->is_general) {
-        variant->z_terms = padded(variant->z_terms, 4);
-        variant->rf_terms = padded(variant->rf_terms, 4);
-        variant->step_cos_terms = variant->turn_cos_terms + 1;
-        variant->step_sin_terms = variant->turn_sin_terms + 1;
-        variant->has_large = variant->carry_mxy = true;
         tape->z_rows = ((uint64_t)2 << variant->z_terms) - 1;
     }
     tape->rows = (variant->form == FORM_PLANAR ? 2 : 2 + 2 * (size_t)variant->rf_terms) +
@@ -101,33 +51,64 @@ static Walk walk_of(const Tape *tape)
     return (Walk){&tape->plan.terms, &tape->problem, .steps_all = true};
 }
 
-bool tape_make(Tape *tape, const Problem *problem, const Bounds *bounds, Accuracy accuracy,
-               const Device *device, Report *report)
+static bool copy_problem(Tape *tape, const Problem *problem, const Bounds *bounds, Report *report)
 {
-    KernelPlan *plan = &tape->plan;
     tape->problem = *problem;
     tape->problem.waveform = &tape->waveform;
     tape->problem.record = RECORD_ADC;
-    if (!waveform_copy(&tape->waveform, problem->waveform, report)) {
+    tape->waveform.channels = problem->waveform->channels;
+    tape->waveform.count = 0;
+    if (!waveform_extend(&tape->waveform, problem->waveform, report)) {
         return false;
     }
     mark_samples(&tape->waveform, bounds);
-    if (!choose_variant(tape, bounds, accuracy, device, report)) {
-        return false;
-    }
+    return true;
+}
+
+static bool index_operations(Tape *tape, Report *report)
+{
+    const KernelPlan *plan = &tape->plan;
     choose_rows(tape);
-    plan->words.size = plan->op_count = plan->records = 0;
-    if (!encode_waveform(plan, walk_of(tape), report)) {
+    if (!reserve(&tape->offsets, &tape->offset_capacity, plan->op_count + 1, sizeof(Offset),
+                 report)) {
         return false;
     }
-    tape->offsets = allocate(plan->op_count + 1, sizeof(Offset), report);
-    tape->sums = allocate(tape->waveform.count, tape->rows * sizeof(double), report);
-    for (size_t i = 0; tape->offsets && i < plan->op_count; i++) {
+    tape->offsets[0] = (Offset){0};
+    for (size_t i = 0; i < plan->op_count; i++) {
         tape->offsets[i + 1] =
             (Offset){tape->offsets[i].bytes + op_bytes(&plan->variant, plan->ops[i]),
                      tape->offsets[i].steps + (plan->ops[i] >> OP_STEPS_SHIFT)};
     }
-    return tape->offsets && tape->sums;
+    return true;
+}
+
+bool tape_make_with(Tape *tape, const Problem *problem, const Bounds *bounds, PlanOptions options,
+                    const Device *device, Report *report)
+{
+    options.is_adjoint = true;
+    return copy_problem(tape, problem, bounds, report) &&
+           direct_plan_with(&tape->plan, &tape->problem, bounds, options, device, report) &&
+           index_operations(tape, report);
+}
+
+bool tape_update(Tape *tape, const Problem *problem, const Bounds *bounds, Report *report)
+{
+    return copy_problem(tape, problem, bounds, report) &&
+           kernel_plan_update(&tape->plan, &tape->problem, bounds, report) &&
+           index_operations(tape, report);
+}
+
+size_t tape_sum_count(const Tape *tape)
+{
+    return tape->waveform.count * tape->rows;
+}
+
+bool tape_make(Tape *tape, const Problem *problem, const Bounds *bounds, Accuracy accuracy,
+               const Device *device, Report *report)
+{
+    return tape_make_with(tape, problem, bounds, (PlanOptions){.accuracy = accuracy}, device,
+                          report) &&
+           (tape->sums = allocate(tape_sum_count(tape), sizeof(double), report)) != NULL;
 }
 
 void tape_free(Tape *tape)
@@ -186,12 +167,17 @@ static void unwind_gradients(const Tape *tape, size_t i, double start, const dou
 
 void tape_unwind(const Tape *tape, const Derivatives *derivatives)
 {
+    tape_derivatives(tape, tape->sums, derivatives);
+}
+
+void tape_derivatives(const Tape *tape, const double *all_sums, const Derivatives *derivatives)
+{
     const size_t rf_rows = tape->rows - (size_t)__builtin_popcountll(tape->z_rows);
     Walk walk = walk_of(tape);
     for (size_t op = 0; op < tape->plan.op_count; op++) {
         double complex frame = 1;
         for (size_t i = tape->offsets[op].steps; i < tape->offsets[op + 1].steps; i++) {
-            const double *sums = tape->sums + i * tape->rows;
+            const double *sums = all_sums + i * tape->rows;
             const double start = (double)walk.time;
             walk_on(&walk);
             if (tape->plan.variant.form == FORM_PLANAR) {

@@ -22,19 +22,30 @@ typedef struct {
     Waveform waveform;
     Problem problem;
     Offset *offsets; /* one more than there are operations */
+    size_t offset_capacity;
     /* A step has a sum for each word that a control moves: x and y for each RF word, and then the z
      * words whose bits are set. */
     uint64_t z_rows;
     size_t rows;
-    double *sums; /* (sample, row), per radian, as the kernel's mirror shows them */
+    double *sums; /* for tape_make, adjoint_run and tape_unwind only */
 } Tape;
 
 /* Free the tape either way. */
 bool tape_make(Tape *tape, const Problem *problem, const Bounds *bounds, Accuracy accuracy,
                const Device *device, Report *report);
+bool tape_make_with(Tape *tape, const Problem *problem, const Bounds *bounds, PlanOptions options,
+                    const Device *device, Report *report);
 void tape_free(Tape *tape);
 
+/* As kernel_plan_update. */
+bool tape_update(Tape *tape, const Problem *problem, const Bounds *bounds, Report *report);
+
+/* Sums are (sample, row), per radian, as the kernel's mirror shows them. An update may change their
+ * count. */
+size_t tape_sum_count(const Tape *tape);
+
 /* Adds the derivatives that the sums amount to. */
+void tape_derivatives(const Tape *tape, const double *sums, const Derivatives *derivatives);
 void tape_unwind(const Tape *tape, const Derivatives *derivatives);
 
 #endif

@@ -18,6 +18,7 @@ enum { OPS, WORDS, SERIES, TABLES, LOOKUPS, STATES, RECORDS, PARTIALS, SUMS, BUF
 
 struct Direct {
     const KernelPlan *plan;
+    Variant built;
     Shape shape;
     Queue queue;
     cl_kernel simulate, reduce;
@@ -37,16 +38,23 @@ typedef struct {
 bool direct_plan(KernelPlan *plan, const Problem *problem, const Bounds *bounds, Accuracy accuracy,
                  const Device *device, Report *report)
 {
-    if (accuracy == ACCURACY_DOUBLE && !device->has_fp64) {
+    return direct_plan_with(plan, problem, bounds, (PlanOptions){.accuracy = accuracy}, device,
+                            report);
+}
+
+bool direct_plan_with(KernelPlan *plan, const Problem *problem, const Bounds *bounds,
+                      PlanOptions options, const Device *device, Report *report)
+{
+    if (options.accuracy == ACCURACY_DOUBLE && !device->has_fp64) {
         return fail_input(report,
                           "--precision double: device %zu (%s) has no fp64; use --precision "
                           "single, another --device or --backend reference",
                           device->index, device->name);
     }
     /* Most GPUs run fp64 at 1/32 of their float rate or less; pairs of floats are faster there. */
-    return kernel_plan_make(
-        plan, problem, bounds, accuracy,
-        device->is_cpu && device->has_fp64 ? ARITHMETIC_DOUBLE : ARITHMETIC_PAIR, report);
+    options.extended = device->is_cpu && device->has_fp64 ? ARITHMETIC_DOUBLE : ARITHMETIC_PAIR;
+    plan->options = options;
+    return kernel_plan_update(plan, problem, bounds, report);
 }
 
 static size_t voxels_per_group(Shape shape)
@@ -114,6 +122,39 @@ static bool warm_up(Direct *direct, Report *report)
     return ok;
 }
 
+static bool make_kernels(Direct *direct, Report *report)
+{
+    const Variant *variant = &direct->plan->variant;
+    const Queue *queue = &direct->queue;
+    direct->shape = shape_for(queue->device, variant);
+    set_limits(direct, queue->device);
+    kernel_release(direct->simulate);
+    kernel_release(direct->reduce);
+    direct->simulate = direct->reduce = NULL;
+    char *definitions = shape_definitions(variant, direct->shape, report);
+    cl_program program =
+        definitions ? session_program(queue->device, "direct.cl", definitions, report) : NULL;
+    free(definitions);
+    return program &&
+           (direct->simulate = queue_kernel(queue, program, "simulate", report)) != NULL &&
+           (!variant->has_signal ||
+            (direct->reduce = queue_kernel(queue, program, "reduce", report)) != NULL);
+}
+
+bool direct_refresh(Direct *direct, Report *report)
+{
+    const KernelPlan *plan = direct->plan;
+    const Device *device = direct->queue.device;
+    const double setup_before = device->setup_seconds;
+    if (!variant_equal(&direct->built, &plan->variant) && !make_kernels(direct, report)) {
+        return false;
+    }
+    direct->built = plan->variant;
+    return buffer_upload(&direct->queue, &direct->buffers[SERIES], plan->series.data,
+                         plan->series.size, report) &&
+           (device->setup_seconds == setup_before || warm_up(direct, report));
+}
+
 Direct *direct_open(Device *device, const KernelPlan *plan, Report *report)
 {
     Direct *direct = allocate(1, sizeof *direct, report);
@@ -121,21 +162,7 @@ Direct *direct_open(Device *device, const KernelPlan *plan, Report *report)
         return NULL;
     }
     direct->plan = plan;
-    direct->shape = shape_for(device, &plan->variant);
-    set_limits(direct, device);
-    const double setup_before = device->setup_seconds;
-    char *definitions = shape_definitions(&plan->variant, direct->shape, report);
-    cl_program program =
-        definitions ? session_program(device, "direct.cl", definitions, report) : NULL;
-    free(definitions);
-    Queue *queue = &direct->queue;
-    if (!program || !queue_open(queue, device, report) ||
-        (direct->simulate = queue_kernel(queue, program, "simulate", report)) == NULL ||
-        (plan->variant.has_signal &&
-         (direct->reduce = queue_kernel(queue, program, "reduce", report)) == NULL) ||
-        !buffer_upload(queue, &direct->buffers[SERIES], plan->series.data, plan->series.size,
-                       report) ||
-        (device->setup_seconds > setup_before && !warm_up(direct, report))) {
+    if (!queue_open(&direct->queue, device, report) || !direct_refresh(direct, report)) {
         direct_close(direct);
         return NULL;
     }

@@ -11,9 +11,17 @@ typedef struct Direct Direct;
 bool direct_plan(KernelPlan *plan, const Problem *problem, const Bounds *bounds, Accuracy accuracy,
                  const Device *device, Report *report);
 
-/* Builds the program. The plan must outlive the result. */
+bool direct_plan_with(KernelPlan *plan, const Problem *problem, const Bounds *bounds,
+                      PlanOptions options, const Device *device, Report *report);
+
+/* Builds the program. The plan must outlive the result. Several may share a plan and run at once,
+ * each on a thread of its own, but a device's are opened and refreshed one at a time. */
 Direct *direct_open(Device *device, const KernelPlan *plan, Report *report);
 void direct_close(Direct *direct);
+
+/* After kernel_plan_update. It builds only if the variant has changed, which may also change the
+ * tile size. After a failure, close it. */
+bool direct_refresh(Direct *direct, Report *report);
 
 /* Takes a tile of any size, in as many parts and launches as the device's limits need. */
 bool direct_run(Direct *direct, const Tile *tile, Report *report);

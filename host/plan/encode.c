@@ -166,6 +166,7 @@ static uint32_t put_precession(KernelPlan *plan, const Walk *walk, Moments *mome
 bool encode_waveform(KernelPlan *plan, Walk walk, Report *report)
 {
     Moments moments = {0};
+    plan->words.size = plan->op_count = plan->records = 0;
     while (walk_on(&walk)) {
         if (!reserve(&plan->words.data, &plan->words.capacity, plan->words.size + MAX_OP_BYTES, 1,
                      report) ||

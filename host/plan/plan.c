@@ -4,15 +4,20 @@
 #include "plan/encode.h"
 #include "plan/survey.h"
 
-/* Of the promised 1e-4: what floats may lose in all, to rounding alone, and to each step
- * polynomial. */
-static const double FLOAT_BUDGET = 9e-5;
-static const double ROUNDING_BUDGET = 7e-5;
-static const double POLYNOMIAL_BUDGET = 1e-5;
+#include <stddef.h>
+#include <string.h>
+
+/* Of the floats' budget: the shares of rounding alone, and of each step polynomial. */
+static const double ROUNDING_SHARE = 7.0 / 9;
+static const double POLYNOMIAL_SHARE = 1.0 / 9;
 
 /* Below this many steps of all spins, a build of its own would cost a run far more than it saves.
- */
+ * Derivatives are seldom taken only once, so theirs pays sooner. */
 static const double SHORT_RUN = 3e7;
+static const double SHORT_ADJOINT_RUN = 1e6;
+
+/* How far the step angles of a reused plan may grow before it needs new polynomials. */
+static const double HEADROOM = 1.5;
 
 size_t plain_size(int arithmetic)
 {
@@ -47,147 +52,284 @@ size_t op_bytes(const Variant *variant, uint32_t op)
 }
 
 /* Sets the unit, and gives the most that |M| can be in it. */
-static double choose_unit(KernelPlan *plan, const Bounds *bounds)
+static double choose_unit(KernelPlan *plan, const Problem *problem, const Bounds *bounds)
 {
     const Range *start = &bounds->of[PARAM_MX];
     const double m0 = bounds->of[PARAM_M0].high;
     const double size =
         hypot(hypot(range_reach(start[0]), range_reach(start[1])), range_reach(start[2]));
     plan->unit = 1;
-    if (plan->variant.propagator) {
+    if (problem->quantity == QUANTITY_PROPAGATOR) {
         return 1;
     }
     plan->unit = m0 > 1e-12 * size ? m0 : size > 0 ? size : 1;
     return fmax(size / plan->unit, 1);
 }
 
-static void choose_form(Variant *variant, const KernelPlan *plan, const Problem *problem,
-                        const Bounds *bounds, const Survey *survey)
+bool variant_equal(const Variant *a, const Variant *b)
 {
-    const bool varies = range_varies(plan->times[0]) || range_varies(plan->times[1]);
-    variant->relax = !bounds_relax(bounds)                      ? RELAX_NONE
-                     : !varies                                  ? RELAX_SHARED
-                     : problem->relaxation == RELAXATION_LINEAR ? RELAX_LINEAR
-                                                                : RELAX_EXACT;
-    /* Of the three forms the planar one has the fewest operations, and the quaternion the next. */
-    const bool is_rotation =
-        variant->relax == RELAX_NONE && !survey->has_spoiling && !problem->signal;
-    variant->form = survey->is_planar && !variant->propagator ? FORM_PLANAR
-                    : is_rotation                             ? FORM_QUATERNION
-                                                              : FORM_VECTOR;
-    variant->z_terms = (int)plan->terms.z.count;
-    variant->rf_terms = (int)plan->terms.rf.count;
-    variant->twist = variant->form == FORM_PLANAR && survey->has_twist;
-    variant->is_uneven = survey->is_uneven;
-    variant->has_large = survey->has_large;
-    variant->has_precession = survey->precessions > 0;
-    variant->has_signal = problem->signal;
+    return memcmp(a, b, offsetof(Variant, is_general) + sizeof a->is_general) == 0;
 }
 
-static void generalise(Variant *variant)
+/* A channel that is silent now may still reach the voxels in a direction of its own. */
+static bool stays_planar(const Sum *rf)
 {
-    variant->is_general = variant->has_large = variant->has_precession = true;
-    variant->has_signal = variant->form != FORM_QUATERNION;
-    variant->z_terms = 4 * (int)divide_up(larger_of((size_t)variant->z_terms, 1), 4);
-    variant->rf_terms = variant->form == FORM_PLANAR
-                            ? 1
-                            : 4 * (int)divide_up(larger_of((size_t)variant->rf_terms, 1), 4);
-    variant->twist = variant->form == FORM_PLANAR;
-    if (variant->form != FORM_QUATERNION && variant->relax != RELAX_LINEAR) {
-        variant->relax = RELAX_EXACT;
+    for (size_t p = 0; p < rf->product_count; p++) {
+        if (rf->products[p].term != (int)rf->count - 1) {
+            return false;
+        }
     }
+    return true;
+}
+
+static int padded(int terms)
+{
+    return 4 * (int)divide_up(larger_of((size_t)terms, 1), 4);
+}
+
+static void generalise(Variant *variant, const Problem *problem, bool is_adjoint)
+{
+    variant->is_general = variant->has_large = true;
+    variant->has_precession = !is_adjoint;
+    variant->has_signal = !is_adjoint && variant->form != FORM_QUATERNION;
+    variant->form = is_adjoint ? FORM_VECTOR : variant->form;
+    variant->z_terms = padded(variant->z_terms);
+    variant->rf_terms = variant->form == FORM_PLANAR ? 1 : padded(variant->rf_terms);
+    variant->twist = variant->form == FORM_PLANAR;
+    if (variant->form != FORM_QUATERNION) {
+        variant->relax =
+            is_adjoint && problem->relaxation == RELAXATION_LINEAR ? RELAX_LINEAR : RELAX_EXACT;
+    }
+}
+
+/* All but what depends on the arithmetic. */
+static Variant choose_form(const KernelPlan *plan, const Walk *walk, const Bounds *bounds,
+                           const Survey *survey)
+{
+    const Problem *problem = walk->problem;
+    const bool is_adjoint = plan->options.is_adjoint;
+    const bool varies = range_varies(plan->times[0]) || range_varies(plan->times[1]);
+    Variant variant = {.relax = !bounds_relax(bounds)                      ? RELAX_NONE
+                                : !varies                                  ? RELAX_SHARED
+                                : problem->relaxation == RELAXATION_LINEAR ? RELAX_LINEAR
+                                                                           : RELAX_EXACT,
+                       .z_terms = (int)plan->terms.z.count,
+                       .rf_terms = (int)plan->terms.rf.count,
+                       .has_large = survey->has_large,
+                       .has_precession =
+                           !walk->steps_all && (survey->precessions > 0 || plan->options.is_reused),
+                       .has_signal = problem->signal,
+                       .propagator = problem->quantity == QUANTITY_PROPAGATOR,
+                       .is_uneven = survey->is_uneven && !is_adjoint};
+    /* Of the three forms the planar one has the fewest operations, and the quaternion the next. */
+    const bool is_planar = is_adjoint ? stays_planar(&plan->terms.rf) && survey->is_planar
+                                      : survey->is_planar && !variant.propagator;
+    const bool is_rotation =
+        variant.relax == RELAX_NONE && !survey->has_spoiling && !problem->signal && !is_adjoint;
+    variant.form = is_planar ? FORM_PLANAR : is_rotation ? FORM_QUATERNION : FORM_VECTOR;
+    variant.twist = is_planar && survey->has_twist;
+
+    const double work = bounds->spins * (double)(survey->steps + survey->precessions);
+    if (!plan->options.is_reused &&
+        (is_adjoint ? work < SHORT_ADJOINT_RUN : work < SHORT_RUN && !walk->steps_all)) {
+        generalise(&variant, problem, is_adjoint);
+    }
+    return variant;
+}
+
+static int at_least(int value, int least)
+{
+    return value > least ? value : least;
+}
+
+/* Adds what `earlier` could do, if it is a variant at all. */
+static void widen(Variant *variant, const Variant *earlier)
+{
+    if (!earlier->turn_cos_terms) {
+        return;
+    }
+    if (variant->form != earlier->form) {
+        const bool needs_vector = variant->form == FORM_VECTOR || earlier->form == FORM_VECTOR ||
+                                  variant->relax != RELAX_NONE || variant->has_signal;
+        variant->form = needs_vector ? FORM_VECTOR : FORM_QUATERNION;
+    }
+    variant->twist = variant->form == FORM_PLANAR && (variant->twist || earlier->twist);
+    variant->z_terms = at_least(variant->z_terms, earlier->z_terms);
+    variant->rf_terms = at_least(variant->rf_terms, earlier->rf_terms);
+    variant->step_cos_terms = earlier->step_cos_terms;
+    variant->step_sin_terms = earlier->step_sin_terms;
+    variant->carry_mxy = earlier->carry_mxy;
+    variant->has_large = variant->has_large || earlier->has_large;
+    variant->has_precession = variant->has_precession || earlier->has_precession;
+    variant->is_uneven = variant->is_uneven || earlier->is_uneven;
 }
 
 /* In the order of their slots. */
 enum { STEP_COS, STEP_SIN, TURN_COS, TURN_SIN, DECAY, SERIES_COUNT };
 
-/* Gives the most that the step polynomials can add over the run. */
-static double fit_series(Variant *variant, const Survey *survey, Series *series)
+/* Fits the polynomials for steps up to `angle`. Each step polynomial has at least the variant's
+ * terms, and as many more as bring it within `tolerance`. */
+static bool fit_series(KernelPlan *plan, double angle, double tolerance, Report *report)
 {
     static const int full_terms[][3] = {[ARITHMETIC_FLOAT] = {5, 5, 6},
                                         [ARITHMETIC_PAIR] = {8, 8, 11},
                                         [ARITHMETIC_DOUBLE] = {9, 9, 12}};
+    Variant *variant = &plan->variant;
     const int *full = full_terms[variant->arithmetic];
     const bool floats = variant->arithmetic == ARITHMETIC_FLOAT;
-    const double steps = (double)survey->steps;
-    const double budget = floats                                   ? POLYNOMIAL_BUDGET
-                          : variant->arithmetic == ARITHMETIC_PAIR ? 1e-12
-                                                                   : 1e-14;
     /* A floor keeps the higher coefficients clear of underflow. */
-    const double limit = pow(fmax(survey->small_angle, 0.01), 2);
+    angle = fmax(angle, 0.01);
+    Series series[SERIES_COUNT];
+    int *counts[] = {&variant->step_cos_terms, &variant->step_sin_terms};
     for (int k = 0; k < 2; k++) {
         const Function function = k ? FUNCTION_SIN : FUNCTION_COS;
         series[TURN_COS + k] = series_fit(function, PI * PI, full[k], floats);
-        series[STEP_COS + k] = series_shortest(
-            function, limit, variant->is_general ? 1e-18 : budget / fmax(steps, 1e3), full[k] + 1,
-            floats);
+        /* The adjoint needs the sine's second term. */
+        const int least = at_least(*counts[k], k && plan->options.is_adjoint ? 2 : 1);
+        series[STEP_COS + k] =
+            variant->is_general
+                ? series_shortest(function, angle * angle, 1e-18, 1, full[k] + 1, floats)
+                : series_shortest(function, angle * angle, tolerance, least, full[k] + 1, floats);
+        *counts[k] = variant->is_general ? full[k] + 1 : series[STEP_COS + k].count;
     }
     series[DECAY] =
         series_fit(FUNCTION_DECAY, (double)DECAY_LIMIT / (1 << DECAY_HALVINGS), full[2], floats);
-    variant->step_cos_terms = variant->is_general ? full[0] + 1 : series[STEP_COS].count;
-    variant->step_sin_terms = variant->is_general ? full[1] + 1 : series[STEP_SIN].count;
     variant->turn_cos_terms = full[0];
     variant->turn_sin_terms = full[1];
     variant->decay_terms = full[2];
-    return steps * (series[STEP_COS].error + series[STEP_SIN].error);
-}
+    plan->polynomials = (Polynomials){angle, series[STEP_COS].error + series[STEP_SIN].error};
 
-static bool put_series(KernelPlan *plan, const Series *series, Report *report)
-{
     Words *words = &plan->series;
-    const int arithmetic = plan->variant.arithmetic;
+    words->size = 0;
     if (!reserve(&words->data, &words->capacity, (size_t)SERIES_WORDS * FINE_BYTES, 1, report)) {
         return false;
     }
     for (int i = 0; i < SERIES_COUNT * SERIES_SLOT; i++) {
-        words_put(words, arithmetic, series[i / SERIES_SLOT].coefficient[i % SERIES_SLOT]);
+        words_put(words, variant->arithmetic, series[i / SERIES_SLOT].coefficient[i % SERIES_SLOT]);
     }
-    words_put(words, arithmetic, TWO_PI);
-    words_put(words, arithmetic, 1 / (2 * TWO_PI));
+    words_put(words, variant->arithmetic, TWO_PI);
+    words_put(words, variant->arithmetic, 1 / (2 * TWO_PI));
     return true;
 }
 
-bool kernel_plan_make(KernelPlan *plan, const Problem *problem, const Bounds *bounds,
-                      Accuracy accuracy, int extended, Report *report)
+/* What a problem asks of any variant. */
+typedef struct {
+    Walk walk;
+    Survey survey;
+    double size; /* the most that |M| can be, in the plan's unit */
+} Demands;
+
+static void find_demands(KernelPlan *plan, const Problem *problem, const Bounds *bounds,
+                         Demands *demands)
 {
-    Variant *variant = &plan->variant;
     terms_find(&plan->terms, problem, bounds);
     const bool is_linear = problem->relaxation == RELAXATION_LINEAR && bounds_relax(bounds);
-    const Walk walk = {&plan->terms, problem, .steps_all = is_linear};
+    demands->walk =
+        (Walk){&plan->terms, problem, .steps_all = is_linear || plan->options.is_adjoint};
     double slowest_decay = 0;
     for (int which = 0; which < 2; which++) {
         const Range time = plan->times[which] = bounds->of[PARAM_T1 + which];
         slowest_decay = fmax(slowest_decay, isfinite(time.low) ? time.high : 0);
     }
-    const Survey survey = survey_of(walk, slowest_decay);
-    plan->steps = survey.steps;
-    plan->precessions = survey.precessions;
+    demands->survey = survey_of(demands->walk, slowest_decay);
+    demands->size = choose_unit(plan, problem, bounds);
+    plan->steps = demands->survey.steps;
+    plan->precessions = demands->survey.precessions;
+}
 
-    variant->propagator = problem->quantity == QUANTITY_PROPAGATOR;
-    choose_form(variant, plan, problem, bounds, &survey);
-    if (!is_linear && bounds->spins * (double)(survey.steps + survey.precessions) < SHORT_RUN) {
-        generalise(variant);
-    }
+static void estimate_rounding(KernelPlan *plan, const Demands *demands)
+{
+    const double last_digit = plan->variant.arithmetic == ARITHMETIC_FLOAT ? 1 : 0x1p-22;
+    plan->rounding = demands->size * (last_digit * demands->survey.rounding +
+                                      (double)plan->steps * plan->polynomials.error);
+}
 
-    const double size = choose_unit(plan, bounds);
-    Series series[SERIES_COUNT];
-    bool floats = accuracy == ACCURACY_SINGLE && size * survey.rounding <= ROUNDING_BUDGET;
-    if (floats) {
-        variant->arithmetic = ARITHMETIC_FLOAT;
-        plan->rounding = size * (survey.rounding + fit_series(variant, &survey, series));
-        floats = plan->rounding <= FLOAT_BUDGET;
+/* Gives the plan `form` in an arithmetic, with polynomials that keep to the budget if any do. */
+static bool choose_series(KernelPlan *plan, Variant form, int arithmetic, const Demands *demands,
+                          double budget, Report *report)
+{
+    const Variant before = plan->variant;
+    const double angle = demands->survey.small_angle;
+    const double whole_run = arithmetic == ARITHMETIC_FLOAT  ? POLYNOMIAL_SHARE * budget
+                             : arithmetic == ARITHMETIC_PAIR ? 1e-12
+                                                             : 1e-14;
+    const double tolerance = whole_run / fmax((double)plan->steps, 1e3);
+    form.arithmetic = arithmetic;
+    widen(&form, &plan->widest[arithmetic != ARITHMETIC_FLOAT]);
+    plan->variant = form;
+    bool ok = true;
+    const bool was_fitted = before.arithmetic == arithmetic && plan->polynomials.angle > 0 &&
+                            before.step_cos_terms == form.step_cos_terms &&
+                            before.step_sin_terms == form.step_sin_terms;
+    if (was_fitted && angle <= plan->polynomials.angle &&
+        plan->polynomials.error <= 2 * tolerance) {
+        plan->variant.turn_cos_terms = before.turn_cos_terms;
+        plan->variant.turn_sin_terms = before.turn_sin_terms;
+        plan->variant.decay_terms = before.decay_terms;
+    } else {
+        /* Headroom is not worth a new program, but a new program gets some. */
+        const bool is_new = !form.step_cos_terms;
+        ok = is_new || fit_series(plan, angle, tolerance, report);
+        if (ok && (is_new || plan->variant.step_cos_terms != form.step_cos_terms ||
+                   plan->variant.step_sin_terms != form.step_sin_terms)) {
+            const double reach = plan->options.is_reused ? HEADROOM * angle : angle;
+            ok = fit_series(plan, fmin(reach, SMALL_ANGLE), tolerance, report);
+        }
     }
-    if (!floats) {
-        variant->arithmetic = accuracy == ACCURACY_DOUBLE ? ARITHMETIC_DOUBLE : extended;
-        plan->rounding = size * (0x1p-22 * survey.rounding + fit_series(variant, &survey, series));
+    estimate_rounding(plan, demands);
+    return ok;
+}
+
+bool kernel_plan_update(KernelPlan *plan, const Problem *problem, const Bounds *bounds,
+                        Report *report)
+{
+    const PlanOptions *options = &plan->options;
+    const double budget = options->error_budget > 0 ? options->error_budget : FLOAT_BUDGET;
+    Demands demands;
+    find_demands(plan, problem, bounds, &demands);
+    const Survey *survey = &demands.survey;
+    const Variant form = choose_form(plan, &demands.walk, bounds, survey);
+
+    bool floats = options->accuracy == ACCURACY_SINGLE &&
+                  demands.size * survey->rounding <= ROUNDING_SHARE * budget;
+    if (floats && !choose_series(plan, form, ARITHMETIC_FLOAT, &demands, budget, report)) {
+        return false;
+    }
+    floats = floats && plan->rounding <= budget;
+    const int extended =
+        options->accuracy == ACCURACY_DOUBLE ? ARITHMETIC_DOUBLE : options->extended;
+    if (!floats && !choose_series(plan, form, extended, &demands, budget, report)) {
+        return false;
     }
     /* Nearly still voxels are not the fast-turning ones that the estimate is about, so the two
      * errors do not add. */
     const bool is_along_z =
         range_reach(bounds->of[PARAM_MX]) + range_reach(bounds->of[PARAM_MY]) == 0;
-    const double stall = size * (is_along_z ? survey.stall_from_z : survey.stall);
-    variant->carry_mxy = floats && (variant->is_general || stall > FLOAT_BUDGET);
-    return put_series(plan, series, report) && encode_waveform(plan, walk, report);
+    const double stall = demands.size * (is_along_z ? survey->stall_from_z : survey->stall);
+    Variant *variant = &plan->variant;
+    variant->carry_mxy = floats && (variant->carry_mxy || variant->is_general || stall > budget);
+    plan->widest[!floats] = *variant;
+    return encode_waveform(plan, demands.walk, report);
+}
+
+bool kernel_plan_make(KernelPlan *plan, const Problem *problem, const Bounds *bounds,
+                      Accuracy accuracy, int extended, Report *report)
+{
+    plan->options = (PlanOptions){accuracy, .extended = extended};
+    return kernel_plan_update(plan, problem, bounds, report);
+}
+
+bool kernel_plan_as(KernelPlan *plan, const Variant *variant, const Problem *problem,
+                    const Bounds *bounds, Report *report)
+{
+    Demands demands;
+    find_demands(plan, problem, bounds, &demands);
+    plan->variant = *variant;
+    if (!fit_series(plan, demands.survey.small_angle, INFINITY, report)) {
+        return false;
+    }
+    estimate_rounding(plan, &demands);
+    return encode_waveform(plan, demands.walk, report);
 }
 
 void kernel_plan_free(KernelPlan *plan)

@@ -14,6 +14,18 @@ typedef enum {
     ACCURACY_DOUBLE    /* fp64 */
 } Accuracy;
 
+typedef struct {
+    Accuracy accuracy;
+    double error_budget; /* what floats may lose, in M0; 0 stands for FLOAT_BUDGET */
+    bool is_reused;      /* new values will follow, so a program of its own pays, with headroom */
+    /* Set by direct_plan_with and tape_make_with. */
+    int extended;    /* the arithmetic for when floats will not do */
+    bool is_adjoint; /* every sample is a rotation, in a form that can run backwards */
+} PlanOptions;
+
+/* Of the promised 1e-4. */
+#define FLOAT_BUDGET 9e-5
+
 /* What a program is specialised to. */
 typedef struct {
     int arithmetic, form, relax; /* ARITHMETIC_, FORM_ and RELAX_ */
@@ -29,9 +41,18 @@ typedef struct {
     size_t size, capacity;
 } Words;
 
+/* The fit that a plan's series words hold. */
+typedef struct {
+    double angle; /* up to which the step polynomials hold; 0 before the first fit */
+    double error; /* that they add to one step */
+} Polynomials;
+
 /* Start from {0}. */
 typedef struct {
+    PlanOptions options;
     Variant variant;
+    Polynomials polynomials;
+    Variant widest[2]; /* so far, in floats and in extended arithmetic */
     Terms terms;
     Range times[2];  /* T1 and T2 */
     double unit;     /* of magnetization in the kernels: the largest M0, if there is any */
@@ -48,7 +69,21 @@ enum { MAX_OP_BYTES = 16384 };
 /* `extended` is the arithmetic for when floats will not do. Free the plan either way. */
 bool kernel_plan_make(KernelPlan *plan, const Problem *problem, const Bounds *bounds,
                       Accuracy accuracy, int extended, Report *report);
+
+/* Plans under plan->options. A plan that was made before takes the new values in place, and keeps
+ * its variant if that covers them; otherwise the variant only widens, so that many updates need few
+ * programs. No kernel may be running it. */
+bool kernel_plan_update(KernelPlan *plan, const Problem *problem, const Bounds *bounds,
+                        Report *report);
+
+/* Encodes a problem under a given variant, which must have the terms and features that it needs.
+ * The polynomials are then as good as the variant allows, and plan->rounding says how good. */
+bool kernel_plan_as(KernelPlan *plan, const Variant *variant, const Problem *problem,
+                    const Bounds *bounds, Report *report);
+
 void kernel_plan_free(KernelPlan *plan);
+
+bool variant_equal(const Variant *a, const Variant *b);
 
 /* Bytes of one number in a buffer, and how many of those make a word. */
 size_t plain_size(int arithmetic);

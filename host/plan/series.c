@@ -84,9 +84,10 @@ Series series_fit(Function function, double limit, int count, bool for_floats)
     return series;
 }
 
-Series series_shortest(Function function, double limit, double tolerance, int most, bool for_floats)
+Series series_shortest(Function function, double limit, double tolerance, int least, int most,
+                       bool for_floats)
 {
-    Series series = series_fit(function, limit, 1, for_floats);
+    Series series = series_fit(function, limit, least, for_floats);
     while (series.error > tolerance && series.count < most) {
         series = series_fit(function, limit, series.count + 1, for_floats);
     }

@@ -22,8 +22,8 @@ typedef struct {
  * higher ones are fitted, so they make up for it. */
 Series series_fit(Function function, double limit, int count, bool for_floats);
 
-/* The shortest fit within `tolerance`, with at most `most` terms. */
-Series series_shortest(Function function, double limit, double tolerance, int most,
+/* The shortest fit within `tolerance`, of `least` to `most` terms. */
+Series series_shortest(Function function, double limit, double tolerance, int least, int most,
                        bool for_floats);
 
 #endif

@@ -14,8 +14,8 @@ static double evaluate(const Series *series, double x)
 START_TEST(a_fit_is_within_its_stated_error_of_the_maths_library)
 {
     const double angle = 0.1 + 0.5 * _i;
-    const Series cosine = series_shortest(FUNCTION_COS, angle * angle, 1e-8, 6, true);
-    const Series sine = series_shortest(FUNCTION_SIN, angle * angle, 1e-8, 6, true);
+    const Series cosine = series_shortest(FUNCTION_COS, angle * angle, 1e-8, 1, 6, true);
+    const Series sine = series_shortest(FUNCTION_SIN, angle * angle, 1e-8, 1, 6, true);
     ck_assert(cosine.error <= 1e-8 && sine.error <= 1e-8);
     for (int i = 0; i <= 1000; i++) {
         const double theta = angle * i / 1000;

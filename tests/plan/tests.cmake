@@ -1,0 +1,1 @@
+target_link_libraries(plan_update PRIVATE engine_helpers)
