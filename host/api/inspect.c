@@ -30,7 +30,8 @@ const char *blochcl_option_unit(const blochcl_option *option)
         Dimension dimension;
     } kinds[] = {{"TIME", DIM_TIME},   {"LENGTH", DIM_LENGTH}, {"FREQUENCY", DIM_FREQUENCY},
                  {"ANGLE", DIM_ANGLE}, {"FIELD", DIM_FIELD},   {"GRADIENT", DIM_GRADIENT},
-                 {"SLEW", DIM_SLEW},   {"AREA", DIM_AREA},     {"RATIO", DIM_GAMMA}};
+                 {"SLEW", DIM_SLEW},   {"AREA", DIM_AREA},     {"RATIO", DIM_GAMMA},
+                 {"SAR", DIM_SAR}};
     const int param = param_find(option->name);
     if (param >= 0) {
         return unit_si(param_info(param)->dimension).name;

@@ -22,6 +22,8 @@ void job_free(Job *job)
     for (int param = 0; param < PARAM_COUNT; param++) {
         free(job->arrays[param].values);
     }
+    array_free(&job->target);
+    array_free(&job->weights);
     free(job->source);
     *job = (Job){0};
 }

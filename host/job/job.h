@@ -6,6 +6,7 @@
 #include "design/design.h"
 #include "formats/document.h"
 #include "formats/waveform_files.h"
+#include "model/array.h"
 #include "model/spins.h"
 
 enum { JOB_FORMAT_VERSION = 1 };
@@ -29,8 +30,9 @@ typedef struct blochcl_job {
     size_t piece_count, piece_capacity;
     Waveform waveform; /* given as arrays, if it has samples */
     GivenArray arrays[PARAM_COUNT];
-    char *source;       /* the job file or saved result that it came from, or NULL */
-    const Source *read; /* borrowed: what resolve_source would give, or NULL */
+    Array target, weights; /* given as arrays, if they have values */
+    char *source;          /* the job file or saved result that it came from, or NULL */
+    const Source *read;    /* borrowed: what resolve_source would give, or NULL */
 } Job;
 
 void job_free(Job *job);

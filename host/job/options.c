@@ -1,5 +1,6 @@
 #include "job/options.h"
 
+#include "model/number.h"
 #include "model/spins.h"
 
 #include <blochcl/job.h>
@@ -98,13 +99,30 @@ static const Option options[] = {
     ROW(OUTPUT, OUTPUT_PATH, false, "signal", "FILE",
         "Write the sum of Mxy at each ADC sample, as data or a figure"),
     ROW(OUTPUT, INPUT_PATH, false, "target", "FILE",
-        "The wanted |Mxy|/M0 over the grid, for the error metrics"),
+        "The wanted |Mxy|/M0, or what --fit names: over the grid, or one number for all"),
     SWITCH(OUTPUT, "skip-metrics", "Do not measure the profile"),
 
     ROW(SAR, INPUT_PATH, false, "vop", "FILE[:VARIABLE]",
         "Virtual observation points for local SAR: (count, channels, channels), W/kg per uT^2"),
     ROW(SAR, INPUT_PATH, false, "global-q", "FILE[:VARIABLE]", "The same for global SAR"),
     ONE(SAR, "tr", "TIME", "Time to average power and SAR over (default: the waveform's length)"),
+
+    ONE(LIMITS, "max-b1", "FIELD", "Largest B1 on each channel, such as 25uT"),
+    ONE(LIMITS, "max-gradient", "GRADIENT", "Largest gradient on each axis, such as 50mT/m"),
+    ONE(LIMITS, "max-slew", "SLEW", "Largest slew rate on each axis, such as 120T/m/s"),
+
+    ONE(OPTIMIZATION, "fit", "NAME",
+        "What --target holds: magnitude (|Mxy|, the default), mxy, mz or spin-echo"),
+    ONE(OPTIMIZATION, "vary", "PARTS", "rf (default), or rf,gradient"),
+    ROW(OPTIMIZATION, INPUT_PATH, false, "weights", "FILE",
+        "Weight of each voxel's squared error, shaped like a target (default 1)"),
+    ONE(OPTIMIZATION, "max-rms-b1", "FIELD", "Largest RMS B1, over the waveform or --tr"),
+    ONE(OPTIMIZATION, "max-sar", "SAR", "Largest local SAR, such as 10W/kg; needs --vop"),
+    ONE(OPTIMIZATION, "max-global-sar", "SAR", "Largest global SAR; needs --global-q"),
+    ONE(OPTIMIZATION, "time-limit", "TIME",
+        "Stop after this long (default 60s, or none with --evaluations)"),
+    ONE(OPTIMIZATION, "evaluations", "N", "Stop after N derivatives, which is repeatable"),
+    ONE(OPTIMIZATION, "goal", "NRMSE", "Stop once the error is this small, such as 2%"),
 
     ONE(FIGURE, "title", "TEXT", "Title of the figure"),
     ONE(FIGURE, "show", "PANELS", "Which panels to draw, such as mxy,mz"),
@@ -191,13 +209,35 @@ bool settings_contradict(const Setting *a, const Setting *b)
     return excludes(a, b) || excludes(b, a);
 }
 
+bool target_number(const char *text, double complex *number)
+{
+    double parts[2] = {0};
+    for (int part = 0; part < 2; part++) {
+        double value = 0;
+        const char *end = number_parse(text, &value);
+        const bool is_imaginary = end && (*end == 'i' || *end == 'j');
+        if (!end || (part == 1 && !is_imaginary)) {
+            return false;
+        }
+        parts[is_imaginary] = value;
+        text = end + is_imaginary;
+        if (is_imaginary || (*text != '+' && *text != '-')) {
+            break;
+        }
+    }
+    *number = parts[0] + I * parts[1];
+    return !*text;
+}
+
 const char *option_input_path(const Option *option, const char *value)
 {
     const char *equals = strchr(value, '=');
     if (option->kind == BLOCHCL_OPTION_NAMED_INPUT && equals) {
         return equals + 1;
     }
-    return option->kind == BLOCHCL_OPTION_INPUT_PATH ? value : NULL;
+    double complex number;
+    const bool is_number = strcmp(option->name, "target") == 0 && target_number(value, &number);
+    return option->kind == BLOCHCL_OPTION_INPUT_PATH && !is_number ? value : NULL;
 }
 
 void warn_ineffective(const Settings *settings, const char *name, const char *because,

@@ -5,6 +5,8 @@
 #include "model/settings.h"
 #include "model/text.h"
 
+#include <complex.h>
+
 const Option *job_options(void);
 
 /* Whether a name as typed means `known`: letter case does not matter, and _ stands for -. */
@@ -21,6 +23,9 @@ bool settings_contradict(const Setting *a, const Setting *b);
 
 /* The parameter that a "map" names, or -1. */
 int mapped_param(const Setting *setting);
+
+/* Whether a "target" is one number for all voxels, such as 1, 1i or 0.6-0.8i, and not a file. */
+bool target_number(const char *text, double complex *number);
 
 /* The file that a value of this option reads, as a pointer into it, or NULL. */
 const char *option_input_path(const Option *option, const char *value);

@@ -2,9 +2,9 @@
 
 #include "engine/dephasing.h"
 #include "engine/splitting.h"
-#include "formats/array_files.h"
 #include "job/measurement.h"
 #include "job/options.h"
+#include "job/target.h"
 #include "model/text.h"
 
 #include <math.h>
@@ -35,7 +35,6 @@ static bool read_execution(const Settings *settings, Execution *execution, Repor
 static bool read_measurement(const Settings *settings, UnitContext units, Run *run, Report *report)
 {
     const Setting *search = settings_find(settings, "find-peak-b1");
-    const Setting *target = settings_find(settings, "target");
     if (!settings_switch(settings, "skip-metrics", &run->skip_metrics, report) ||
         !settings_positive(settings, "find-peak-b1", DIM_NONE, units, &run->inversion, report)) {
         return false;
@@ -47,8 +46,7 @@ static bool read_measurement(const Settings *settings, UnitContext units, Run *r
     if (run->skip_metrics) {
         warn_ineffective(settings, "target", "with --skip-metrics", report);
     }
-    return !target || array_read(target->value, &run->target, report) ||
-           fail_at(report, "%s", target->place);
+    return true;
 }
 
 /* A sweep along an axis without a gradient gives a flat profile, and is mostly the wrong axis. */
@@ -99,6 +97,7 @@ bool job_resolve(const Job *job, Run *run, Report *report)
         !resolve_waveform(job, units, run->inversion > 0, &run->waveform, report) ||
         !resolve_sar(settings, &run->waveform, &run->sar, report) ||
         !resolve_spins(job, units, run->waveform.channels, &run->spins, report) ||
+        !resolve_target(settings, "target", &job->target, &run->spins, &run->target, report) ||
         !dephasing_choose_counts(&run->problem, report)) {
         return false;
     }

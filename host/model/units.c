@@ -84,6 +84,8 @@ static const Row rows[] = {
     {"/cm", 0, DIM_WAVENUMBER, ALIAS},
     {"cycles/mm", 1e3, DIM_WAVENUMBER, PLAIN},
     {"/mm", 0, DIM_WAVENUMBER, ALIAS},
+    {"W/kg", 1, DIM_SAR, PLAIN},
+    {"mW/g", 1, DIM_SAR, PLAIN},
     {"Hz/T", 1, DIM_GAMMA, PLAIN},
     {"MHz/T", 1e6, DIM_GAMMA, PLAIN},
     {"Hz/G", 1e4, DIM_GAMMA, PLAIN},

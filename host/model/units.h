@@ -20,6 +20,7 @@ typedef enum {
     DIM_SLEW,       /* T/m/s */
     DIM_AREA,       /* of a gradient, T·s/m */
     DIM_WAVENUMBER, /* cycles/m */
+    DIM_SAR,        /* W/kg */
     DIM_GAMMA       /* Hz/T */
 } Dimension;
 

@@ -18,6 +18,8 @@ typedef struct blochcl_job blochcl_job;
 #define BLOCHCL_GROUP_DEVICE "Back end"
 #define BLOCHCL_GROUP_OUTPUT "Output"
 #define BLOCHCL_GROUP_SAR "RF power and SAR"
+#define BLOCHCL_GROUP_LIMITS "Hardware limits"
+#define BLOCHCL_GROUP_OPTIMIZATION "Optimising, with blochcl optimize"
 #define BLOCHCL_GROUP_FIGURE "Figures"
 #define BLOCHCL_GROUP_COMPARISON "Comparing, with blochcl compare"
 
