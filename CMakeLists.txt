@@ -16,7 +16,6 @@ set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-add_compile_definitions(_GNU_SOURCE _FILE_OFFSET_BITS=64)
 add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${BLOCHCL_WERROR}>:-Werror>)
 if(BLOCHCL_SANITIZE)
   add_compile_options(-O1 -g1 -fno-omit-frame-pointer
@@ -24,14 +23,7 @@ if(BLOCHCL_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
-# glibc hides these C11 macros from clang.
-include(CheckSymbolExists)
-check_symbol_exists(CMPLX complex.h BLOCHCL_HAVE_CMPLX)
-if(NOT BLOCHCL_HAVE_CMPLX)
-  add_compile_options("-DCMPLX(x,y)=__builtin_complex((double)(x),(double)(y))"
-                      "-DCMPLXF(x,y)=__builtin_complex((float)(x),(float)(y))")
-endif()
-
+include(cmake/System.cmake)
 include(cmake/Dependencies.cmake)
 include(cmake/Library.cmake)
 

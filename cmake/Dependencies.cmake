@@ -1,15 +1,20 @@
-# The core needs only OpenCL and libm. Each format library is used when found, and
+# The core needs only libm and OpenCL's headers. Each format library is used when found, and
 # -DBLOCHCL_WITH_<NAME>=OFF leaves it out (=ON insists on it). Sources test BLOCHCL_HAVE_<NAME>.
-find_package(OpenCL REQUIRED)
+find_path(OpenCL_INCLUDE_DIR CL/cl.h ${blochcl_opencl_fallback}
+          HINTS ENV CUDA_PATH ENV OCL_ROOT PATH_SUFFIXES include)
+if(NOT OpenCL_INCLUDE_DIR)
+  message(FATAL_ERROR "Install the OpenCL headers (opencl-c-headers), or pass -DOpenCL_INCLUDE_DIR=")
+endif()
 find_package(Threads REQUIRED)
 find_package(PkgConfig)
 
 add_library(blochcl_dependencies INTERFACE)
-target_link_libraries(blochcl_dependencies INTERFACE OpenCL::OpenCL Threads::Threads m)
+target_link_libraries(blochcl_dependencies INTERFACE Threads::Threads ${blochcl_system_libraries} m)
+target_include_directories(blochcl_dependencies SYSTEM INTERFACE ${OpenCL_INCLUDE_DIR})
 target_compile_definitions(blochcl_dependencies INTERFACE CL_TARGET_OPENCL_VERSION=120)
 
 # The same as plain files and flags, which users of the static library must link too.
-set(blochcl_link_libraries ${OpenCL_LIBRARIES} ${CMAKE_THREAD_LIBS_INIT} -lm)
+set(blochcl_link_libraries ${CMAKE_THREAD_LIBS_INIT} ${blochcl_system_libraries} -lm)
 
 set(BLOCHCL_WITH_FORMATS AUTO CACHE STRING "Default for every format library: AUTO, ON or OFF")
 

@@ -1,7 +1,7 @@
 # blochcl_internal is the whole library with its inner functions linkable, for the program and
 # the tests.
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS host/*.c)
-list(FILTER library_sources EXCLUDE REGEX "/host/cli/[^/]*$")
+list(FILTER library_sources EXCLUDE REGEX "/host/(cli/[^/]*|system/(${blochcl_other_systems})/.*)$")
 
 file(GLOB kernel_files CONFIGURE_DEPENDS kernels/*)
 add_custom_command(

@@ -1,8 +1,7 @@
 #include "api/api.h"
 
 #include "batch/batch.h"
-
-#include <sys/stat.h>
+#include "system/disk.h"
 
 static const BatchOptions default_options;
 static const Job no_job;
@@ -32,8 +31,7 @@ blochcl_status blochcl_run_shard(blochcl_simulator *simulator, const blochcl_job
 
 static bool is_folder(const char *path)
 {
-    struct stat status;
-    return stat(path, &status) == 0 && S_ISDIR(status.st_mode);
+    return path_status(path).kind == PATH_FOLDER;
 }
 
 static bool merge(const char *const *paths, size_t count, const Job *options, Facts *facts,

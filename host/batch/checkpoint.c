@@ -9,12 +9,12 @@
 #include "model/number.h"
 #include "model/text.h"
 #include "system/clock.h"
+#include "system/disk.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #define VALUES_ENDING ".values"
@@ -70,7 +70,7 @@ void checkpoint_remove(const char *base)
 
 bool checkpoint_rename(const char *base, const Result *result, Report *report)
 {
-    if ((fsync(result->store.descriptor) != 0 && errno != EINVAL) ||
+    if (!file_sync(result->store.descriptor) ||
         rename(path_format("%s" VALUES_ENDING, base).text, base) != 0) {
         return fail_writing(base, errno, report);
     }
@@ -154,12 +154,12 @@ static bool save(const Checkpoint *checkpoint, size_t done, const Result *result
     facts_count(&facts, OWN "done", NULL, done);
     facts_count(&facts, OWN "skipped", NULL, result->skipped);
     Output output = {0};
-    const bool ok = (fdatasync(result->store.descriptor) == 0 || errno == EINVAL ||
-                     fail_writing(path.text, errno, report)) &&
-                    output_open(&output, path.text, report) &&
-                    seal_write(fileno(output.file), 0, path.text, &facts, result->signal,
-                               signal_bytes(result), report) &&
-                    output_commit(&output, report);
+    const bool ok =
+        (file_sync(result->store.descriptor) || fail_writing(path.text, errno, report)) &&
+        output_open(&output, path.text, report) &&
+        seal_write(fileno(output.file), 0, path.text, &facts, result->signal, signal_bytes(result),
+                   report) &&
+        output_commit(&output, report);
     output_discard(&output);
     facts_free(&facts);
     return ok;
@@ -184,16 +184,13 @@ static bool resume(const Checkpoint *checkpoint, Result *result, size_t *done, R
 {
     const PathText state = path_format("%s" STATE_ENDING, checkpoint->base);
     const int descriptor = result->store.descriptor;
-    const off_t size =
-        (off_t)(VALUES_AT + checkpoint->range.count * result_voxel_size(result) * sizeof(double));
-    struct stat status;
+    const size_t size =
+        VALUES_AT + checkpoint->range.count * result_voxel_size(result) * sizeof(double);
     remove_temporaries(state.text, false);
-    *done =
-        fstat(descriptor, &status) == 0 && status.st_size >= size ? restore(checkpoint, result) : 0;
+    *done = descriptor_status(descriptor).size >= size ? restore(checkpoint, result) : 0;
     return *done > 0 ||
            ((unlink(state.text) == 0 || errno == ENOENT) && ftruncate(descriptor, 0) == 0 &&
-            (fallocate(descriptor, 0, 0, size) == 0 ||
-             (errno == EOPNOTSUPP && ftruncate(descriptor, size) == 0))) ||
+            file_reserve(descriptor, size)) ||
            fail_writing(path_format("%s" VALUES_ENDING, checkpoint->base).text, errno, report);
 }
 

@@ -1,13 +1,12 @@
 #include "batch/entry.h"
 
 #include "model/memory.h"
+#include "model/text.h"
+#include "system/unicode.h"
 
 #include <ctype.h>
-#include <locale.h>
 #include <string.h>
 #include <strings.h>
-#include <wchar.h>
-#include <wctype.h>
 
 Entry *entries_add(Entries *entries, const char *name, Report *report)
 {
@@ -40,25 +39,9 @@ void entries_free(Entries *entries)
     *entries = (Entries){0};
 }
 
-/* The thread reads UTF-8 between these two, whatever the host program's locale. */
-static locale_t enter_utf8(void)
-{
-    locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
-    return utf8 ? uselocale(utf8) : (locale_t)0;
-}
-
-static void leave_utf8(locale_t before)
-{
-    if (before) {
-        freelocale(uselocale(before));
-    }
-}
-
 void make_label(char *text)
 {
-    locale_t before = enter_utf8();
-    const bool is_utf8 = mbstowcs(NULL, text, 0) != (size_t)-1;
-    leave_utf8(before);
+    const bool is_utf8 = utf8_is_valid(text);
     for (char *c = text; *c; c++) {
         const unsigned char byte = (unsigned char)*c;
         if (byte > 0x7F ? !is_utf8 : !isalnum(byte) && !strchr(".-+", byte)) {
@@ -74,9 +57,12 @@ typedef struct {
 
 static void fold(const char *name, wchar_t *letters)
 {
-    const bool is_utf8 = mbstowcs(letters, name, MAX_NAME_BYTES) != (size_t)-1;
-    for (size_t i = 0; i < MAX_NAME_BYTES && (is_utf8 ? letters[i] : name[i]); i++) {
-        letters[i] = (wchar_t)towlower(is_utf8 ? (wint_t)letters[i] : (unsigned char)name[i]);
+    char start[MAX_NAME_BYTES + 1] = "";
+    text_append_to(start, sizeof start, "%s", name);
+    if (!utf8_fold_case(start, letters)) {
+        for (size_t i = 0; i <= strlen(start); i++) {
+            letters[i] = (wchar_t)tolower((unsigned char)start[i]);
+        }
     }
 }
 
@@ -93,12 +79,10 @@ bool names_collide(char *const *names, size_t count, size_t pair[2], Report *rep
     if (!folded) {
         return false;
     }
-    locale_t before = enter_utf8();
     for (size_t i = 0; i < count; i++) {
         fold(names[i], folded[i].letters);
         folded[i].index = i;
     }
-    leave_utf8(before);
     qsort(folded, count, sizeof *folded, compare_folded);
     bool collide = false;
     for (size_t i = 1; i < count && !collide; i++) {

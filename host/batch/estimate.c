@@ -7,10 +7,11 @@
 #include "model/number.h"
 #include "plot/plot.h"
 #include "system/clock.h"
+#include "system/disk.h"
+#include "system/files.h"
 
 #include <math.h>
 #include <string.h>
-#include <sys/statvfs.h>
 
 /* Seconds: what one timing should last for a short and for a long job, and all of them together. */
 static const double SHORT_PROBE = 0.05, LONG_PROBE = 0.5, PROBE_BUDGET = 3;
@@ -136,16 +137,14 @@ static bool estimate_job(Task *task, Totals *totals)
 /* On the disk that the folder is or would be on; NaN if that is unknown. */
 static double free_bytes(const char *folder)
 {
-    PathText path = path_format("%s%s", *folder == '/' ? "/." : "./", folder);
-    struct statvfs disk;
-    while (statvfs(path.text, &disk) != 0) {
-        char *slash = strrchr(path.text, '/');
-        if (!slash) {
-            return NAN;
-        }
-        *slash = '\0';
+    PathText path = path_format("%s%s/", path_is_absolute(folder) ? "" : "./", folder);
+    const size_t root = path_root_length(path.text);
+    for (size_t length = strlen(path.text);
+         length > root && path_status(path.text).kind == PATH_ABSENT; length = strlen(path.text)) {
+        path.text[length - 1] = '\0';
+        path.text[path_name(path.text) - path.text] = '\0';
     }
-    return (double)disk.f_bavail * (double)disk.f_frsize;
+    return disk_free_bytes(path.text);
 }
 
 bool batch_estimate(Batch *batch, Facts *facts)

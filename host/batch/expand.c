@@ -24,7 +24,8 @@ bool load_keys(Job *job, const Node *map, const char *file, const char *const *o
     const size_t folder = (size_t)(path_name(file) - file);
     for (size_t i = 0; ok && i < own.settings.count; i++) {
         char *value = own.settings.items[i].value;
-        if (is_output(&own.settings.items[i]) && !(*value == '/' && holds_text(map, value))) {
+        if (is_output(&own.settings.items[i]) &&
+            !(path_is_absolute(value) && holds_text(map, value))) {
             memmove(value, value + folder, strlen(value + folder) + 1);
         }
     }

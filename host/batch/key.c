@@ -4,15 +4,15 @@
 
 #include "job/options.h"
 #include "model/memory.h"
+#include "system/disk.h"
 #include "system/files.h"
 
 #include <search.h>
 #include <string.h>
-#include <sys/stat.h>
 
 typedef struct {
     char *path;
-    struct stat status;
+    FileStatus status;
     Digest digest;
 } KnownFile;
 
@@ -48,17 +48,16 @@ static KnownFile *find_or_add(KnownFiles *known, const char *path, Report *repor
     return found || fail_memory(report) ? *found : NULL;
 }
 
-static bool is_unchanged(const struct stat *a, const struct stat *b)
+static bool is_unchanged(const FileStatus *a, const FileStatus *b)
 {
-    return a->st_ino == b->st_ino && a->st_size == b->st_size &&
-           a->st_ctim.tv_sec == b->st_ctim.tv_sec && a->st_ctim.tv_nsec == b->st_ctim.tv_nsec;
+    return a->identity == b->identity && a->size == b->size && a->changed == b->changed;
 }
 
 /* A file that is not there counts as "absent": its reader has the better message. */
 static bool append_contents(Text *text, const char *path, KnownFiles *known, Report *report)
 {
-    struct stat status;
-    if (stat(path, &status) != 0) {
+    const FileStatus status = path_status(path);
+    if (status.kind == PATH_ABSENT) {
         text_append(text, "absent");
         return true;
     }
@@ -89,8 +88,7 @@ static bool append_input(Text *text, const char *request, KnownFiles *known, Rep
     bool ok = append_contents(text, path, known, report);
     if (ok && colon) {
         *colon = '\0';
-        struct stat status;
-        if (stat(path, &status) == 0 && S_ISREG(status.st_mode)) {
+        if (path_status(path).kind == PATH_ORDINARY) {
             variable = colon + 1;
             ok = append_contents(text, path, known, report);
         } else {

@@ -3,21 +3,18 @@
 #include "formats/array/store.h"
 #include "system/files.h"
 
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
 /* The last holder may have renamed or removed the file after we opened it. */
 static bool is_still_named(int descriptor, const char *path)
 {
-    struct stat opened, named;
-    return fstat(descriptor, &opened) == 0 && stat(path, &named) == 0 &&
-           opened.st_ino == named.st_ino;
+    const FileStatus named = path_status(path);
+    return named.kind != PATH_ABSENT && named.identity == descriptor_status(descriptor).identity;
 }
 
 static bool try_lock(Lock *lock, const char *path, Report *report)
@@ -29,12 +26,9 @@ static bool try_lock(Lock *lock, const char *path, Report *report)
                    : fail_input(report, "%s: cannot write it: %s; choose a writable folder", path,
                                 strerror(errno));
     }
-    /* Unlike a process's lock, this one outlasts the closing of other descriptors of the file. */
-    struct flock whole = {.l_type = F_WRLCK, .l_whence = SEEK_SET};
-    if (fcntl(lock->descriptor, F_OFD_SETLK, &whole) == 0) {
-        lock->state = is_still_named(lock->descriptor, path) ? LOCK_HELD : LOCK_BUSY;
-    } else if (errno != EAGAIN && errno != EACCES && errno != EINTR) {
-        lock->state = LOCK_UNSUPPORTED;
+    lock->state = file_try_lock(lock->descriptor);
+    if (lock->state == LOCK_HELD && !is_still_named(lock->descriptor, path)) {
+        lock->state = LOCK_BUSY;
     }
     if (lock->state == LOCK_BUSY) {
         lock_release(lock);
@@ -80,18 +74,28 @@ static bool is_temporary_of(const char *name, const char *final)
     return !final || strcmp(name, final) == 0;
 }
 
+typedef struct {
+    const char *path;
+    bool all;
+} Removal;
+
+static void remove_if_temporary(void *user, const char *name)
+{
+    const Removal *removal = user;
+    if (is_temporary_of(name, removal->all ? NULL : path_name(removal->path))) {
+        char *path = path_beside(removal->path, name, &(Report){0});
+        if (path) {
+            unlink(path);
+        }
+        free(path);
+    }
+}
+
 void remove_temporaries(const char *path, bool all)
 {
     char *folder = path_beside(path, ".", &(Report){0});
-    DIR *listing = folder ? opendir(folder) : NULL;
+    if (folder) {
+        folder_list(folder, remove_if_temporary, &(Removal){path, all});
+    }
     free(folder);
-    if (!listing) {
-        return;
-    }
-    for (const struct dirent *item = NULL; (item = readdir(listing));) {
-        if (is_temporary_of(item->d_name, all ? NULL : path_name(path))) {
-            unlinkat(dirfd(listing), item->d_name, 0);
-        }
-    }
-    closedir(listing);
 }

@@ -3,16 +3,11 @@
 #define BLOCHCL_BATCH_LOCK_H
 
 #include "model/report.h"
-
-typedef enum {
-    LOCK_HELD,
-    LOCK_BUSY,       /* another has it, and the file is not open */
-    LOCK_UNSUPPORTED /* the file is open, but its file system has no locks */
-} LockState;
+#include "system/disk.h"
 
 /* The kernel's lock on an open file: it ends with the process, and NFS carries it. */
 typedef struct {
-    int descriptor; /* -1: closed */
+    int descriptor; /* -1: closed, as it is while another has the lock */
     LockState state;
 } Lock;
 

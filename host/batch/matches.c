@@ -3,9 +3,9 @@
 #include "batch/entry.h"
 #include "model/memory.h"
 #include "model/text.h"
+#include "system/disk.h"
 #include "system/files.h"
 
-#include <glob.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -34,20 +34,19 @@ static int compare_texts(const void *a, const void *b)
     return strcmp(*(char *const *)a, *(char *const *)b);
 }
 
-static bool take_files(Matches *matches, const glob_t *found, Report *report)
+typedef struct {
+    Matches *matches;
+    size_t capacity;
+    Report *report;
+} Gathering;
+
+static bool take_file(void *user, const char *path)
 {
-    matches->paths = (char **)allocate(found->gl_pathc, sizeof(char *), report);
-    matches->labels = (char **)allocate(found->gl_pathc, sizeof(char *), report);
-    bool ok = matches->paths && matches->labels;
-    for (size_t i = 0; ok && i < found->gl_pathc; i++) {
-        if (*path_name(found->gl_pathv[i])) {
-            ok = (matches->paths[matches->count++] = duplicate_text(found->gl_pathv[i], report));
-        }
-    }
-    if (ok) {
-        qsort((void *)matches->paths, matches->count, sizeof(char *), compare_texts);
-    }
-    return ok;
+    Gathering *gathering = user;
+    Matches *matches = gathering->matches;
+    return reserve((void *)&matches->paths, &gathering->capacity, matches->count + 1,
+                   sizeof(char *), gathering->report) &&
+           (matches->paths[matches->count++] = duplicate_text(path, gathering->report));
 }
 
 /* Stems if they differ; else all of each path past its first `fixed` bytes; else that, numbered. */
@@ -75,33 +74,25 @@ static bool label(Matches *matches, size_t fixed, Report *report)
 
 bool matches_find(Matches *matches, const char *pattern, size_t literal, Report *report)
 {
-    Text text = {0};
-    for (size_t i = 0; i < literal; i++) {
-        text_append(&text, "%s%c", strchr(WILDCARDS "\\", pattern[i]) ? "\\" : "", pattern[i]);
-    }
-    text_append(&text, "%s", pattern + literal);
-    char *escaped = text_finish(&text, report);
-    if (!escaped) {
-        return false;
-    }
     size_t fixed = literal + strcspn(pattern + literal, WILDCARDS);
-    while (fixed > 0 && pattern[fixed - 1] != '/') {
+    while (fixed > 0 && !strchr(PATH_SEPARATORS, pattern[fixed - 1])) {
         fixed--;
     }
-    glob_t found = {0};
-    const bool ok = (glob(escaped, GLOB_MARK | GLOB_NOSORT, NULL, &found) != GLOB_NOSPACE ||
-                     fail_memory(report)) &&
-                    take_files(matches, &found, report) && label(matches, fixed, report);
-    globfree(&found);
-    free(escaped);
-    return ok;
+    if (!files_matching(pattern, literal, take_file, &(Gathering){matches, 0, report})) {
+        return fail_memory(report);
+    }
+    if (matches->count > 0) {
+        qsort((void *)matches->paths, matches->count, sizeof(char *), compare_texts);
+    }
+    matches->labels = (char **)allocate(matches->count, sizeof(char *), report);
+    return matches->labels && label(matches, fixed, report);
 }
 
 void matches_free(Matches *matches)
 {
     for (size_t i = 0; i < matches->count; i++) {
         free(matches->paths ? matches->paths[i] : NULL);
-        free(matches->labels[i]);
+        free(matches->labels ? matches->labels[i] : NULL);
     }
     free((void *)matches->paths);
     free((void *)matches->labels);

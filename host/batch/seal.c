@@ -4,10 +4,10 @@
 #include "formats/result/record.h"
 #include "model/memory.h"
 #include "system/digest.h"
+#include "system/disk.h"
 
 #include <errno.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 enum { SIZE_AT = 15, HEAD_SIZE = SIZE_AT + 20 + 1 + 64 + 1 };
@@ -73,12 +73,11 @@ bool seal_read(int descriptor, size_t offset, Sealed *sealed)
 {
     *sealed = (Sealed){0};
     Head head = {""};
-    struct stat status;
-    if (!read_at(descriptor, offset, head.text, HEAD_SIZE) || fstat(descriptor, &status) != 0) {
+    if (!read_at(descriptor, offset, head.text, HEAD_SIZE)) {
         return false;
     }
     const size_t rest = strtoull(head.text + SIZE_AT, NULL, 10);
-    sealed->storage = rest <= (size_t)status.st_size ? calloc(rest + 1, 1) : NULL;
+    sealed->storage = rest <= descriptor_status(descriptor).size ? calloc(rest + 1, 1) : NULL;
     if (!sealed->storage || !read_at(descriptor, offset + HEAD_SIZE, sealed->storage, rest) ||
         strcmp(head.text, head_of(sealed->storage, rest).text) != 0 ||
         strlen(sealed->storage) == rest) {

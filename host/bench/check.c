@@ -5,9 +5,9 @@
 #include "model/number.h"
 #include "model/text.h"
 #include "opencl/direct.h"
+#include "system/process.h"
 
 #include <stdio.h>
-#include <sys/utsname.h>
 
 enum { CPU_VOXELS = 100000, GPU_VOXELS = 1000000, ROUNDS = 2 };
 
@@ -122,13 +122,8 @@ static bool check_speed(Rig *rig, Facts *facts, size_t *failures, Report *report
 /* Without the host's name, which has no place in a public bug report. */
 static void note_host(Facts *facts)
 {
-    struct utsname host;
-    char system[256] = "";
     facts_text(facts, "blochcl", "program version", BLOCHCL_VERSION);
-    if (uname(&host) == 0) {
-        text_append_to(system, sizeof system, "%s %s %s", host.sysname, host.release, host.machine);
-        facts_text(facts, "system", "system", system);
-    }
+    facts_text(facts, "system", "system", system_name().text);
 }
 
 bool check_device(Rig *rig, Facts *facts, Report *report)

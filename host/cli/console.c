@@ -1,15 +1,14 @@
 /* The process's side of a report: warnings, progress, signals and the exit status. */
 #include "cli.h"
 
+#include "system/process.h"
+
 #include <errno.h>
-#include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
-#include <unistd.h>
 
-static volatile sig_atomic_t received_signal;
 static double start_time, progress_time;
 static bool is_terminal, progress_is_shown;
 
@@ -51,12 +50,7 @@ static bool show_progress(void *user, double fraction)
         progress_time = now;
         progress_is_shown = true;
     }
-    return !received_signal;
-}
-
-static void note_signal(int number)
-{
-    received_signal = number;
+    return !process_is_interrupted();
 }
 
 void console_start(blochcl_report *report)
@@ -64,18 +58,9 @@ void console_start(blochcl_report *report)
     /* Loading the shared libraries came before main, and is all processor time. */
     start_time = read_clock(CLOCK_MONOTONIC) - read_clock(CLOCK_PROCESS_CPUTIME_ID);
     /* PoCL would otherwise compile each kernel a second time, at its first launch. */
-    setenv("POCL_WORK_GROUP_SPECIALIZATION", "0", 0);
-    is_terminal = isatty(STDERR_FILENO);
+    environment_default("POCL_WORK_GROUP_SPECIALIZATION", "0");
+    is_terminal = process_start();
     *report = (blochcl_report){.on_warning = print_warning, .on_progress = show_progress};
-
-    /* Without SA_RESTART, a signal also ends a wait for input. */
-    const struct sigaction noting = {.sa_handler = note_signal};
-    sigaction(SIGINT, &noting, NULL);
-    sigaction(SIGTERM, &noting, NULL);
-    if (signal(SIGHUP, SIG_IGN) != SIG_IGN) { /* nohup keeps its meaning */
-        sigaction(SIGHUP, &noting, NULL);
-    }
-    signal(SIGXFSZ, SIG_IGN); /* the write then fails, and is reported */
 }
 
 int console_finish(blochcl_status status, blochcl_report *report)
@@ -84,11 +69,9 @@ int console_finish(blochcl_status status, blochcl_report *report)
     errno = 0;
     const bool printed = fflush(stdout) == 0 && !ferror(stdout);
     const int cause = errno ? errno : EIO;
-    if (received_signal) {
+    if (process_is_interrupted()) {
         fputs("blochcl: interrupted\n", stderr);
-        signal(received_signal, SIG_DFL);
-        raise(received_signal);
-        return 128 + received_signal;
+        process_end_interrupted();
     }
     if (status) {
         fprintf(stderr, "blochcl: %s\n", report->message);
@@ -96,9 +79,9 @@ int console_finish(blochcl_status status, blochcl_report *report)
     if (!printed) {
         fprintf(stderr, "blochcl: cannot write to standard output: %s; check where it leads\n",
                 strerror(cause));
-        return BLOCHCL_SYSTEM_FAILURE;
     }
-    return (int)status;
+    process_finish();
+    return printed ? (int)status : BLOCHCL_SYSTEM_FAILURE;
 }
 
 blochcl_status refuse(blochcl_report *report, const char *format, ...)

@@ -4,6 +4,7 @@
 #include "job/outputs.h"
 #include "plot/plot.h"
 #include "system/digest.h"
+#include "system/files.h"
 
 #include <limits.h>
 #include <string.h>
@@ -31,8 +32,8 @@ static bool digest_input(const char *request, Digest *digest, Report *report)
 static void visit_input(const Visit *visit, const char *path)
 {
     char whole[2 * PATH_MAX] = "", start[64] = "";
-    text_append_to(whole, sizeof whole, "%s%s%s", *path == '/' ? "" : visit->folder,
-                   *path == '/' ? "" : "/", path);
+    text_append_to(whole, sizeof whole, "%s%s%s", path_is_absolute(path) ? "" : visit->folder,
+                   path_is_absolute(path) ? "" : "/", path);
     text_append_to(start, sizeof start, LINE_START, digest_of(whole, strlen(whole)).text);
     const char *line = visit->saved_yaml ? strstr(visit->saved_yaml, start) : NULL;
     Digest digest;

@@ -5,6 +5,7 @@
 #include "job/options.h"
 #include "model/memory.h"
 #include "model/text.h"
+#include "system/files.h"
 
 #include <errno.h>
 #include <string.h>
@@ -33,7 +34,7 @@ static void append_value(Text *text, const Option *option, const char *value, co
 {
     const char *path = option_input_path(option, value);
     text_append(text, "\"");
-    if (path && *path != '/') {
+    if (path && !path_is_absolute(path)) {
         append_escaped(text, value, (size_t)(path - value));
         append_escaped(text, folder, strlen(folder));
         text_append(text, "/");

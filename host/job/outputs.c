@@ -5,13 +5,13 @@
 #include "model/memory.h"
 #include "model/text.h"
 #include "plot/plot.h"
+#include "system/disk.h"
 #include "system/files.h"
 #include "system/output.h"
 
 #include <blochcl/job.h>
 #include <limits.h>
 #include <string.h>
-#include <sys/stat.h>
 
 /* Of the first `length` bytes of each path. */
 static bool exist_as_one(const char *a, size_t a_length, const char *b, size_t b_length)
@@ -19,9 +19,9 @@ static bool exist_as_one(const char *a, size_t a_length, const char *b, size_t b
     char paths[2][PATH_MAX] = {"", ""};
     text_append_to(paths[0], PATH_MAX, "%.*s", a_length ? (int)a_length : 1, a_length ? a : ".");
     text_append_to(paths[1], PATH_MAX, "%.*s", b_length ? (int)b_length : 1, b_length ? b : ".");
-    struct stat first, second;
-    return stat(paths[0], &first) == 0 && stat(paths[1], &second) == 0 &&
-           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+    const FileStatus first = path_status(paths[0]), second = path_status(paths[1]);
+    return first.kind != PATH_ABSENT && second.kind != PATH_ABSENT && first.disk == second.disk &&
+           first.identity == second.identity;
 }
 
 /* Also of files that are yet to be made. */

@@ -2,10 +2,10 @@
 
 #include "model/memory.h"
 #include "model/number.h"
+#include "system/process.h"
 
 #include <errno.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 size_t result_voxel_size(const Result *result)
@@ -23,13 +23,7 @@ bool result_keep_in_memory(Result *result, Report *report)
     result->store.memory =
         allocate(grid_voxels(&result->grid), result_voxel_size(result) * sizeof(double), report);
     /* Filling a large result would otherwise spend more on page faults than on physics. */
-    const size_t page = (size_t)2 << 20;
-    const size_t size = result_size(result) * sizeof(double);
-    if (result->store.memory && size > 2 * page) {
-        const size_t skipped = page - (uintptr_t)result->store.memory % page;
-        madvise((char *)result->store.memory + skipped, (size - skipped) / page * page,
-                MADV_HUGEPAGE);
-    }
+    memory_prefer_large_pages(result->store.memory, result_size(result) * sizeof(double));
     return result->store.memory != NULL;
 }
 

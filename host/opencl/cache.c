@@ -1,6 +1,7 @@
 #include "opencl/cache.h"
 
 #include "model/text.h"
+#include "system/disk.h"
 #include "system/output.h"
 
 #include <inttypes.h>
@@ -29,18 +30,10 @@ typedef struct {
 
 static Entry entry_for(const Device *device, const char *key)
 {
-    static const char *const places[][2] = {
-        {"BLOCHCL_CACHE", ""}, {"XDG_CACHE_HOME", "/blochcl"}, {"HOME", "/.cache/blochcl"}};
     Report ignored;
     Entry entry = {.key = text_format(&ignored, FORMAT "\n%s\n%s\n%s\n%s\n%s", device->platform,
                                       device->name, device->version, device->driver, key)};
-    for (size_t i = 0; i < COUNT_OF(places); i++) {
-        const char *base = getenv(places[i][0]);
-        if (base && *base) {
-            entry.folder = text_format(&ignored, "%s%s", base, places[i][1]);
-            break;
-        }
-    }
+    entry.folder = cache_folder();
     if (entry.key && entry.folder) {
         entry.path = text_format(&ignored, "%s/%016" PRIx64, entry.folder,
                                  checksum(entry.key, strlen(entry.key)));

@@ -2,11 +2,11 @@
 
 #include "model/memory.h"
 #include "model/number.h"
+#include "system/disk.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 static bool fail_reading(const char *path, const char *cause, Report *report)
@@ -84,11 +84,10 @@ bool digest_file(const char *path, Digest *digest, Report *report)
     if (descriptor < 0) {
         return fail_reading(path, strerror(errno), report);
     }
-    struct stat status;
-    const bool ok =
-        fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode)
-            ? digest_stretch(descriptor, 0, (size_t)status.st_size, path, digest, report)
-            : fail_input(report, "%s: is not an ordinary file; save it as one", path);
+    const FileStatus status = descriptor_status(descriptor);
+    const bool ok = status.kind == PATH_ORDINARY
+                        ? digest_stretch(descriptor, 0, status.size, path, digest, report)
+                        : fail_input(report, "%s: is not an ordinary file; save it as one", path);
     close(descriptor);
     return ok;
 }

@@ -2,6 +2,7 @@
 
 #include "model/memory.h"
 #include "model/text.h"
+#include "system/disk.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -24,9 +25,8 @@ static bool fail_unreadable(const char *path, Report *report)
 
 static bool read_stream(FILE *file, const char *path, size_t limit, Bytes *bytes, Report *report)
 {
-    struct stat status;
-    const size_t expected =
-        fstat(fileno(file), &status) == 0 && S_ISREG(status.st_mode) ? (size_t)status.st_size : 0;
+    const FileStatus status = descriptor_status(fileno(file));
+    const size_t expected = status.kind == PATH_ORDINARY ? status.size : 0;
     if (expected > limit) {
         return fail_too_large(path, limit, report);
     }
@@ -68,30 +68,55 @@ bool folder_make(const char *path, Report *report)
 {
     char *partial = text_format(report, "%s/", path);
     bool ok = partial != NULL;
-    for (char *slash = ok ? strchr(partial + 1, '/') : NULL; ok && slash;
-         slash = strchr(slash + 1, '/')) {
-        *slash = '\0';
-        struct stat status;
+    for (char *next = ok ? partial + path_root_length(partial) : NULL; ok && *next; next++) {
+        next += strcspn(next, PATH_SEPARATORS);
+        const char separator = *next;
+        *next = '\0';
         if (mkdir(partial, 0777) != 0) {
             const int cause = errno == EEXIST ? ENOTDIR : errno;
-            ok = (stat(partial, &status) == 0 && S_ISDIR(status.st_mode)) ||
+            ok = path_status(partial).kind == PATH_FOLDER ||
                  fail_input(report, "%s: cannot make this folder: %s; choose another place",
                             partial, strerror(cause));
         }
-        *slash = '/';
+        *next = separator;
     }
     free(partial);
     return ok;
 }
 
+size_t path_root_length(const char *path)
+{
+    size_t length = strspn(path, PATH_SEPARATORS);
+#ifdef _WIN32
+    if (length == 2) { /* \\server\share\ */
+        for (int part = 0; part < 2; part++) {
+            length += strcspn(path + length, PATH_SEPARATORS);
+            length += path[length] != '\0';
+        }
+    } else if ((*path | 32) >= 'a' && (*path | 32) <= 'z' && path[1] == ':') {
+        length = 2 + strspn(path + 2, PATH_SEPARATORS);
+    }
+#endif
+    return length;
+}
+
+bool path_is_absolute(const char *path)
+{
+    return path_root_length(path) > 0;
+}
+
 const char *path_name(const char *path)
 {
-    const char *slash = strrchr(path, '/');
-    return slash ? slash + 1 : path;
+    const char *root_end = path + path_root_length(path);
+    const char *name = path + strlen(path);
+    while (name > root_end && !strchr(PATH_SEPARATORS, name[-1])) {
+        name--;
+    }
+    return name;
 }
 
 char *path_beside(const char *file, const char *path, Report *report)
 {
-    return text_format(report, "%.*s%s", *path == '/' ? 0 : (int)(path_name(file) - file), file,
-                       path);
+    return text_format(report, "%.*s%s", path_is_absolute(path) ? 0 : (int)(path_name(file) - file),
+                       file, path);
 }

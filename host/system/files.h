@@ -1,4 +1,4 @@
-/* Reading whole files, and making folders. */
+/* Reading whole files, making folders, and taking paths apart. */
 #ifndef BLOCHCL_SYSTEM_FILES_H
 #define BLOCHCL_SYSTEM_FILES_H
 
@@ -15,7 +15,18 @@ bool file_read(const char *path, size_t limit, Bytes *bytes, Report *report);
 /* Like mkdir -p. */
 bool folder_make(const char *path, Report *report);
 
-/* The part after the last slash. */
+/* What parts the folders of a path. */
+#ifdef _WIN32
+#define PATH_SEPARATORS "/\\"
+#else
+#define PATH_SEPARATORS "/"
+#endif
+
+/* The length of the "/" that starts an absolute path, or of the likes of "C:\" on Windows. */
+size_t path_root_length(const char *path);
+bool path_is_absolute(const char *path);
+
+/* The part after the last separator. */
 const char *path_name(const char *path);
 
 /* `path` as seen from the folder of `file`: a new string. An absolute path stays as it is. */

@@ -2,12 +2,11 @@
 
 #include "model/memory.h"
 #include "model/text.h"
+#include "system/disk.h"
 #include "system/files.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 static bool fail_unwritable(const char *path, int cause, Report *report)
@@ -26,6 +25,9 @@ static bool create_temporary(Output *output, Report *report)
     enum { NAME_TAIL = 160 }; /* keeps the temporary name within NAME_MAX */
     const char *name = path_name(output->path);
     const char *tail = strlen(name) > NAME_TAIL ? name + strlen(name) - NAME_TAIL : name;
+    while ((*tail & 0xC0) == 0x80) { /* Windows and macOS refuse half a UTF-8 character */
+        tail++;
+    }
     for (unsigned attempt = 0;; attempt++) {
         char *temporary =
             text_format(report, "%.*s" OUTPUT_TEMPORARY_PREFIX "%ld-%u-%s",
@@ -49,21 +51,19 @@ static bool create_temporary(Output *output, Report *report)
 bool output_open(Output *output, const char *path, Report *report)
 {
     *output = (Output){0};
-    struct stat old;
-    const bool exists = stat(path, &old) == 0;
+    const PathKind kind = path_status(path).kind;
+    const bool exists = kind != PATH_ABSENT;
     if (!exists && (errno != ENOENT || !*path_name(path))) {
         return fail_unwritable(path, errno, report);
     }
-    if (exists && !S_ISREG(old.st_mode)) {
+    if (exists && kind != PATH_ORDINARY) {
         return fail_input(report, "%s: is not an ordinary file; give the name of a file to write",
                           path);
     }
     if (exists && access(path, W_OK) != 0) {
         return fail_unwritable(path, errno, report);
     }
-    struct stat link;
-    const bool is_link = exists && lstat(path, &link) == 0 && S_ISLNK(link.st_mode);
-    output->path = is_link ? realpath(path, NULL) : strdup(path);
+    output->path = exists ? path_follow_link(path) : strdup(path);
     if (!output->path) {
         return fail_unwritable(path, errno, report);
     }
@@ -72,7 +72,7 @@ bool output_open(Output *output, const char *path, Report *report)
         return false;
     }
     if (exists) {
-        fchmod(fileno(output->file), old.st_mode & 0777);
+        file_copy_permissions(output->path, fileno(output->file));
     }
     return true;
 }
@@ -80,8 +80,7 @@ bool output_open(Output *output, const char *path, Report *report)
 bool output_commit(Output *output, Report *report)
 {
     errno = 0;
-    bool ok = fflush(output->file) == 0 && !ferror(output->file) &&
-              (fsync(fileno(output->file)) == 0 || errno == EINVAL);
+    bool ok = fflush(output->file) == 0 && !ferror(output->file) && file_sync(fileno(output->file));
     ok = fclose(output->file) == 0 && ok;
     output->file = NULL;
     if (ok && rename(output->temporary, output->path) == 0) {

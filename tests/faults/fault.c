@@ -201,8 +201,8 @@ ssize_t wrap_pwrite64(int descriptor, const void *data, size_t size, off64_t at)
     return WRITE(pwrite64, -1, descriptor, data, size, at);
 }
 
-WRAP(posix_fallocate64);
-int wrap_posix_fallocate64(int descriptor, off64_t at, off64_t size)
+WRAP(fallocate64);
+int wrap_fallocate64(int descriptor, int mode, off64_t at, off64_t size)
 {
-    return WRITE(posix_fallocate64, ENOSPC, descriptor, at, size);
+    return WRITE(fallocate64, -1, descriptor, mode, at, size);
 }

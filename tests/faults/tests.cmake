@@ -14,7 +14,7 @@ find_file(POCL_ICD pocl.icd PATHS /etc/OpenCL/vendors NO_DEFAULT_PATH)
 target_compile_definitions(faults_helpers PUBLIC POCL_ICD="${POCL_ICD}")
 
 add_library(broken_icd MODULE ${CMAKE_CURRENT_LIST_DIR}/icd/broken.c)
-target_include_directories(broken_icd PRIVATE ${OpenCL_INCLUDE_DIRS})
+target_include_directories(broken_icd PRIVATE ${OpenCL_INCLUDE_DIR})
 target_compile_definitions(broken_icd PRIVATE CL_TARGET_OPENCL_VERSION=120)
 add_dependencies(faults_platforms broken_icd blochcl)
 target_compile_definitions(faults_platforms PRIVATE BROKEN_ICD="$<TARGET_FILE:broken_icd>"

@@ -3,10 +3,10 @@
 #include "formats/array_files.h"
 #include "model/memory.h"
 #include "model/text.h"
+#include "system/disk.h"
 
 #include <errno.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 static const struct {
@@ -36,15 +36,15 @@ bool container_is_built(const Container *container, const char *path, Report *re
 
 static bool is_readable(const char *path, Report *report)
 {
-    struct stat status;
-    if (stat(path, &status) != 0 || access(path, R_OK) != 0) {
+    const FileStatus status = path_status(path);
+    if (status.kind == PATH_ABSENT || access(path, R_OK) != 0) {
         return fail_input(report, "%s: cannot read it: %s; check the name", path, strerror(errno));
     }
-    if (!S_ISREG(status.st_mode)) {
+    if (status.kind != PATH_ORDINARY) {
         return fail_input(report, "%s: is not an ordinary file; give the name of a saved one",
                           path);
     }
-    return status.st_size > 0 || fail_input(report, "%s: is empty; save or copy it again", path);
+    return status.size > 0 || fail_input(report, "%s: is empty; save or copy it again", path);
 }
 
 static void attach_units(Variables *variables)

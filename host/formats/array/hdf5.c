@@ -6,9 +6,9 @@
 #include "model/memory.h"
 #include "model/number.h"
 #include "model/text.h"
+#include "system/disk.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <hdf5.h>
 #include <string.h>
 #include <strings.h>
@@ -329,14 +329,14 @@ static bool write_file(Output *output, const Variables *variables, Report *repor
                                                     : variable_size(variable) * sizeof(double));
     }
     const int descriptor = fileno(output->file);
-    int cause = posix_fallocate(descriptor, 0, FILE_OVERHEAD);
+    int cause = file_reserve(descriptor, FILE_OVERHEAD) ? 0 : errno;
     if (cause != 0) {
         return fail_writing(output->path, cause, report);
     }
     errno = 0;
     const File file = open_file(output->temporary, true);
     bool ok = file.id >= 0 && H5Fflush(file.id, H5F_SCOPE_LOCAL) >= 0;
-    cause = ok ? posix_fallocate(descriptor, 0, (off_t)room) : 0;
+    cause = ok && !file_reserve(descriptor, room) ? errno : 0;
     ok = ok && cause == 0;
     herr_t status = 0;
     for (size_t i = 0; ok && i < variables->count; i++) {

@@ -4,11 +4,10 @@
 #include "model/memory.h"
 #include "model/number.h"
 #include "model/text.h"
+#include "system/disk.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <string.h>
-#include <sys/stat.h>
 
 static bool list_text(ByteSource source, const NpyHeader *header, const char *name,
                       Variables *variables, Report *report)
@@ -125,7 +124,7 @@ bool npy_open_in_place(const char *path, Variable *variable)
     if (npy_read_header((ByteSource){read_bytes, file}, &header, &ignored) &&
         element->kind == 'f' && element->size == sizeof(double) && !element->swapped &&
         !header.encoding.fortran) {
-        const int descriptor = fcntl(fileno(file), F_DUPFD_CLOEXEC, 0);
+        const int descriptor = descriptor_duplicate(fileno(file));
         variable->store = (Store){
             .in_file = descriptor >= 0, .descriptor = descriptor, .offset = header.data_offset};
     }
@@ -139,8 +138,7 @@ static bool list_file(const char *path, Variables *variables, Report *report)
     if (!file) {
         return false;
     }
-    struct stat status;
-    const size_t size = fstat(fileno(file), &status) == 0 ? (size_t)status.st_size : 0;
+    const size_t size = descriptor_status(fileno(file)).size;
     const bool ok =
         npy_list((ByteSource){read_bytes, file}, size, SOLE_VARIABLE, variables, report);
     fclose(file);

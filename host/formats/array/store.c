@@ -3,13 +3,11 @@
 #include "model/memory.h"
 #include "model/number.h"
 #include "model/text.h"
+#include "system/disk.h"
 #include "system/files.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <string.h>
-#include <sys/statvfs.h>
-#include <unistd.h>
 
 bool fail_writing(const char *path, int cause, Report *report)
 {
@@ -19,40 +17,27 @@ bool fail_writing(const char *path, int cause, Report *report)
 
 static int open_nameless(const char *folder, Report *report)
 {
-    int descriptor = open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
-    if (descriptor >= 0) {
-        return descriptor;
-    }
-    char *name = text_format(report, "%s/" OUTPUT_TEMPORARY_PREFIX "XXXXXX", folder);
-    descriptor = name ? mkostemp(name, O_CLOEXEC) : -1;
-    if (descriptor >= 0) {
-        unlink(name);
-    } else if (name) {
-        report_set(report, BLOCHCL_BAD_INPUT,
+    const int descriptor = file_open_nameless(folder);
+    if (descriptor < 0) {
+        report_set(report, errno == ENOMEM ? BLOCHCL_SYSTEM_FAILURE : BLOCHCL_BAD_INPUT,
                    "%s: cannot keep a large result there: %s; choose a writable folder", folder,
                    strerror(errno));
     }
-    free(name);
     return descriptor;
 }
 
 static bool set_space_aside(int descriptor, const char *folder, size_t count, Report *report)
 {
     const double bytes = (double)count * sizeof(double);
-    struct statvfs disk;
-    if (fstatvfs(descriptor, &disk) == 0 && disk.f_blocks > 0 &&
-        bytes > (double)disk.f_bavail * (double)disk.f_frsize) {
-        return fail_input(
-            report,
-            "%s: the result needs %s GB on disk, and %s GB are free; ask for fewer "
-            "voxels or times, or write elsewhere",
-            folder, number_format(bytes / 1e9, 3).text,
-            number_format((double)disk.f_bavail * (double)disk.f_frsize / 1e9, 3).text);
+    const double free_bytes = disk_free_bytes(folder);
+    if (bytes > free_bytes) {
+        return fail_input(report,
+                          "%s: the result needs %s GB on disk, and %s GB are free; ask for fewer "
+                          "voxels or times, or write elsewhere",
+                          folder, number_format(bytes / 1e9, 3).text,
+                          number_format(free_bytes / 1e9, 3).text);
     }
-    const off_t size = (off_t)(count * sizeof(double));
-    return fallocate(descriptor, 0, 0, size) == 0 ||
-           (errno == EOPNOTSUPP && ftruncate(descriptor, size) == 0) ||
-           fail_writing(folder, errno, report);
+    return file_reserve(descriptor, count * sizeof(double)) || fail_writing(folder, errno, report);
 }
 
 bool store_make(Store *store, size_t count, const char *near, Report *report)
@@ -62,10 +47,11 @@ bool store_make(Store *store, size_t count, const char *near, Report *report)
         store->memory = allocate(count, sizeof(double), report);
         return store->memory != NULL;
     }
-    const char *temporary = getenv("TMPDIR");
-    char *folder = near ? path_beside(near, ".", report)
-                        : duplicate_text(temporary && *temporary ? temporary : "/tmp", report);
-    store->descriptor = folder ? open_nameless(folder, report) : -1;
+    char *folder = near ? path_beside(near, ".", report) : temporary_folder();
+    if (!folder) {
+        return fail_memory(report);
+    }
+    store->descriptor = open_nameless(folder, report);
     store->in_file = store->descriptor >= 0;
     const bool ok = store->in_file && set_space_aside(store->descriptor, folder, count, report);
     if (!ok) {
@@ -131,20 +117,20 @@ bool store_append_to(const Store *store, size_t count, Output *output, Report *r
         return fail_writing(output->path, errno, report);
     }
     /* The kernel copies without a round trip, where both file systems let it. */
-    off_t from = (off_t)store->offset;
-    off_t to = ftello(output->file);
+    const size_t start = (size_t)ftello(output->file);
     const size_t size = count * sizeof(double);
     for (size_t done = 0; done < size;) {
         if (!store_goes_on(done, size, report)) {
             return false;
         }
-        const ssize_t moved =
-            copy_file_range(store->descriptor, &from, fileno(output->file), &to,
-                            smaller_of(size - done, STORE_MEMORY_VALUES * sizeof(double)), 0);
-        if (moved <= 0) {
+        const size_t moved = file_copy_range(
+            store->descriptor, store->offset + done, fileno(output->file), start + done,
+            smaller_of(size - done, STORE_MEMORY_VALUES * sizeof(double)));
+        if (moved == 0) {
             return store_each_block(store, count, 1, append_block, output, report);
         }
-        done += (size_t)moved;
+        done += moved;
     }
-    return fseeko(output->file, to, SEEK_SET) == 0 || fail_writing(output->path, errno, report);
+    return fseeko(output->file, (off_t)(start + size), SEEK_SET) == 0 ||
+           fail_writing(output->path, errno, report);
 }

@@ -3,23 +3,28 @@
 #include "model/memory.h"
 #include "model/number.h"
 
-#include <iconv.h>
 #include <stdint.h>
 #include <string.h>
 
-/* The encoding that a byte-order mark, or the zero halves of Latin letters, give away; or NULL. */
-static const char *wide_encoding(const char *bytes, size_t size)
+/* UTF-16 or UTF-32. */
+typedef struct {
+    size_t unit; /* bytes; 0 for neither */
+    bool big_endian;
+} WideEncoding;
+
+/* The encoding that a byte-order mark, or the zero halves of Latin letters, give away. */
+static WideEncoding wide_encoding(const char *bytes, size_t size)
 {
     static const struct {
         const char *mark;
-        size_t size;
-        const char *encoding;
-    } marks[] = {{"\xFF\xFE\0\0", 4, "UTF-32LE"},
-                 {"\0\0\xFE\xFF", 4, "UTF-32BE"},
-                 {"\xFF\xFE", 2, "UTF-16LE"},
-                 {"\xFE\xFF", 2, "UTF-16BE"}};
+        WideEncoding encoding;
+    } marks[] = {{"\xFF\xFE\0\0", {4, false}},
+                 {"\0\0\xFE\xFF", {4, true}},
+                 {"\xFF\xFE", {2, false}},
+                 {"\xFE\xFF", {2, true}}};
     for (size_t i = 0; i < COUNT_OF(marks); i++) {
-        if (size >= marks[i].size && memcmp(bytes, marks[i].mark, marks[i].size) == 0) {
+        const size_t unit = marks[i].encoding.unit;
+        if (size >= unit && memcmp(bytes, marks[i].mark, unit) == 0) {
             return marks[i].encoding;
         }
     }
@@ -30,7 +35,7 @@ static const char *wide_encoding(const char *bytes, size_t size)
     }
     const bool odd = 4 * zeros[1] > seen;
     const bool even = 4 * zeros[0] > seen;
-    return odd == even ? NULL : odd ? "UTF-16LE" : "UTF-16BE";
+    return (WideEncoding){odd == even ? 0 : 2, even};
 }
 
 static bool is_ascii(const char *bytes, size_t size)
@@ -42,32 +47,41 @@ static bool is_ascii(const char *bytes, size_t size)
     return bits < 0x80;
 }
 
-static bool is_open(iconv_t converter)
+/* The text has room for three bytes for each byte of the file. */
+static void append_utf8(Bytes *text, uint32_t code)
 {
-    return (intptr_t)converter != -1;
-}
-
-/* Appends UTF-8 to a text with room for three bytes per byte. Gives how many bytes were valid. */
-static size_t convert(iconv_t converter, const char *bytes, size_t size, Bytes *text)
-{
-    char *in = (char *)bytes;
-    char *out = text->data + text->size;
-    size_t left = size;
-    size_t room = 3 * size;
-    iconv(converter, &in, &left, &out, &room);
-    text->size = (size_t)(out - text->data);
-    return size - left;
-}
-
-static bool convert_wide(const char *encoding, const char *bytes, size_t size, Bytes *text)
-{
-    iconv_t converter = iconv_open("UTF-8", encoding);
-    if (!is_open(converter)) {
-        return false;
+    const unsigned more = (code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+    text->data[text->size++] = (char)(more ? 0xFF80U >> more | code >> 6 * more : code);
+    for (unsigned left = more; left > 0; left--) {
+        text->data[text->size++] = (char)(0x80 | (code >> 6 * (left - 1) & 0x3F));
     }
-    const bool valid = convert(converter, bytes, size, text) == size;
-    iconv_close(converter);
-    return valid;
+}
+
+static uint32_t unit_at(WideEncoding encoding, const char *bytes)
+{
+    uint32_t unit = 0;
+    for (size_t i = 0; i < encoding.unit; i++) {
+        unit = unit << 8 | (unsigned char)bytes[encoding.big_endian ? i : encoding.unit - 1 - i];
+    }
+    return unit;
+}
+
+/* Stops at the first fault. */
+static bool convert_wide(WideEncoding encoding, const char *bytes, size_t size, Bytes *text)
+{
+    for (size_t at = 0; at + encoding.unit <= size; at += encoding.unit) {
+        uint32_t code = unit_at(encoding, bytes + at);
+        const uint32_t next =
+            encoding.unit == 2 && at + 4 <= size ? unit_at(encoding, bytes + at + 2) : 0;
+        if (code >> 10 == 0xD800 >> 10 && next >> 10 == 0xDC00 >> 10) { /* a surrogate pair */
+            code = 0x10000 + ((code & 0x3FF) << 10 | (next & 0x3FF));
+            at += 2;
+        } else if (code >> 11 == 0xD800 >> 11 || code > 0x10FFFF) {
+            return false;
+        }
+        append_utf8(text, code);
+    }
+    return size % encoding.unit == 0;
 }
 
 /* The size of the well-formed UTF-8 character that starts the bytes, or 0 (Unicode, table 3-7). */
@@ -91,19 +105,18 @@ static size_t character_size(const unsigned char *bytes, size_t left)
  * else, and a comment in some other code page is merely garbled. */
 static void convert_narrow(const char *bytes, size_t size, Bytes *text)
 {
-    iconv_t converter = iconv_open("UTF-8", "WINDOWS-1252");
+    /* Bytes 0x80 to 0x9F. Each of the others is its own code point. */
+    static const uint_least16_t special[] = u"€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
     for (size_t at = 0; at < size;) {
         const size_t length = character_size((const unsigned char *)bytes + at, size - at);
-        if (!length && !(is_open(converter) && convert(converter, bytes + at, 1, text))) {
-            text->data[text->size++] = '?';
+        if (!length) {
+            const unsigned char byte = (unsigned char)bytes[at];
+            append_utf8(text, byte < 0xA0 ? special[byte - 0x80] : byte);
         }
         for (size_t i = 0; i < length; i++) {
             text->data[text->size++] = bytes[at + i];
         }
         at += length ? length : 1;
-    }
-    if (is_open(converter)) {
-        iconv_close(converter);
     }
 }
 
@@ -129,14 +142,14 @@ static void tidy(Bytes *text)
 
 bool text_decode(const char *name, const char *bytes, size_t size, Bytes *text, Report *report)
 {
-    const char *wide = wide_encoding(bytes, size);
-    const bool plain = !wide && is_ascii(bytes, size);
+    const WideEncoding wide = wide_encoding(bytes, size);
+    const bool plain = !wide.unit && is_ascii(bytes, size);
     *text = (Bytes){.data = allocate(size + 1, plain ? 1 : 3, report)};
     if (!text->data) {
         return false;
     }
     bool valid = true;
-    if (wide) {
+    if (wide.unit) {
         valid = convert_wide(wide, bytes, size, text);
     } else if (!plain) {
         convert_narrow(bytes, size, text);
