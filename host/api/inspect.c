@@ -1,9 +1,9 @@
 #include "api/api.h"
 
+#include "job/options.h"
 #include "job/resolve.h"
 
 #include <blochcl/inspect.h>
-#include <string.h>
 
 _Static_assert((int)BLOCHCL_MAX_AXES == (int)MAX_AXES, "a shape holds every axis");
 
@@ -25,21 +25,5 @@ blochcl_status blochcl_job_shape(const blochcl_job *job, blochcl_shape *shape,
 
 const char *blochcl_option_unit(const blochcl_option *option)
 {
-    static const struct {
-        const char *placeholder;
-        Dimension dimension;
-    } kinds[] = {{"TIME", DIM_TIME},   {"LENGTH", DIM_LENGTH}, {"FREQUENCY", DIM_FREQUENCY},
-                 {"ANGLE", DIM_ANGLE}, {"FIELD", DIM_FIELD},   {"GRADIENT", DIM_GRADIENT},
-                 {"SLEW", DIM_SLEW},   {"AREA", DIM_AREA},     {"RATIO", DIM_GAMMA},
-                 {"SAR", DIM_SAR}};
-    const int param = param_find(option->name);
-    if (param >= 0) {
-        return unit_si(param_info(param)->dimension).name;
-    }
-    for (size_t i = 0; option->placeholder && i < COUNT_OF(kinds); i++) {
-        if (strstr(option->placeholder, kinds[i].placeholder)) {
-            return unit_si(kinds[i].dimension).name;
-        }
-    }
-    return "";
+    return unit_si(option_dimension(option)).name;
 }

@@ -104,7 +104,7 @@ static bool save_on_sweeps(const Result *result, const char *path, const Job *jo
     Spins spins;
     spins_init(&spins);
     bool ok = resolve_units(&job->settings, &units, report) &&
-              resolve_spins(job, units, 1, &spins, report);
+              resolve_spins(job, units, NULL, &spins, report);
     Result labelled = *result; /* borrows everything */
     for (size_t a = 0; ok && a < spins.grid.rank; a++) {
         const Axis *axis = &spins.grid.axes[a];

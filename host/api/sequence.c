@@ -6,6 +6,7 @@
 #include "job/measurement.h"
 #include "job/options.h"
 #include "job/resolve.h"
+#include "job/warnings.h"
 #include "model/memory.h"
 #include "plot/plot.h"
 
@@ -39,8 +40,6 @@ static bool read_sar(const Settings *settings, blochcl_sequence *sequence, Repor
 blochcl_status blochcl_sequence_create(const blochcl_job *job, blochcl_sequence **sequence,
                                        blochcl_report *report)
 {
-    warn_ineffective(&job->settings, "find-peak-b1",
-                     "here, as only a run searches; the RF keeps its own peak", report);
     blochcl_sequence *made = allocate(1, sizeof *made, report);
     if (made) {
         made->name = duplicate_text(settings_text(&job->settings, "input", "the waveform"), report);
@@ -50,6 +49,9 @@ blochcl_status blochcl_sequence_create(const blochcl_job *job, blochcl_sequence 
                   read_sar(&job->settings, made, report))) {
         blochcl_sequence_free(made);
         made = NULL;
+    }
+    if (made) {
+        warn_of_waveform_only(job, made->units, report);
     }
     *sequence = made;
     return status_of(made != NULL, report);

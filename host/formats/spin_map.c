@@ -105,24 +105,6 @@ static void warn_of_si(const Map *map, const char *unit, Report *report)
                 map->label.name, unit, map->file);
 }
 
-/* No coil gives five times the nominal field on average. */
-static void warn_of_percent(const Map *map, Report *report)
-{
-    const Array *array = &map->array;
-    double sum = 0, count = 0;
-    for (size_t i = 0, size = array_size(array); i < size; i++) {
-        const double value = hypot(array->real[i], array->imaginary ? array->imaginary[i] : 0);
-        sum += value > 0 ? value : 0;
-        count += value > 0;
-    }
-    if (sum > 5 * count) {
-        report_warn(report,
-                    "%s: its values, %s on average, are taken as multiples of the nominal B1; if "
-                    "they are percent, write --map \"%s[%%]=%s\"",
-                    map->file, number_format(sum / count, 3).text, map->label.name, map->file);
-    }
-}
-
 static bool find_unit(const Map *map, UnitContext context, Unit *unit, Report *report)
 {
     const Dimension dimension = param_info(map->param)->dimension;
@@ -144,9 +126,6 @@ static bool find_unit(const Map *map, UnitContext context, Unit *unit, Report *r
     }
     if (!*stated && dimension != DIM_NONE) {
         warn_of_si(map, unit->name, report);
-    }
-    if (!*stated && map->param == PARAM_B1_SCALE) {
-        warn_of_percent(map, report);
     }
     return !*stated || unit_find(stated, dimension, context, unit, report);
 }

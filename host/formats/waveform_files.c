@@ -82,6 +82,14 @@ bool waveform_file_check(const char *path, Report *report)
            container_is_built(container_for(path), path, report);
 }
 
+bool waveform_file_takes(const char *path, const char *option)
+{
+    const Format *format = format_of(path);
+    const bool is_for_columns = strcmp(option, "dt") == 0 || strcmp(option, "columns") == 0 ||
+                                strcmp(option, "variables") == 0;
+    return is_for_columns != (format && format->read == pulseq_read);
+}
+
 bool waveform_file_is_shape(const char *path)
 {
     const Format *format = format_of(path);

@@ -29,6 +29,9 @@ bool waveform_write(const char *path, const Waveform *waveform, UnitContext unit
 /* Whether the path's format exists and is built in. */
 bool waveform_file_check(const char *path, Report *report);
 
+/* Whether the reader of the path's format looks up this option for reading files. */
+bool waveform_file_takes(const char *path, const char *option);
+
 /* Whether that format holds only a shape; such a one can be written without duration or strength.
  */
 bool waveform_file_is_shape(const char *path);

@@ -174,6 +174,27 @@ const Option *option_find_nearest(const Option *table, Nearest *nearest, Report 
     return NULL;
 }
 
+Dimension option_dimension(const Option *option)
+{
+    static const struct {
+        const char *placeholder;
+        Dimension dimension;
+    } kinds[] = {{"TIME", DIM_TIME},   {"LENGTH", DIM_LENGTH}, {"FREQUENCY", DIM_FREQUENCY},
+                 {"ANGLE", DIM_ANGLE}, {"FIELD", DIM_FIELD},   {"GRADIENT", DIM_GRADIENT},
+                 {"SLEW", DIM_SLEW},   {"AREA", DIM_AREA},     {"RATIO", DIM_GAMMA},
+                 {"SAR", DIM_SAR}};
+    const int param = param_find(option->name);
+    if (param >= 0) {
+        return param_info(param)->dimension;
+    }
+    for (size_t i = 0; option->placeholder && i < COUNT_OF(kinds); i++) {
+        if (strstr(option->placeholder, kinds[i].placeholder)) {
+            return kinds[i].dimension;
+        }
+    }
+    return DIM_NONE;
+}
+
 int mapped_param(const Setting *setting)
 {
     char name[AXIS_NAME_SIZE] = "";
@@ -249,13 +270,32 @@ void warn_ineffective(const Settings *settings, const char *name, const char *be
     }
 }
 
+void ineffective_add(IneffectiveList *list, const Setting *setting)
+{
+    if (setting && list->first) {
+        text_append_to(list->others, sizeof list->others, ", %s%s",
+                       strncmp(setting->place, "--", 2) == 0 ? "--" : "", setting->name);
+    } else if (setting) {
+        list->first = setting;
+    }
+}
+
+void ineffective_warn(const IneffectiveList *list, const char *because, Report *report)
+{
+    if (list->first) {
+        report_warn(report, "%s%s: %s no effect %s", list->first->place, list->others,
+                    *list->others ? "have" : "has", because);
+    }
+}
+
 void warn_ineffective_flags(const Settings *settings, const char *group, const char *because,
                             Report *report)
 {
+    IneffectiveList list = {0};
     for (const Option *option = options; option->name; option++) {
-        const Setting *setting = settings_find(settings, option->name);
-        if (setting && strcmp(option->group, group) == 0 && strncmp(setting->place, "--", 2) == 0) {
-            warn_ineffective(settings, option->name, because, report);
+        if (strcmp(option->group, group) == 0) {
+            ineffective_add(&list, settings_find(settings, option->name));
         }
     }
+    ineffective_warn(&list, because, report);
 }

@@ -21,6 +21,9 @@ const Option *option_find_nearest(const Option *table, Nearest *nearest, Report 
 /* Whether two options of a job say one thing in different ways, so that only one may be given. */
 bool settings_contradict(const Setting *a, const Setting *b);
 
+/* Of its values, as its name or placeholder tells. */
+Dimension option_dimension(const Option *option);
+
 /* The parameter that a "map" names, or -1. */
 int mapped_param(const Setting *setting);
 
@@ -34,9 +37,17 @@ const char *option_input_path(const Option *option, const char *value);
 void warn_ineffective(const Settings *settings, const char *name, const char *because,
                       Report *report);
 
-/* The same for a group's options, but not where a job file gave them: one file serves several
- * commands and outputs. */
+/* The same for a group's options, in one warning. */
 void warn_ineffective_flags(const Settings *settings, const char *group, const char *because,
                             Report *report);
+
+/* Options that have no effect for one reason. Start from {0}; a NULL setting adds nothing. */
+typedef struct {
+    const Setting *first;
+    char others[400];
+} IneffectiveList;
+
+void ineffective_add(IneffectiveList *list, const Setting *setting);
+void ineffective_warn(const IneffectiveList *list, const char *because, Report *report);
 
 #endif

@@ -5,9 +5,7 @@
 #include "job/measurement.h"
 #include "job/options.h"
 #include "job/target.h"
-#include "model/text.h"
-
-#include <math.h>
+#include "job/warnings.h"
 
 static bool read_execution(const Settings *settings, Execution *execution, Report *report)
 {
@@ -49,41 +47,6 @@ static bool read_measurement(const Settings *settings, UnitContext units, Run *r
     return true;
 }
 
-/* A sweep along an axis without a gradient gives a flat profile, and is mostly the wrong axis. */
-static void warn_of_flat_axes(const Run *run, Report *report)
-{
-    for (int k = 0; k < 3 && run->problem.concomitant_b0 == 0; k++) {
-        bool has_gradient = false;
-        for (size_t i = 0; i < run->waveform.count && !has_gradient; i++) {
-            const Sample *sample = &run->waveform.samples[i];
-            has_gradient = sample->gradient[k] != 0 || sample->slew[k] != 0;
-        }
-        char because[96] = "";
-        text_append_to(because, sizeof because,
-                       "as the waveform has no %c gradient; --g%c adds a constant one", 'x' + k,
-                       'x' + k);
-        for (int param = PARAM_X + k; !has_gradient && param <= PARAM_JZ; param += 3) {
-            const Field *field = &run->spins.fields[param];
-            if (field->values || field->constant != 0) {
-                warn_ineffective(&run->job->settings, param_info(param)->name, because, report);
-            }
-        }
-    }
-}
-
-static void warn_of_ineffective_options(const Run *run, Report *report)
-{
-    const Settings *settings = &run->job->settings;
-    const Field *t1 = &run->spins.fields[PARAM_T1], *t2 = &run->spins.fields[PARAM_T2];
-    if (!t1->values && !t2->values && isinf(t1->constant) && isinf(t2->constant)) {
-        warn_ineffective(settings, "relaxation", "without --t1 or --t2", report);
-    }
-    /* A position also says where a map is read. */
-    if (!settings_find(settings, "map")) {
-        warn_of_flat_axes(run, report);
-    }
-}
-
 bool job_resolve(const Job *job, Run *run, Report *report)
 {
     *run = (Run){.job = job, .problem = {.waveform = &run->waveform, .spins = &run->spins}};
@@ -96,12 +59,12 @@ bool job_resolve(const Job *job, Run *run, Report *report)
         !read_measurement(settings, units, run, report) ||
         !resolve_waveform(job, units, run->inversion > 0, &run->waveform, report) ||
         !resolve_sar(settings, &run->waveform, &run->sar, report) ||
-        !resolve_spins(job, units, run->waveform.channels, &run->spins, report) ||
+        !resolve_spins(job, units, &run->problem, &run->spins, report) ||
         !resolve_target(settings, "target", &job->target, &run->spins, &run->target, report) ||
         !dephasing_choose_counts(&run->problem, report)) {
         return false;
     }
-    warn_of_ineffective_options(run, report);
+    warn_of_problem(job, units, &run->problem, report);
     splitting_warn(&run->problem, report);
     return true;
 }

@@ -43,8 +43,8 @@ bool resolve_waveform(const Job *job, UnitContext units, bool any_peak, Waveform
 bool resolve_shape(const Job *job, UnitContext units, Waveform *waveform, Unscaled *left,
                    Report *report);
 
-/* Into initialised spins. */
-bool resolve_spins(const Job *job, UnitContext units, size_t channels, Spins *spins,
+/* Into initialised spins, for the waveform and repetitions of `problem`, which may be NULL. */
+bool resolve_spins(const Job *job, UnitContext units, const Problem *problem, Spins *spins,
                    Report *report);
 
 /* All of the problem but its waveform and spins. A spread without a count has 0. */

@@ -199,8 +199,10 @@ static bool apply_map_files(Builder *builder, size_t channels, Report *report)
     return true;
 }
 
-bool resolve_spins(const Job *job, UnitContext units, size_t channels, Spins *spins, Report *report)
+bool resolve_spins(const Job *job, UnitContext units, const Problem *problem, Spins *spins,
+                   Report *report)
 {
+    const size_t channels = problem ? problem->waveform->channels : 1;
     Builder builder = {.job = job, .units = units, .spins = spins};
     const bool ok = parse_sweeps(&builder, report) && apply_sweeps(&builder, report) &&
                     apply_initial(&builder, report) && apply_list_file(&builder, report) &&

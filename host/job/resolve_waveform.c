@@ -3,6 +3,7 @@
 
 #include "effects/effects.h"
 #include "job/options.h"
+#include "job/warnings.h"
 #include "model/text.h"
 
 #include <blochcl/job.h>
@@ -98,9 +99,13 @@ static bool play(const Job *job, UnitContext units, Unscaled unscaled, Waveform 
 {
     const Settings *settings = &job->settings;
     const char *name = settings_text(settings, "input", "the waveform");
-    return effects_scale(waveform, name, unscaled, settings, units, report) &&
-           effects_scanner(waveform, settings, units, report) &&
-           (waveform_check(waveform, report) || fail_at(report, "%s", name));
+    const bool ok = effects_scale(waveform, name, unscaled, settings, units, report) &&
+                    effects_scanner(waveform, settings, units, report) &&
+                    (waveform_check(waveform, report) || fail_at(report, "%s", name));
+    if (ok) {
+        warn_of_waveform(job, units, waveform, report);
+    }
+    return ok;
 }
 
 bool resolve_waveform(const Job *job, UnitContext units, bool any_peak, Waveform *waveform,

@@ -21,7 +21,7 @@ def simulate(blochcl, *words, output="-o"):
 def test_a_spoiler_of_whole_turns_leaves_nothing_at_the_chosen_count(blochcl, tmp_path, turns):
     (tmp_path / "g.csv").write_text(f"dt [ms],gz [Hz/m]\n1,{turns}e6\n")
     m, said = simulate(blochcl, "g.csv", "--initial", "1,0,0", "--spread", "z=1mm")
-    assert abs(m).max() < 1e-9 and not said
+    assert abs(m).max() < 1e-9 and "--spread" not in said
     _, said = simulate(blochcl, "g.csv", "--initial", "1,0,0", "--spread", "z=1mm/32")
     count = re.search(r"use (\d+) or more", said)[1]
     m, said = simulate(blochcl, "g.csv", "--initial", "1,0,0", "--spread", f"z=1mm/{count}")
@@ -92,7 +92,7 @@ def test_repeating_a_result_warns_of_a_changed_input(blochcl, tmp_path, hard_pul
 
 def test_a_b1_map_in_percent_warns_of_the_spelling_that_works(blochcl, tmp_path, hard_pulse):
     np.save(tmp_path / "b.npy", np.full((3, 5), 50.0))
-    assert "b1-scale[%]=b.npy" in simulate(blochcl, hard_pulse, *GRID, "--map", "b1-scale=b.npy")[1]
+    assert "b1-scale[%]=FILE" in simulate(blochcl, hard_pulse, *GRID, "--map", "b1-scale=b.npy")[1]
     m, said = simulate(blochcl, hard_pulse, *GRID, "--map", "b1-scale[%]=b.npy")
     assert m[1, 2, 2] == pytest.approx(0.5**0.5) and not said
 

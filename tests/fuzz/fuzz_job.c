@@ -61,7 +61,7 @@ static void read_values(Job *job, Report *report)
     Spins spins;
     spins_init(&spins);
     if (has_short_sweeps(&job->settings, units, report)) {
-        resolve_spins(job, units, 1, &spins, report);
+        resolve_spins(job, units, NULL, &spins, report);
     }
     spins_free(&spins);
 }
