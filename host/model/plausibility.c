@@ -64,18 +64,33 @@ static double find_slow_pulse(const Waveform *waveform)
     return 0;
 }
 
+/* The peak gradient. A lone sample without RF or ADC may stand for a spoiler of that area, so it
+ * counts only as far as the one before it reaches. */
+static double find_steepest(const Waveform *waveform)
+{
+    double steepest = 0, before = 0;
+    for (size_t i = 0; i < waveform->count; i++) {
+        const Sample *sample = &waveform->samples[i];
+        const double size = fmax(fmax(fabs(sample->gradient[0]), fabs(sample->gradient[1])),
+                                 fabs(sample->gradient[2]));
+        if (size > steepest) {
+            const bool is_played = sample->adc || waveform_has_rf(waveform, i);
+            steepest = is_played ? size : fmax(steepest, fmin(size, before));
+        }
+        before = size;
+    }
+    return steepest;
+}
+
 void plausibility_of_waveform(const char *name, const Waveform *waveform, double gamma,
                               bool has_strength, Report *report)
 {
     const double peak = has_strength ? check_rf_strength(name, waveform, gamma, report) : NAN;
-    double steepest = 0, shortest = INFINITY, longest = 0;
-    for (const Sample *sample = waveform->samples; sample < waveform->samples + waveform->count;
-         sample++) {
-        for (int k = 0; k < 3; k++) {
-            steepest = fmax(steepest, fabs(sample->gradient[k]));
-        }
-        shortest = fmin(shortest, sample->dt);
-        longest = fmax(longest, sample->dt);
+    const double steepest = find_steepest(waveform);
+    double shortest = INFINITY, longest = 0;
+    for (size_t i = 0; i < waveform->count; i++) {
+        shortest = fmin(shortest, waveform->samples[i].dt);
+        longest = fmax(longest, waveform->samples[i].dt);
     }
     if (steepest > LARGEST_GRADIENT) {
         warn_of_unit(name, "the peak gradient", steepest, "T/m",

@@ -21,7 +21,7 @@ def simulate(blochcl, *words, output="-o"):
 def test_a_spoiler_of_whole_turns_leaves_nothing_at_the_chosen_count(blochcl, tmp_path, turns):
     (tmp_path / "g.csv").write_text(f"dt [ms],gz [Hz/m]\n1,{turns}e6\n")
     m, said = simulate(blochcl, "g.csv", "--initial", "1,0,0", "--spread", "z=1mm")
-    assert abs(m).max() < 1e-9 and "--spread" not in said
+    assert abs(m).max() < 1e-9 and not said
     _, said = simulate(blochcl, "g.csv", "--initial", "1,0,0", "--spread", "z=1mm/32")
     count = re.search(r"use (\d+) or more", said)[1]
     m, said = simulate(blochcl, "g.csv", "--initial", "1,0,0", "--spread", f"z=1mm/{count}")
