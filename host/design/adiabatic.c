@@ -7,31 +7,31 @@
  * the spins uninverted (Landau and Zener). */
 #define ADIABATICITY 5
 
-typedef struct Sweep {
-    double (*amplitude)(const struct Sweep *sweep, double u); /* 1 at the centre */
+typedef struct AdiabaticSweep {
+    double (*amplitude)(const struct AdiabaticSweep *sweep, double u); /* 1 at the centre */
     bool linear; /* otherwise the rate follows amplitude², for equal adiabaticity at all offsets */
     double order, steepness;
-} Sweep;
+} AdiabaticSweep;
 
-static double sech_amplitude(const Sweep *sweep, double u)
+static double sech_amplitude(const AdiabaticSweep *sweep, double u)
 {
     return 1 / cosh(sweep->steepness * pow(fabs(u), sweep->order));
 }
 
-static double wurst_amplitude(const Sweep *sweep, double u)
+static double wurst_amplitude(const AdiabaticSweep *sweep, double u)
 {
     return 1 - pow(fabs(sin(PI * u / 2)), sweep->order);
 }
 
-static double relative_rate(const Sweep *sweep, double u)
+static double relative_rate(const AdiabaticSweep *sweep, double u)
 {
     return sweep->linear ? 1 : pow(sweep->amplitude(sweep, u), 2);
 }
 
 /* Fills in the FM form, with a peak B1 of 1, and gives the sweep rate at the centre in Hz/s. */
-static double lay_out(Draft *draft, const Sweep *sweep, double bandwidth)
+static double fill_sweep(PieceBuilder *builder, const AdiabaticSweep *sweep, double bandwidth)
 {
-    Waveform *waveform = &draft->waveform;
+    Waveform *waveform = &builder->waveform;
     double total = 0, swept = 0;
     for (size_t i = 0; i < waveform->count; i++) {
         total += relative_rate(sweep, centred(i, waveform->count));
@@ -42,7 +42,7 @@ static double lay_out(Draft *draft, const Sweep *sweep, double bandwidth)
         waveform->samples[i].b1_freq = bandwidth * (swept + step / 2 - 0.5);
         swept += step;
     }
-    return bandwidth / (total * draft->dt);
+    return bandwidth / (total * builder->dt);
 }
 
 /* The phase starts at 0, and the symmetric sweep brings it back there, so both forms end in the
@@ -59,67 +59,68 @@ static void frequency_to_phase(Waveform *waveform)
     }
 }
 
-static bool read_peak(const Draft *draft, double rate, double *peak, Report *report)
+static bool read_peak(const PieceBuilder *builder, double rate, double *peak, Report *report)
 {
-    *peak = sqrt(ADIABATICITY * rate / TWO_PI) / fabs(draft->units.gamma);
-    if (!draft_positive(draft, "peak-b1", DIM_FIELD, peak, report)) {
+    *peak = sqrt(ADIABATICITY * rate / TWO_PI) / fabs(builder->units.gamma);
+    if (!builder_positive(builder, "peak-b1", DIM_FIELD, peak, report)) {
         return false;
     }
-    const double excess = *peak / draft->limits.b1;
-    if (excess > ROUNDING && draft_has(draft, "peak-b1")) {
-        return fail_input(report, "%s: peak-b1 is above max-b1; give at most %suT", draft->place,
-                          shown(draft->limits.b1 * 1e6).text);
+    const double excess = *peak / builder->limits.b1;
+    if (excess > ROUNDING && builder_has(builder, "peak-b1")) {
+        return fail_input(report, "%s: peak-b1 is above max-b1; give at most %suT", builder->place,
+                          shown(builder->limits.b1 * 1e6).text);
     }
     /* At a fixed bandwidth, the B1 that keeps the sweep adiabatic falls as 1/√duration. */
-    const size_t fitting =
-        draft_cover(draft, waveform_duration(&draft->waveform) * excess * excess * 1.001);
+    const size_t fitting = builder_samples_in(builder, waveform_duration(&builder->waveform) *
+                                                           excess * excess * 1.001);
     return excess <= ROUNDING ||
            fail_input(report,
                       "%s: the sweep needs a B1 of %suT, above max-b1 of %suT; a duration "
                       "of %sms would fit, or a lower bandwidth",
-                      draft->place, shown(*peak * 1e6).text, shown(draft->limits.b1 * 1e6).text,
-                      number_format((double)fitting * draft->dt * 1e3, 9).text);
+                      builder->place, shown(*peak * 1e6).text, shown(builder->limits.b1 * 1e6).text,
+                      number_format((double)fitting * builder->dt * 1e3, 9).text);
 }
 
-static bool make_sweep(Draft *draft, const Sweep *sweep, double bandwidth, Report *report)
+static bool make_sweep(PieceBuilder *builder, const AdiabaticSweep *sweep, double bandwidth,
+                       Report *report)
 {
     static const char *const forms[] = {"pm", "fm", NULL};
     int fm = 0;
     double peak = 0;
-    Pulse pulse = {.flip = PI, .bandwidth = bandwidth, .isodelay = 0.5};
-    if (!settings_choice(draft->settings, "form", forms, &fm, report) ||
-        !pulse_begin(draft, 10e-3, &pulse, report) ||
-        !read_peak(draft, lay_out(draft, sweep, pulse.bandwidth), &peak, report)) {
+    PulseParameters pulse = {.flip = PI, .bandwidth = bandwidth, .isodelay = 0.5};
+    if (!settings_choice(builder->settings, "form", forms, &fm, report) ||
+        !pulse_begin(builder, 10e-3, &pulse, report) ||
+        !read_peak(builder, fill_sweep(builder, sweep, pulse.bandwidth), &peak, report)) {
         return false;
     }
-    pulse_scale(draft, peak);
+    pulse_scale(builder, peak);
     if (!fm) {
-        frequency_to_phase(&draft->waveform);
+        frequency_to_phase(&builder->waveform);
     }
-    return pulse_finish(draft, &pulse, report);
+    return pulse_finish(builder, &pulse, report);
 }
 
-static bool make_sech(Draft *draft, Report *report)
+static bool make_sech(PieceBuilder *builder, Report *report)
 {
-    Sweep sweep = {.amplitude = sech_amplitude, .order = 1};
+    AdiabaticSweep sweep = {.amplitude = sech_amplitude, .order = 1};
     double truncation = 0.01;
-    if (!draft_positive(draft, "order", DIM_NONE, &sweep.order, report) ||
-        !draft_positive(draft, "truncation", DIM_NONE, &truncation, report)) {
+    if (!builder_positive(builder, "order", DIM_NONE, &sweep.order, report) ||
+        !builder_positive(builder, "truncation", DIM_NONE, &truncation, report)) {
         return false;
     }
     if (truncation >= 1) {
         return fail_input(report, "%s: must be below 1; write it like 0.01 or 1%%",
-                          settings_find(draft->settings, "truncation")->place);
+                          settings_find(builder->settings, "truncation")->place);
     }
     sweep.steepness = acosh(1 / truncation);
-    return make_sweep(draft, &sweep, 1500, report);
+    return make_sweep(builder, &sweep, 1500, report);
 }
 
-static bool make_wurst(Draft *draft, Report *report)
+static bool make_wurst(PieceBuilder *builder, Report *report)
 {
-    Sweep sweep = {.amplitude = wurst_amplitude, .linear = true, .order = 20};
-    return draft_positive(draft, "order", DIM_NONE, &sweep.order, report) &&
-           make_sweep(draft, &sweep, 4000, report);
+    AdiabaticSweep sweep = {.amplitude = wurst_amplitude, .linear = true, .order = 20};
+    return builder_positive(builder, "order", DIM_NONE, &sweep.order, report) &&
+           make_sweep(builder, &sweep, 4000, report);
 }
 
 /* clang-format off */

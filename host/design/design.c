@@ -15,8 +15,8 @@ static const Design *const designs[] = {
 /* What holds from one piece to the next. A limit that nobody stated is infinite. */
 typedef struct {
     double dt;
-    Limits limits;
-} Scanner;
+    DesignLimits limits;
+} RasterAndLimits;
 
 const DesignInfo *design_info(size_t index)
 {
@@ -58,10 +58,10 @@ static bool check_option(const DesignInfo *info, const Setting *setting, Report 
                       info->name, nearest.best);
 }
 
-static bool read_scanner(const Settings *settings, UnitContext units, Scanner *scanner,
+static bool read_scanner(const Settings *settings, UnitContext units, RasterAndLimits *scanner,
                          Report *report)
 {
-    Limits *limits = &scanner->limits;
+    DesignLimits *limits = &scanner->limits;
     return settings_positive(settings, "dt", DIM_TIME, units, &scanner->dt, report) &&
            ((scanner->dt * ROUNDING >= 1e-9 && scanner->dt <= 1) ||
             fail_input(report, "%s: is out of range; give 1ns to 1s",
@@ -72,8 +72,8 @@ static bool read_scanner(const Settings *settings, UnitContext units, Scanner *s
            settings_positive(settings, "max-slew", DIM_SLEW, units, &limits->slew, report);
 }
 
-static bool add_piece(Sequence *sequence, const Piece *piece, UnitContext units, Scanner *scanner,
-                      Report *report)
+static bool add_piece(JoinedPieces *sequence, const Piece *piece, UnitContext units,
+                      RasterAndLimits *scanner, Report *report)
 {
     const char *place = piece->place ? piece->place : piece->design;
     const Design *design = find(piece->design, report);
@@ -88,25 +88,26 @@ static bool add_piece(Sequence *sequence, const Piece *piece, UnitContext units,
     if (!read_scanner(&piece->settings, units, scanner, report)) {
         return false;
     }
-    const Limits stated = scanner->limits;
-    Draft draft = {.place = place,
-                   .settings = &piece->settings,
-                   .units = units,
-                   .dt = scanner->dt,
-                   .limits = {stated.b1, isinf(stated.gradient) ? 40e-3 : stated.gradient,
-                              isinf(stated.slew) ? 150 : stated.slew},
-                   .start = sequence->duration,
-                   .waveform.channels = 1};
-    const bool ok = design->make(&draft, report) && sequence_add(sequence, &draft, stated, report);
-    waveform_free(&draft.waveform);
+    const DesignLimits stated = scanner->limits;
+    PieceBuilder builder = {.place = place,
+                            .settings = &piece->settings,
+                            .units = units,
+                            .dt = scanner->dt,
+                            .limits = {stated.b1, isinf(stated.gradient) ? 40e-3 : stated.gradient,
+                                       isinf(stated.slew) ? 150 : stated.slew},
+                            .start = sequence->duration,
+                            .waveform.channels = 1};
+    const bool ok =
+        design->make(&builder, report) && sequence_add(sequence, &builder, stated, report);
+    waveform_free(&builder.waveform);
     return ok;
 }
 
 bool design_sequence(const Piece *pieces, size_t count, UnitContext units, Waveform *waveform,
                      Report *report)
 {
-    Sequence sequence = {.waveform.channels = 1};
-    Scanner scanner = {4e-6, {INFINITY, INFINITY, INFINITY}};
+    JoinedPieces sequence = {.waveform.channels = 1};
+    RasterAndLimits scanner = {4e-6, {INFINITY, INFINITY, INFINITY}};
     bool ok = true;
     /* Backwards, so that the first value given also holds for the pieces before it. */
     for (size_t i = count; ok && i-- > 0;) {

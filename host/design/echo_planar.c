@@ -2,63 +2,65 @@
 #include "design/lobe.h"
 #include "design/planar.h"
 
-static bool append_steps(Draft *draft, const Plane *plane, double slow, double fast, Report *report)
+static bool append_steps(PieceBuilder *builder, const ExcitationPlane *plane, double slow,
+                         double fast, Report *report)
 {
     double area[3] = {0};
     area[plane->axis[0]] = slow;
     area[plane->axis[1]] = fast;
-    return lobe_append_areas(draft, area, report);
+    return lobe_append_areas(builder, area, report);
 }
 
-static bool append_line(Draft *draft, const Plane *plane, Lobe lobe, double weight, Report *report)
+static bool append_line(PieceBuilder *builder, const ExcitationPlane *plane, Lobe lobe,
+                        double weight, Report *report)
 {
-    const size_t first = draft->waveform.count;
-    if (!lobe_append(draft, lobe, plane->axis[1], report)) {
+    const size_t first = builder->waveform.count;
+    if (!lobe_append(builder, lobe, plane->axis[1], report)) {
         return false;
     }
     for (size_t i = 0; i < lobe_length(lobe); i++) {
-        draft->waveform.b1[first + i] =
+        builder->waveform.b1[first + i] =
             weight * fabs(lobe_at(lobe, i)) * window_at(plane->window, lobe_progress(lobe, i));
     }
     return true;
 }
 
-static bool echo_planar(Draft *draft, const Plane *plane, Report *report)
+static bool echo_planar(PieceBuilder *builder, const ExcitationPlane *plane, Report *report)
 {
     bool flyback = false;
-    if (!settings_switch(draft->settings, "flyback", &flyback, report)) {
+    if (!settings_switch(builder->settings, "flyback", &flyback, report)) {
         return false;
     }
-    const double gamma = fabs(draft->units.gamma);
+    const double gamma = fabs(builder->units.gamma);
     const double blip = 1 / (gamma * plane->fov);
     double sweep = 1 / (gamma * plane->resolution[1]);
-    const size_t length = lobe_shortest(draft, sweep);
+    const size_t length = lobe_shortest(builder, sweep);
     const double wanted = ceil(plane->fov / plane->resolution[0] / ROUNDING);
     if (wanted * (double)length > MAX_SAMPLES) {
         return fail_input(report,
                           "%s: needs more than %d samples; give a coarser resolution or "
                           "higher limits",
-                          draft->place, MAX_SAMPLES);
+                          builder->place, MAX_SAMPLES);
     }
     const size_t lines = (size_t)wanted;
     for (size_t line = 0; line < lines; line++) {
         if (line > 0) {
-            if (!append_steps(draft, plane, blip, flyback ? -sweep : 0, report)) {
+            if (!append_steps(builder, plane, blip, flyback ? -sweep : 0, report)) {
                 return false;
             }
             sweep = flyback ? sweep : -sweep;
         }
-        if (!append_line(draft, plane, lobe_with_area(draft, sweep, length),
+        if (!append_line(builder, plane, lobe_with_area(builder, sweep, length),
                          window_at(plane->window, centred(line, lines)), report)) {
             return false;
         }
     }
-    return append_steps(draft, plane, -blip * (wanted - 1) / 2, -sweep / 2, report);
+    return append_steps(builder, plane, -blip * (wanted - 1) / 2, -sweep / 2, report);
 }
 
-static bool make_echo_planar(Draft *draft, Report *report)
+static bool make_echo_planar(PieceBuilder *builder, Report *report)
 {
-    return planar_make(draft, echo_planar, SWEEPS_SECOND_AXIS, report);
+    return planar_make(builder, echo_planar, SWEEPS_SECOND_AXIS, report);
 }
 
 static const Option options[] = {

@@ -1,18 +1,18 @@
 /* A waveform file as a piece. It keeps its own samples. */
-#include "design/draft.h"
+#include "design/builder.h"
 #include "effects/effects.h"
 
-static bool make_file(Draft *draft, Report *report)
+static bool make_file(PieceBuilder *builder, Report *report)
 {
-    const WaveformSource source = {settings_text(draft->settings, "input", NULL), draft->settings,
-                                   draft->units};
+    const WaveformSource source = {settings_text(builder->settings, "input", NULL),
+                                   builder->settings, builder->units};
     Unscaled unscaled;
     if (!source.path) {
-        return fail_input(report, "%s: names no file; give its path as input", draft->place);
+        return fail_input(report, "%s: names no file; give its path as input", builder->place);
     }
-    return waveform_read(&source, &draft->waveform, &unscaled, report) &&
-           effects_scale(&draft->waveform, source.path, unscaled, draft->settings, draft->units,
-                         report);
+    return waveform_read(&source, &builder->waveform, &unscaled, report) &&
+           effects_scale(&builder->waveform, source.path, unscaled, builder->settings,
+                         builder->units, report);
 }
 
 static const Option options[] = {

@@ -15,7 +15,7 @@ typedef struct {
     double complex spectrum[SPECTRUM];
     double matrix[MAX_TAPS * MAX_TAPS];
     double result[2 * MAX_TAPS];
-} Fit;
+} FilterFit;
 
 /* D∞ of Pauly, Le Roux, Nishimura and Macovski, IEEE Trans Med Imaging 10:53 (1991). */
 static double optimal_transition(double pass_ripple, double stop_ripple)
@@ -74,19 +74,19 @@ void filter_from_power(double complex *power, double *taps, size_t count)
     }
 }
 
-static bool passes(const Fit *fit, size_t i)
+static bool passes(const FilterFit *fit, size_t i)
 {
     return (double)i / SPECTRUM <= fit->pass_edge;
 }
 
 /* The delay of a symmetric filter, as a factor at frequency i. */
-static double complex delay(const Fit *fit, size_t i)
+static double complex delay(const FilterFit *fit, size_t i)
 {
     return cexp(-I * PI * (double)i * (double)(fit->taps - 1) / SPECTRUM);
 }
 
 /* Weighted least squares. The normal equations are Toeplitz, and symmetry halves them. */
-static void solve_weighted(Fit *fit)
+static void solve_weighted(FilterFit *fit)
 {
     const size_t last = fit->taps - 1, unknowns = divide_up(fit->taps, 2);
     for (size_t i = 0; i < SPECTRUM; i++) {
@@ -115,7 +115,7 @@ static void solve_weighted(Fit *fit)
 }
 
 /* Leaves the real gain in the spectrum. */
-static void find_gain(Fit *fit)
+static void find_gain(FilterFit *fit)
 {
     filter_spectrum(fit->result, fit->taps, fit->spectrum);
     for (size_t i = 0; i < SPECTRUM; i++) {
@@ -124,7 +124,7 @@ static void find_gain(Fit *fit)
 }
 
 /* Lawson's step towards the equiripple filter: weight grows where the error is large. */
-static void reweigh(Fit *fit)
+static void reweigh(FilterFit *fit)
 {
     find_gain(fit);
     double largest = 0;
@@ -140,7 +140,7 @@ static void reweigh(Fit *fit)
 }
 
 /* Fits with the transition band around `edge`, in cycles per tap. */
-static void fit_bands(Fit *fit, const Filter *filter, double edge)
+static void fit_bands(FilterFit *fit, const Filter *filter, double edge)
 {
     const double half_transition = filter_transition(filter) / (2 * (double)filter->taps);
     const double stop_weight =
@@ -154,7 +154,7 @@ static void fit_bands(Fit *fit, const Filter *filter, double edge)
 }
 
 /* Where the gain has fallen to a share of that at 0, in cycles per tap. */
-static double find_edge(Fit *fit, double share)
+static double find_edge(FilterFit *fit, double share)
 {
     find_gain(fit);
     size_t i = 1;
@@ -164,7 +164,7 @@ static double find_edge(Fit *fit, double share)
     return ((double)i - 0.5) / SPECTRUM;
 }
 
-static void fit_symmetric(Fit *fit, const Filter *filter)
+static void fit_symmetric(FilterFit *fit, const Filter *filter)
 {
     enum { LAWSON_STEPS = 30, CENTRING_STEPS = 3 };
     const double wanted = filter->time_bandwidth / (2 * (double)filter->taps);
@@ -185,7 +185,7 @@ static void fit_symmetric(Fit *fit, const Filter *filter)
 }
 
 /* The gain is lifted to just above 0, so that it is a squared magnitude. */
-static void take_square_root(Fit *fit, double *taps, size_t count)
+static void take_square_root(FilterFit *fit, double *taps, size_t count)
 {
     find_gain(fit);
     double lowest = 0;
@@ -200,7 +200,7 @@ static void take_square_root(Fit *fit, double *taps, size_t count)
 
 bool filter_design(const Filter *filter, double *taps, Report *report)
 {
-    Fit *fit = allocate(1, sizeof *fit, report);
+    FilterFit *fit = allocate(1, sizeof *fit, report);
     if (!fit) {
         return false;
     }

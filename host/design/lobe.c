@@ -16,35 +16,35 @@ double lobe_progress(Lobe lobe, size_t i)
     return from_edge == i ? -to_centre : to_centre;
 }
 
-Lobe lobe_with_flat(const Draft *draft, double amplitude, size_t flat)
+Lobe lobe_with_flat(const PieceBuilder *builder, double amplitude, size_t flat)
 {
-    const size_t ramp = draft_cover(draft, fabs(amplitude) / draft->limits.slew);
+    const size_t ramp = builder_samples_in(builder, fabs(amplitude) / builder->limits.slew);
     return (Lobe){larger_of(ramp, 1), flat, amplitude};
 }
 
-static double capacity_with_ramp(const Draft *draft, size_t length, size_t ramp)
+static double capacity_with_ramp(const PieceBuilder *builder, size_t length, size_t ramp)
 {
     const double amplitude =
-        fmin(draft->limits.gradient, draft->limits.slew * (double)ramp * draft->dt);
-    return amplitude * (double)(length - ramp) * draft->dt;
+        fmin(builder->limits.gradient, builder->limits.slew * (double)ramp * builder->dt);
+    return amplitude * (double)(length - ramp) * builder->dt;
 }
 
-static size_t longest_ramp(const Draft *draft, size_t length)
+static size_t longest_ramp(const PieceBuilder *builder, size_t length)
 {
-    return smaller_of(length / 2, lobe_with_flat(draft, draft->limits.gradient, 0).ramp);
+    return smaller_of(length / 2, lobe_with_flat(builder, builder->limits.gradient, 0).ramp);
 }
 
-double lobe_capacity(const Draft *draft, size_t length)
+double lobe_capacity(const PieceBuilder *builder, size_t length)
 {
-    return capacity_with_ramp(draft, length, longest_ramp(draft, length));
+    return capacity_with_ramp(builder, length, longest_ramp(builder, length));
 }
 
-size_t lobe_shortest(const Draft *draft, double area)
+size_t lobe_shortest(const PieceBuilder *builder, double area)
 {
     size_t low = 0, high = MAX_SAMPLES + 1;
     while (low < high) {
         const size_t middle = (low + high) / 2;
-        if (lobe_capacity(draft, middle) * ROUNDING >= fabs(area)) {
+        if (lobe_capacity(builder, middle) * ROUNDING >= fabs(area)) {
             high = middle;
         } else {
             low = middle + 1;
@@ -53,44 +53,44 @@ size_t lobe_shortest(const Draft *draft, double area)
     return low;
 }
 
-Lobe lobe_with_area(const Draft *draft, double area, size_t length)
+Lobe lobe_with_area(const PieceBuilder *builder, double area, size_t length)
 {
-    const size_t longest = longest_ramp(draft, length);
+    const size_t longest = longest_ramp(builder, length);
     size_t ramp = 0;
-    while (ramp < longest && capacity_with_ramp(draft, length, ramp) * ROUNDING < fabs(area)) {
+    while (ramp < longest && capacity_with_ramp(builder, length, ramp) * ROUNDING < fabs(area)) {
         ramp++;
     }
-    const double amplitude = area == 0 ? 0 : area / ((double)(length - ramp) * draft->dt);
+    const double amplitude = area == 0 ? 0 : area / ((double)(length - ramp) * builder->dt);
     return (Lobe){ramp, length - 2 * ramp, amplitude};
 }
 
-void lobe_add(Draft *draft, Lobe lobe, int axis, size_t first)
+void lobe_add(PieceBuilder *builder, Lobe lobe, int axis, size_t first)
 {
     for (size_t i = 0; i < lobe_length(lobe); i++) {
-        draft->waveform.samples[first + i].gradient[axis] += lobe_at(lobe, i);
+        builder->waveform.samples[first + i].gradient[axis] += lobe_at(lobe, i);
     }
 }
 
-bool lobe_append(Draft *draft, Lobe lobe, int axis, Report *report)
+bool lobe_append(PieceBuilder *builder, Lobe lobe, int axis, Report *report)
 {
-    const size_t first = draft->waveform.count;
-    if (!draft_grow(draft, lobe_length(lobe), report)) {
+    const size_t first = builder->waveform.count;
+    if (!builder_append(builder, lobe_length(lobe), report)) {
         return false;
     }
-    lobe_add(draft, lobe, axis, first);
+    lobe_add(builder, lobe, axis, first);
     return true;
 }
 
-bool lobe_append_areas(Draft *draft, const double area[3], Report *report)
+bool lobe_append_areas(PieceBuilder *builder, const double area[3], Report *report)
 {
-    const size_t first = draft->waveform.count;
+    const size_t first = builder->waveform.count;
     const size_t length =
-        lobe_shortest(draft, fmax(fabs(area[0]), fmax(fabs(area[1]), fabs(area[2]))));
-    if (!draft_grow(draft, length, report)) {
+        lobe_shortest(builder, fmax(fabs(area[0]), fmax(fabs(area[1]), fabs(area[2]))));
+    if (!builder_append(builder, length, report)) {
         return false;
     }
     for (int axis = 0; axis < 3; axis++) {
-        lobe_add(draft, lobe_with_area(draft, area[axis], length), axis, first);
+        lobe_add(builder, lobe_with_area(builder, area[axis], length), axis, first);
     }
     return true;
 }

@@ -3,7 +3,7 @@
 #ifndef BLOCHCL_DESIGN_LOBE_H
 #define BLOCHCL_DESIGN_LOBE_H
 
-#include "design/draft.h"
+#include "design/builder.h"
 
 typedef struct {
     size_t ramp, flat; /* samples; there are two ramps */
@@ -16,9 +16,9 @@ static inline size_t lobe_length(Lobe lobe)
 }
 
 /* T·s/m */
-static inline double lobe_area(const Draft *draft, Lobe lobe)
+static inline double lobe_area(const PieceBuilder *builder, Lobe lobe)
 {
-    return lobe.amplitude * (double)(lobe.ramp + lobe.flat) * draft->dt;
+    return lobe.amplitude * (double)(lobe.ramp + lobe.flat) * builder->dt;
 }
 
 /* T/m in sample i. */
@@ -28,23 +28,23 @@ double lobe_at(Lobe lobe, size_t i);
 double lobe_progress(Lobe lobe, size_t i);
 
 /* With the steepest ramps that the slew limit allows, of at least one sample. */
-Lobe lobe_with_flat(const Draft *draft, double amplitude, size_t flat);
+Lobe lobe_with_flat(const PieceBuilder *builder, double amplitude, size_t flat);
 
 /* The largest area, in T·s/m, that the limits allow in so many samples. */
-double lobe_capacity(const Draft *draft, size_t length);
+double lobe_capacity(const PieceBuilder *builder, size_t length);
 
 /* The fewest samples whose capacity holds an area. */
-size_t lobe_shortest(const Draft *draft, double area);
+size_t lobe_shortest(const PieceBuilder *builder, double area);
 
 /* The lowest lobe of that area and length, which is at least lobe_shortest. */
-Lobe lobe_with_area(const Draft *draft, double area, size_t length);
+Lobe lobe_with_area(const PieceBuilder *builder, double area, size_t length);
 
 /* Adds a lobe to samples that exist. */
-void lobe_add(Draft *draft, Lobe lobe, int axis, size_t first);
+void lobe_add(PieceBuilder *builder, Lobe lobe, int axis, size_t first);
 
-bool lobe_append(Draft *draft, Lobe lobe, int axis, Report *report);
+bool lobe_append(PieceBuilder *builder, Lobe lobe, int axis, Report *report);
 
 /* Appends the shortest lobes, all of one length, with these areas on x, y and z. */
-bool lobe_append_areas(Draft *draft, const double area[3], Report *report);
+bool lobe_append_areas(PieceBuilder *builder, const double area[3], Report *report);
 
 #endif

@@ -8,46 +8,47 @@
 #define USUAL_B1 1000
 
 typedef struct {
-    Plane plane;
+    ExcitationPlane plane;
     Trajectory *trajectory;
-    Sweeps sweeps;
-    Target target;
+    SweptAxes sweeps;
+    PlanarTarget target;
     double flip, phase;
-} Planar;
+} PlanarPulse;
 
-typedef double Point[2];
+typedef double PlanePoint[2];
 
-static bool read_plane(const Draft *draft, Plane *plane, Report *report)
+static bool read_plane(const PieceBuilder *builder, ExcitationPlane *plane, Report *report)
 {
     static const char *const names[] = {"xy", "xz", "yx", "yz", "zx", "zy", NULL};
     int choice = 0;
     plane->fov = 0.2;
-    if (!settings_choice(draft->settings, "plane", names, &choice, report) ||
-        !draft_positive(draft, "fov", DIM_LENGTH, &plane->fov, report)) {
+    if (!settings_choice(builder->settings, "plane", names, &choice, report) ||
+        !builder_positive(builder, "fov", DIM_LENGTH, &plane->fov, report)) {
         return false;
     }
     for (int a = 0; a < 2; a++) {
         plane->axis[a] = names[choice][a] - 'x';
         plane->resolution[a] = plane->fov / 20;
     }
-    if (!draft_size(draft, "resolution", plane->resolution, report) ||
-        !window_read(draft, &plane->window, report)) {
+    if (!builder_size(builder, "resolution", plane->resolution, report) ||
+        !window_read(builder, &plane->window, report)) {
         return false;
     }
     return 2 * plane->resolution[0] <= plane->fov * ROUNDING ||
            fail_input(report, "%s: the resolution is too coarse for the fov; give at most %smm",
-                      draft->place, shown(plane->fov / 2 * 1e3).text);
+                      builder->place, shown(plane->fov / 2 * 1e3).text);
 }
 
 /* At the centre of each sample. The caller frees it. */
-static Point *trace_k(const Draft *draft, const Plane *plane, Report *report)
+static PlanePoint *trace_k(const PieceBuilder *builder, const ExcitationPlane *plane,
+                           Report *report)
 {
-    Point *k = allocate(draft->waveform.count, sizeof *k, report);
-    Point after = {0};
-    for (size_t i = draft->waveform.count; k && i-- > 0;) {
+    PlanePoint *k = allocate(builder->waveform.count, sizeof *k, report);
+    PlanePoint after = {0};
+    for (size_t i = builder->waveform.count; k && i-- > 0;) {
         for (int a = 0; a < 2; a++) {
-            const double step = draft->units.gamma * draft->dt *
-                                draft->waveform.samples[i].gradient[plane->axis[a]];
+            const double step = builder->units.gamma * builder->dt *
+                                builder->waveform.samples[i].gradient[plane->axis[a]];
             k[i][a] = after[a] - step / 2;
             after[a] -= step;
         }
@@ -56,18 +57,18 @@ static Point *trace_k(const Draft *draft, const Plane *plane, Report *report)
 }
 
 /* The largest small-tip flip in rad: at a shape's centre, or on a lattice over a pattern. */
-static double peak_flip(const Draft *draft, const Target *target, Point *k)
+static double peak_flip(const PieceBuilder *builder, const PlanarTarget *target, PlanePoint *k)
 {
     enum { LATTICE = 64 };
     const size_t side = target->shape == TARGET_ARRAY ? LATTICE : 1;
     double peak = 0;
     for (size_t row = 0; row < side; row++) {
-        const Point first = {target->size[0] * centred(row, side) / 2,
-                             target->size[1] * centred(0, side) / 2};
+        const PlanePoint first = {target->size[0] * centred(row, side) / 2,
+                                  target->size[1] * centred(0, side) / 2};
         double complex sums[LATTICE] = {0};
-        for (size_t i = 0; i < draft->waveform.count; i++) {
+        for (size_t i = 0; i < builder->waveform.count; i++) {
             const double complex step = cexp(I * TWO_PI * k[i][1] * target->size[1] / (double)side);
-            double complex term = draft->waveform.b1[i] *
+            double complex term = builder->waveform.b1[i] *
                                   cexp(I * TWO_PI * (k[i][0] * first[0] + k[i][1] * first[1]));
             for (size_t column = 0; column < side; column++) {
                 sums[column] += term;
@@ -78,35 +79,36 @@ static double peak_flip(const Draft *draft, const Target *target, Point *k)
             peak = fmax(peak, cabs(sums[column]));
         }
     }
-    return TWO_PI * fabs(draft->units.gamma) * draft->dt * peak;
+    return TWO_PI * fabs(builder->units.gamma) * builder->dt * peak;
 }
 
 /* A sample is held while k moves on, which costs spins at r a factor sinc(Δk·r) of their flip.
- * Keeping Δk·r within MOST_TURN over the target bounds that loss. */
-static void limit_gradient(Draft *draft, const Target *target, Sweeps sweeps)
+ * Keeping Δk·r within MAX_CYCLES_PER_SAMPLE over the target bounds that loss. */
+static void limit_gradient(PieceBuilder *builder, const PlanarTarget *target, SweptAxes sweeps)
 {
     double reach[2];
     for (int a = 0; a < 2; a++) {
         reach[a] = fabs(target->centre[a]) + target->size[a] / 2;
     }
     const double furthest = sweeps == SWEEPS_BOTH_AXES ? fmax(reach[0], reach[1]) : reach[1];
-    draft->limits.gradient =
-        fmin(draft->limits.gradient, MOST_TURN / (fabs(draft->units.gamma) * draft->dt * furthest));
+    builder->limits.gradient =
+        fmin(builder->limits.gradient,
+             MAX_CYCLES_PER_SAMPLE / (fabs(builder->units.gamma) * builder->dt * furthest));
 }
 
-static bool weigh(Draft *draft, const Planar *planar, Report *report)
+static bool fill_rf(PieceBuilder *builder, const PlanarPulse *planar, Report *report)
 {
-    Point *k = trace_k(draft, &planar->plane, report);
+    PlanePoint *k = trace_k(builder, &planar->plane, report);
     if (!k) {
         return false;
     }
-    double complex *b1 = draft->waveform.b1;
-    for (size_t i = 0; i < draft->waveform.count; i++) {
+    double complex *b1 = builder->waveform.b1;
+    for (size_t i = 0; i < builder->waveform.count; i++) {
         b1[i] *= b1[i] == 0 ? 0 : target_spectrum(&planar->target, k[i]);
     }
-    const double scale = planar->flip / peak_flip(draft, &planar->target, k);
+    const double scale = planar->flip / peak_flip(builder, &planar->target, k);
     const double *centre = planar->target.centre;
-    for (size_t i = 0; i < draft->waveform.count; i++) {
+    for (size_t i = 0; i < builder->waveform.count; i++) {
         const double shift = TWO_PI * (k[i][0] * centre[0] + k[i][1] * centre[1]);
         b1[i] *= scale * cexp(I * (planar->phase - shift));
     }
@@ -114,26 +116,29 @@ static bool weigh(Draft *draft, const Planar *planar, Report *report)
     return true;
 }
 
-/* Lays out the trajectory `slowdown` times slower than the draft's limits allow. */
-static bool lay_out(Draft *draft, const Planar *planar, double slowdown, Report *report)
+/* Lays out the trajectory `slowdown` times slower than the builder's limits allow. */
+static bool make_trajectory(PieceBuilder *builder, const PlanarPulse *planar, double slowdown,
+                            Report *report)
 {
-    const Limits limits = draft->limits;
-    draft->limits.gradient /= slowdown;
-    draft->limits.slew /= slowdown * slowdown;
-    draft->waveform.count = 0;
-    const bool ok = planar->trajectory(draft, &planar->plane, report);
-    draft->limits = limits;
+    const DesignLimits limits = builder->limits;
+    builder->limits.gradient /= slowdown;
+    builder->limits.slew /= slowdown * slowdown;
+    builder->waveform.count = 0;
+    const bool ok = planar->trajectory(builder, &planar->plane, report);
+    builder->limits = limits;
     return ok;
 }
 
 /* Peak B1 falls about in proportion to the slowdown. */
-static bool make_shortest(Draft *draft, const Planar *planar, double *slowdown, Report *report)
+static bool make_shortest(PieceBuilder *builder, const PlanarPulse *planar, double *slowdown,
+                          Report *report)
 {
     for (*slowdown = 1;;) {
-        if (!lay_out(draft, planar, *slowdown, report) || !weigh(draft, planar, report)) {
+        if (!make_trajectory(builder, planar, *slowdown, report) ||
+            !fill_rf(builder, planar, report)) {
             return false;
         }
-        const double excess = peak_b1(&draft->waveform) / draft->limits.b1;
+        const double excess = peak_b1(&builder->waveform) / builder->limits.b1;
         if (!(excess > ROUNDING)) {
             return true;
         }
@@ -142,58 +147,58 @@ static bool make_shortest(Draft *draft, const Planar *planar, double *slowdown, 
 }
 
 /* Slows the shortest pulse as far as `length` allows, and fills the rest with silence before it. */
-static bool stretch(Draft *draft, const Planar *planar, double slowdown, size_t length,
-                    Report *report)
+static bool stretch(PieceBuilder *builder, const PlanarPulse *planar, double slowdown,
+                    size_t length, Report *report)
 {
-    double low = slowdown, high = 2 * slowdown * (double)length / (double)draft->waveform.count;
+    double low = slowdown, high = 2 * slowdown * (double)length / (double)builder->waveform.count;
     while (high > 1.0001 * low) {
         const double middle = (low + high) / 2;
-        if (!lay_out(draft, planar, middle, report)) {
+        if (!make_trajectory(builder, planar, middle, report)) {
             return false;
         }
-        *(draft->waveform.count <= length ? &low : &high) = middle;
+        *(builder->waveform.count <= length ? &low : &high) = middle;
     }
-    if (!lay_out(draft, planar, low, report) || !weigh(draft, planar, report)) {
+    if (!make_trajectory(builder, planar, low, report) || !fill_rf(builder, planar, report)) {
         return false;
     }
-    return draft_pad(draft, length - draft->waveform.count, report);
+    return builder_prepend(builder, length - builder->waveform.count, report);
 }
 
-static bool make_pulse(Draft *draft, const Planar *planar, Report *report)
+static bool make_pulse(PieceBuilder *builder, const PlanarPulse *planar, Report *report)
 {
     double slowdown = 1;
     size_t length = 0;
-    limit_gradient(draft, &planar->target, planar->sweeps);
-    if (isinf(draft->limits.b1) && !draft_has(draft, "duration")) {
-        draft->limits.b1 = USUAL_B1 / fabs(draft->units.gamma);
+    limit_gradient(builder, &planar->target, planar->sweeps);
+    if (isinf(builder->limits.b1) && !builder_has(builder, "duration")) {
+        builder->limits.b1 = USUAL_B1 / fabs(builder->units.gamma);
     }
-    if (!make_shortest(draft, planar, &slowdown, report)) {
+    if (!make_shortest(builder, planar, &slowdown, report)) {
         return false;
     }
-    const double shortest = (double)draft->waveform.count * draft->dt;
-    if (!draft_samples(draft, "duration", shortest, &length, report)) {
+    const double shortest = (double)builder->waveform.count * builder->dt;
+    if (!builder_samples(builder, "duration", shortest, &length, report)) {
         return false;
     }
-    if (length < draft->waveform.count) {
+    if (length < builder->waveform.count) {
         return fail_input(report, "%s: too short for %s; a duration of %sms would fit",
-                          draft->place, slowdown > 1 ? "max-b1" : "max-gradient, max-slew and dt",
+                          builder->place, slowdown > 1 ? "max-b1" : "max-gradient, max-slew and dt",
                           number_format(shortest * 1e3, 9).text);
     }
-    return length == draft->waveform.count || stretch(draft, planar, slowdown, length, report);
+    return length == builder->waveform.count || stretch(builder, planar, slowdown, length, report);
 }
 
-bool planar_make(Draft *draft, Trajectory *trajectory, Sweeps sweeps, Report *report)
+bool planar_make(PieceBuilder *builder, Trajectory *trajectory, SweptAxes sweeps, Report *report)
 {
-    Planar planar = {.trajectory = trajectory, .sweeps = sweeps, .flip = PI / 2};
+    PlanarPulse planar = {.trajectory = trajectory, .sweeps = sweeps, .flip = PI / 2};
     const bool ok =
-        read_plane(draft, &planar.plane, report) &&
-        draft_positive(draft, "flip", DIM_ANGLE, &planar.flip, report) &&
-        draft_quantity(draft, "phase", DIM_ANGLE, &planar.phase, report) &&
-        target_read(draft, planar.plane.fov, planar.plane.resolution, &planar.target, report) &&
-        make_pulse(draft, &planar, report);
+        read_plane(builder, &planar.plane, report) &&
+        builder_positive(builder, "flip", DIM_ANGLE, &planar.flip, report) &&
+        builder_quantity(builder, "phase", DIM_ANGLE, &planar.phase, report) &&
+        target_read(builder, planar.plane.fov, planar.plane.resolution, &planar.target, report) &&
+        make_pulse(builder, &planar, report);
     if (ok && planar.target.size[0] > planar.plane.fov * ROUNDING) {
         report_warn(report, "%s: the target is wider than the fov, so its side lobes overlap it",
-                    draft->place);
+                    builder->place);
     }
     target_free(&planar.target);
     return ok;

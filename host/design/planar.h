@@ -24,17 +24,17 @@ typedef struct {
     int axis[2];
     double fov;           /* m, 1/Δk */
     double resolution[2]; /* m, 1/(the width of k-space) */
-    Window window;
-} Plane;
+    WindowKind window;
+} ExcitationPlane;
 
-/* Fills an empty draft with gradients within its limits, and leaves in b1 each sample's windowed
+/* Fills an empty builder with gradients within its limits, and leaves in b1 each sample's windowed
  * area of k-space, in any unit. */
-typedef bool Trajectory(Draft *draft, const Plane *plane, Report *report);
+typedef bool Trajectory(PieceBuilder *builder, const ExcitationPlane *plane, Report *report);
 
 /* Where k moves while the RF is on. */
-typedef enum { SWEEPS_SECOND_AXIS, SWEEPS_BOTH_AXES } Sweeps;
+typedef enum { SWEEPS_SECOND_AXIS, SWEEPS_BOTH_AXES } SweptAxes;
 
 /* Plays the trajectory as fast as the limits, B1's too, and "duration" allow. */
-bool planar_make(Draft *draft, Trajectory *trajectory, Sweeps sweeps, Report *report);
+bool planar_make(PieceBuilder *builder, Trajectory *trajectory, SweptAxes sweeps, Report *report);
 
 #endif

@@ -2,7 +2,7 @@
 #ifndef BLOCHCL_DESIGN_PULSE_H
 #define BLOCHCL_DESIGN_PULSE_H
 
-#include "design/draft.h"
+#include "design/builder.h"
 
 /* Past this flip a pulse refocuses or inverts, and needs no rephaser. */
 #define LARGEST_EXCITATION (0.75 * PI)
@@ -30,25 +30,25 @@ typedef struct {
     double time_bandwidth; /* 0 for a pulse that selects nothing */
     double bandwidth;      /* Hz; as a default, it goes before time_bandwidth */
     double isodelay;       /* as a share of the duration */
-} Pulse;
+} PulseParameters;
 
 /* Reads "duration", "flip", and "time-bandwidth" or "bandwidth" over the defaults in `pulse`, and
- * gives the draft that many samples, for the caller to fill with RF. */
-bool pulse_begin(Draft *draft, double duration, Pulse *pulse, Report *report);
+ * gives the builder that many samples, for the caller to fill with RF. */
+bool pulse_begin(PieceBuilder *builder, double duration, PulseParameters *pulse, Report *report);
 
 /* The integral of the RF, in rad. */
-double pulse_flip(const Draft *draft);
+double pulse_flip(const PieceBuilder *builder);
 
-void pulse_scale(Draft *draft, double factor);
+void pulse_scale(PieceBuilder *builder, double factor);
 
 /* Checks peak B1, applies "phase" and "offset", and wraps the RF in its slice gradient. */
-bool pulse_finish(Draft *draft, const Pulse *pulse, Report *report);
+bool pulse_finish(PieceBuilder *builder, const PulseParameters *pulse, Report *report);
 
 /* Turns the RF by "phase", and tunes it to spins that are "offset" plus `slice_offset` Hz off
  * resonance without changing it at the time `pivot`. */
-bool pulse_modulate(Draft *draft, double slice_offset, double pivot, Report *report);
+bool pulse_modulate(PieceBuilder *builder, double slice_offset, double pivot, Report *report);
 
 /* Refuses an offset in Hz that the raster cannot follow. */
-bool pulse_check_offset(const Draft *draft, double offset, Report *report);
+bool pulse_check_offset(const PieceBuilder *builder, double offset, Report *report);
 
 #endif

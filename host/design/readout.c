@@ -2,7 +2,7 @@
 #include "design/lobe.h"
 #include "numerics/numerics.h"
 
-enum { MOST_LOBES = 3 };
+enum { MAX_LOBES = 3 };
 
 typedef struct {
     int axis;
@@ -15,7 +15,7 @@ typedef struct {
 
 /* Moments 0 to 2 of the lobe's first `count` samples, in samples, about a time `lead` samples
  * after its start. */
-static void find_moments(Lobe lobe, size_t count, size_t lead, double moments[MOST_LOBES])
+static void find_moments(Lobe lobe, size_t count, size_t lead, double moments[MAX_LOBES])
 {
     moments[0] = moments[1] = moments[2] = 0;
     for (size_t i = 0; i < count; i++) {
@@ -27,14 +27,14 @@ static void find_moments(Lobe lobe, size_t count, size_t lead, double moments[MO
 }
 
 /* Sets the amplitudes that null the moments, for lobes of these shapes. */
-static void balance(const Readout *readout, Lobe *lobes)
+static void solve_amplitudes(const Readout *readout, Lobe *lobes)
 {
     const size_t n = readout->lobes;
-    double matrix[MOST_LOBES * MOST_LOBES], wanted[MOST_LOBES];
+    double matrix[MAX_LOBES * MAX_LOBES], wanted[MAX_LOBES];
     find_moments(readout->lobe, readout->echo, readout->echo, wanted);
     size_t lead = readout->echo;
     for (size_t j = n; j-- > 0;) {
-        double moments[MOST_LOBES];
+        double moments[MAX_LOBES];
         lobes[j].amplitude = -1;
         lead += lobe_length(lobes[j]);
         find_moments(lobes[j], lobe_length(lobes[j]), lead, moments);
@@ -49,23 +49,24 @@ static void balance(const Readout *readout, Lobe *lobes)
 }
 
 /* Lengthens whichever lobe is furthest beyond the limits until none is. */
-static bool fit_lobes(const Draft *draft, const Readout *readout, Lobe *lobes, Report *report)
+static bool fit_lobes(const PieceBuilder *builder, const Readout *readout, Lobe *lobes,
+                      Report *report)
 {
-    size_t lengths[MOST_LOBES] = {2, 2, 2};
+    size_t lengths[MAX_LOBES] = {2, 2, 2};
     for (;;) {
-        for (size_t j = 0; j < MOST_LOBES; j++) {
-            lobes[j] = lobe_with_area(draft, lobe_capacity(draft, lengths[j]), lengths[j]);
+        for (size_t j = 0; j < MAX_LOBES; j++) {
+            lobes[j] = lobe_with_area(builder, lobe_capacity(builder, lengths[j]), lengths[j]);
         }
-        balance(readout, lobes);
-        size_t worst = MOST_LOBES;
+        solve_amplitudes(readout, lobes);
+        size_t worst = MAX_LOBES;
         double excess = 1;
         for (size_t j = 0; j < readout->lobes; j++) {
             const double ratio =
-                fabs(lobe_area(draft, lobes[j])) / lobe_capacity(draft, lengths[j]);
+                fabs(lobe_area(builder, lobes[j])) / lobe_capacity(builder, lengths[j]);
             worst = ratio > excess ? j : worst;
             excess = fmax(excess, ratio);
         }
-        if (worst == MOST_LOBES) {
+        if (worst == MAX_LOBES) {
             return true;
         }
         lengths[worst] += 1 + lengths[worst] / 100;
@@ -73,63 +74,65 @@ static bool fit_lobes(const Draft *draft, const Readout *readout, Lobe *lobes, R
             return fail_input(report,
                               "%s: the lobes before the readout grow too long; raise "
                               "max-gradient or max-slew, or give a longer dt",
-                              draft->place);
+                              builder->place);
         }
     }
 }
 
-static bool read_readout(const Draft *draft, Readout *readout, Report *report)
+static bool read_readout(const PieceBuilder *builder, Readout *readout, Report *report)
 {
     static const char *const nulled[] = {"none", "position", "velocity", "acceleration", NULL};
     double fov = 0.256;
     *readout = (Readout){.points = 128};
     int moments = 1;
-    if (!draft_axis(draft, &readout->axis, report) ||
-        !settings_choice(draft->settings, "compensate", nulled, &moments, report) ||
-        !settings_count(draft->settings, "adc", 2, MAX_SAMPLES, &readout->points, report) ||
-        !settings_switch(draft->settings, "stop-at-echo", &readout->stop_at_echo, report) ||
-        !draft_samples(draft, "dwell", 20e-6, &readout->dwell, report) ||
-        !draft_positive(draft, "fov", DIM_LENGTH, &fov, report)) {
+    if (!builder_axis(builder, &readout->axis, report) ||
+        !settings_choice(builder->settings, "compensate", nulled, &moments, report) ||
+        !settings_count(builder->settings, "adc", 2, MAX_SAMPLES, &readout->points, report) ||
+        !settings_switch(builder->settings, "stop-at-echo", &readout->stop_at_echo, report) ||
+        !builder_samples(builder, "dwell", 20e-6, &readout->dwell, report) ||
+        !builder_positive(builder, "fov", DIM_LENGTH, &fov, report)) {
         return false;
     }
-    readout->lobes = smaller_of((size_t)moments, MOST_LOBES);
-    const double dwell = (double)readout->dwell * draft->dt;
-    const double gradient = 1 / (fabs(draft->units.gamma) * fov * dwell);
-    const double excess = gradient / draft->limits.gradient;
+    readout->lobes = smaller_of((size_t)moments, MAX_LOBES);
+    const double dwell = (double)readout->dwell * builder->dt;
+    const double gradient = 1 / (fabs(builder->units.gamma) * fov * dwell);
+    const double excess = gradient / builder->limits.gradient;
     if (excess > ROUNDING) {
         return fail_input(
             report,
             "%s: the readout needs a gradient of %smT/m, above max-gradient "
             "of %smT/m; a dwell of %sus would fit, or a larger fov",
-            draft->place, shown(gradient * 1e3).text, shown(draft->limits.gradient * 1e3).text,
-            number_format((double)draft_cover(draft, dwell * excess) * draft->dt * 1e6, 9).text);
+            builder->place, shown(gradient * 1e3).text, shown(builder->limits.gradient * 1e3).text,
+            number_format((double)builder_samples_in(builder, dwell * excess) * builder->dt * 1e6,
+                          9)
+                .text);
     }
-    readout->lobe = lobe_with_flat(draft, gradient, readout->points * readout->dwell);
+    readout->lobe = lobe_with_flat(builder, gradient, readout->points * readout->dwell);
     readout->echo = readout->lobe.ramp + readout->points / 2 * readout->dwell;
     return true;
 }
 
-static bool make_readout(Draft *draft, Report *report)
+static bool make_readout(PieceBuilder *builder, Report *report)
 {
     Readout readout;
-    Lobe lobes[MOST_LOBES] = {0};
-    if (!read_readout(draft, &readout, report) ||
-        !lobe_append(draft, readout.lobe, readout.axis, report) ||
-        !fit_lobes(draft, &readout, lobes, report)) {
+    Lobe lobes[MAX_LOBES] = {0};
+    if (!read_readout(builder, &readout, report) ||
+        !lobe_append(builder, readout.lobe, readout.axis, report) ||
+        !fit_lobes(builder, &readout, lobes, report)) {
         return false;
     }
     /* As an FFT wants them: sample adc/2, counted from 0, is the echo. */
     for (size_t j = 0; j < readout.points; j++) {
-        draft->waveform.samples[readout.lobe.ramp - 1 + j * readout.dwell].adc = true;
+        builder->waveform.samples[readout.lobe.ramp - 1 + j * readout.dwell].adc = true;
     }
     if (readout.stop_at_echo) {
-        draft->waveform.count = readout.echo;
+        builder->waveform.count = readout.echo;
     }
     for (size_t j = readout.lobes; j-- > 0;) {
-        if (!draft_pad(draft, lobe_length(lobes[j]), report)) {
+        if (!builder_prepend(builder, lobe_length(lobes[j]), report)) {
             return false;
         }
-        lobe_add(draft, lobes[j], readout.axis, 0);
+        lobe_add(builder, lobes[j], readout.axis, 0);
     }
     return true;
 }

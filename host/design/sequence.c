@@ -64,7 +64,7 @@ static bool add_sample(Waveform *sum, size_t at, const Waveform *piece, size_t i
 }
 
 /* Adds the piece from sample `first` on, lengthening the sequence where it must. */
-static bool mix(Sequence *sequence, const Waveform *piece, size_t first, Report *report)
+static bool add_samples(JoinedPieces *sequence, const Waveform *piece, size_t first, Report *report)
 {
     Waveform *sum = &sequence->waveform;
     bool ok = waveform_reserve(sum, first + piece->count, report);
@@ -90,9 +90,10 @@ static bool fail_limit(Report *report, const char *name, double value, double li
 }
 
 /* Slew is the step between the centres of neighbouring samples. */
-static bool check_limits(const Waveform *waveform, size_t first, Limits limits, Report *report)
+static bool check_limits(const Waveform *waveform, size_t first, DesignLimits limits,
+                         Report *report)
 {
-    Limits peak = {0};
+    DesignLimits peak = {0};
     for (size_t i = first; i < waveform->count; i++) {
         const Sample *sample = &waveform->samples[i];
         const Sample before = i > 0 ? sample[-1] : (Sample){.dt = sample->dt};
@@ -118,7 +119,8 @@ static bool check_limits(const Waveform *waveform, size_t first, Limits limits, 
            fail_limit(report, "max-slew", peak.slew, limits.slew, "T/m/s");
 }
 
-static bool find_start(Sequence *sequence, const Draft *piece, size_t *first, Report *report)
+static bool find_start(JoinedPieces *sequence, const PieceBuilder *piece, size_t *first,
+                       Report *report)
 {
     static const char *const anchors[] = {"start", "centre", "end", NULL};
     int halves = -1; /* how far along both pieces the anchor lies */
@@ -145,14 +147,14 @@ static bool find_start(Sequence *sequence, const Draft *piece, size_t *first, Re
                       number_format((double)(lead - anchor) * piece->dt * 1e3, 9).text);
 }
 
-bool sequence_add(Sequence *sequence, Draft *piece, Limits limits, Report *report)
+bool sequence_add(JoinedPieces *sequence, PieceBuilder *piece, DesignLimits limits, Report *report)
 {
     size_t first = 0;
     if (!find_start(sequence, piece, &first, report)) {
         return false;
     }
     return (share_channels(&sequence->waveform, &piece->waveform, report) &&
-            mix(sequence, &piece->waveform, first, report) &&
+            add_samples(sequence, &piece->waveform, first, report) &&
             check_limits(&sequence->waveform, first, limits, report)) ||
            fail_at(report, "%s", piece->place);
 }

@@ -2,17 +2,17 @@
 #ifndef BLOCHCL_DESIGN_SEQUENCE_H
 #define BLOCHCL_DESIGN_SEQUENCE_H
 
-#include "design/draft.h"
+#include "design/builder.h"
 
 /* Start from {.waveform.channels = 1}. */
 typedef struct {
     Waveform waveform;
     size_t first, count; /* the samples of the last piece that was no overlay */
     double duration;     /* s */
-} Sequence;
+} JoinedPieces;
 
 /* Appends the piece or, given "overlay", adds it to the previous one. Refuses a result beyond
  * `limits`. */
-bool sequence_add(Sequence *sequence, Draft *piece, Limits limits, Report *report);
+bool sequence_add(JoinedPieces *sequence, PieceBuilder *piece, DesignLimits limits, Report *report);
 
 #endif

@@ -2,49 +2,49 @@
 #include "design/pulse.h"
 #include "design/window.h"
 
-static bool make_hard(Draft *draft, Report *report)
+static bool make_hard(PieceBuilder *builder, Report *report)
 {
-    Pulse pulse = {.flip = PI / 2, .isodelay = 0.5};
-    if (!pulse_begin(draft, 0.5e-3, &pulse, report)) {
+    PulseParameters pulse = {.flip = PI / 2, .isodelay = 0.5};
+    if (!pulse_begin(builder, 0.5e-3, &pulse, report)) {
         return false;
     }
     for (size_t i = 0; i < pulse.count; i++) {
-        draft->waveform.b1[i] = 1;
+        builder->waveform.b1[i] = 1;
     }
     /* The small-tip profile is sinc(f·T), which halves at f·T = 0.60335. */
-    pulse.time_bandwidth = draft_has(draft, "thickness") ? 1.2067 : 0;
-    pulse_scale(draft, pulse.flip / pulse_flip(draft));
-    return pulse_finish(draft, &pulse, report);
+    pulse.time_bandwidth = builder_has(builder, "thickness") ? 1.2067 : 0;
+    pulse_scale(builder, pulse.flip / pulse_flip(builder));
+    return pulse_finish(builder, &pulse, report);
 }
 
-static bool make_sinc(Draft *draft, Report *report)
+static bool make_sinc(PieceBuilder *builder, Report *report)
 {
-    Pulse pulse = {.flip = PI / 2, .time_bandwidth = 4, .isodelay = 0.5};
-    Window window;
-    if (!window_read(draft, &window, report) || !pulse_begin(draft, 3e-3, &pulse, report)) {
+    PulseParameters pulse = {.flip = PI / 2, .time_bandwidth = 4, .isodelay = 0.5};
+    WindowKind window;
+    if (!window_read(builder, &window, report) || !pulse_begin(builder, 3e-3, &pulse, report)) {
         return false;
     }
     for (size_t i = 0; i < pulse.count; i++) {
         const double u = centred(i, pulse.count);
-        draft->waveform.b1[i] = sinc(pulse.time_bandwidth * u / 2) * window_at(window, u);
+        builder->waveform.b1[i] = sinc(pulse.time_bandwidth * u / 2) * window_at(window, u);
     }
-    pulse_scale(draft, pulse.flip / pulse_flip(draft));
-    return pulse_finish(draft, &pulse, report);
+    pulse_scale(builder, pulse.flip / pulse_flip(builder));
+    return pulse_finish(builder, &pulse, report);
 }
 
 /* exp(-(π·B·t)²/(4·ln 2)) has a spectrum of full width B at half maximum. */
-static bool make_gaussian(Draft *draft, Report *report)
+static bool make_gaussian(PieceBuilder *builder, Report *report)
 {
-    Pulse pulse = {.flip = PI / 2, .time_bandwidth = 2.7, .isodelay = 0.5};
-    if (!pulse_begin(draft, 3e-3, &pulse, report)) {
+    PulseParameters pulse = {.flip = PI / 2, .time_bandwidth = 2.7, .isodelay = 0.5};
+    if (!pulse_begin(builder, 3e-3, &pulse, report)) {
         return false;
     }
     for (size_t i = 0; i < pulse.count; i++) {
         const double x = PI * pulse.time_bandwidth * centred(i, pulse.count) / 2;
-        draft->waveform.b1[i] = exp(-x * x / (4 * M_LN2));
+        builder->waveform.b1[i] = exp(-x * x / (4 * M_LN2));
     }
-    pulse_scale(draft, pulse.flip / pulse_flip(draft));
-    return pulse_finish(draft, &pulse, report);
+    pulse_scale(builder, pulse.flip / pulse_flip(builder));
+    return pulse_finish(builder, &pulse, report);
 }
 
 static const Option hard_options[] = {

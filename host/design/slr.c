@@ -26,30 +26,31 @@ static void describe_beta(Use use, double flip, Filter *filter)
     }
 }
 
-static bool read_ripple(const Draft *draft, const char *name, double *ripple, Report *report)
+static bool read_ripple(const PieceBuilder *builder, const char *name, double *ripple,
+                        Report *report)
 {
     *ripple = 0.01;
-    return draft_quantity(draft, name, DIM_NONE, ripple, report) &&
+    return builder_quantity(builder, name, DIM_NONE, ripple, report) &&
            ((*ripple * ROUNDING >= 1e-4 && *ripple <= 0.1 * ROUNDING) ||
             fail_input(report, "%s: is out of range; give 0.01%% to 10%%",
-                       settings_find(draft->settings, name)->place));
+                       settings_find(builder->settings, name)->place));
 }
 
-static bool read_filter(const Draft *draft, Use use, const Pulse *pulse, Filter *filter,
-                        Report *report)
+static bool read_filter(const PieceBuilder *builder, Use use, const PulseParameters *pulse,
+                        Filter *filter, Report *report)
 {
     static const char *const kinds[] = {"least-squares", "equiripple", "minimum-phase", NULL};
     int kind = FILTER_LEAST_SQUARES;
-    if (!settings_choice(draft->settings, "filter", kinds, &kind, report) ||
-        !read_ripple(draft, "pass-ripple", &filter->pass_ripple, report) ||
-        !read_ripple(draft, "stop-ripple", &filter->stop_ripple, report)) {
+    if (!settings_choice(builder->settings, "filter", kinds, &kind, report) ||
+        !read_ripple(builder, "pass-ripple", &filter->pass_ripple, report) ||
+        !read_ripple(builder, "stop-ripple", &filter->stop_ripple, report)) {
         return false;
     }
     if (pulse->flip > PI * ROUNDING || (use == EXCITATION && pulse->flip >= LARGEST_EXCITATION)) {
         return fail_input(report,
                           "%s: the flip is too large; excitation stays below 135deg, and "
                           "refocusing and inversion reach 180deg",
-                          draft->place);
+                          builder->place);
     }
     filter->kind = (FilterKind)kind;
     filter->time_bandwidth = pulse->time_bandwidth;
@@ -59,7 +60,7 @@ static bool read_filter(const Draft *draft, Use use, const Pulse *pulse, Filter 
         return fail_input(report,
                           "%s: a time-bandwidth of %s does not suit these ripples; give "
                           "%s to %d",
-                          draft->place, shown(pulse->time_bandwidth).text,
+                          builder->place, shown(pulse->time_bandwidth).text,
                           shown_at_least(least).text, MOST_CYCLES);
     }
     filter->taps = smaller_of(
@@ -134,18 +135,18 @@ static double isodelay(const double *beta, size_t taps)
     return moment / sum / (double)taps;
 }
 
-static bool make_slr(Draft *draft, Report *report)
+static bool make_slr(PieceBuilder *builder, Report *report)
 {
     static const char *const uses[] = {"excitation", "refocusing", "inversion", NULL};
     int use = EXCITATION;
-    if (!settings_choice(draft->settings, "use", uses, &use, report)) {
+    if (!settings_choice(builder->settings, "use", uses, &use, report)) {
         return false;
     }
-    Pulse pulse = {.flip = use == EXCITATION ? PI / 2 : PI, .time_bandwidth = 6};
+    PulseParameters pulse = {.flip = use == EXCITATION ? PI / 2 : PI, .time_bandwidth = 6};
     Filter filter = {0};
     double alpha[MAX_TAPS] = {0}, beta[MAX_TAPS] = {0}, angles[MAX_TAPS] = {0};
-    if (!pulse_begin(draft, 6e-3, &pulse, report) ||
-        !read_filter(draft, (Use)use, &pulse, &filter, report) ||
+    if (!pulse_begin(builder, 6e-3, &pulse, report) ||
+        !read_filter(builder, (Use)use, &pulse, &filter, report) ||
         !filter_design(&filter, beta, report) ||
         !complete_rotation(&filter, pulse.flip, alpha, beta, report)) {
         return false;
@@ -156,9 +157,9 @@ static bool make_slr(Draft *draft, Report *report)
     for (size_t i = 0; i < pulse.count; i++) {
         const double angle = angle_until(angles, filter.taps, (double)(i + 1) * step) -
                              angle_until(angles, filter.taps, (double)i * step);
-        draft->waveform.b1[i] = angle / (TWO_PI * fabs(draft->units.gamma) * draft->dt);
+        builder->waveform.b1[i] = angle / (TWO_PI * fabs(builder->units.gamma) * builder->dt);
     }
-    return pulse_finish(draft, &pulse, report);
+    return pulse_finish(builder, &pulse, report);
 }
 
 static const Option options[] = {

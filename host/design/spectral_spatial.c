@@ -10,108 +10,115 @@ typedef struct {
     int axis;
     size_t periods;
     bool bipolar;
-    Window window;
+    WindowKind window;
     double separation, bandwidth; /* Hz */
     double time_bandwidth;        /* of a sub-pulse, in space */
     double thickness, position;   /* m */
-} Train;
+} SubpulseTrain;
 
-static bool read_train(const Draft *draft, Train *train, Report *report)
+static bool read_train(const PieceBuilder *builder, SubpulseTrain *train, Report *report)
 {
-    *train = (Train){
+    *train = (SubpulseTrain){
         .axis = 2, .periods = 9, .separation = 440, .time_bandwidth = 4, .thickness = 10e-3};
-    if (!draft_positive(draft, "separation", DIM_FREQUENCY, &train->separation, report)) {
+    if (!builder_positive(builder, "separation", DIM_FREQUENCY, &train->separation, report)) {
         return false;
     }
     train->bandwidth = train->separation;
-    return draft_axis(draft, &train->axis, report) && window_read(draft, &train->window, report) &&
-           settings_count(draft->settings, "periods", 2, 1000, &train->periods, report) &&
-           settings_switch(draft->settings, "bipolar", &train->bipolar, report) &&
-           draft_positive(draft, "bandwidth", DIM_FREQUENCY, &train->bandwidth, report) &&
-           draft_positive(draft, "time-bandwidth", DIM_NONE, &train->time_bandwidth, report) &&
-           draft_positive(draft, "thickness", DIM_LENGTH, &train->thickness, report) &&
-           draft_quantity(draft, "position", DIM_LENGTH, &train->position, report) &&
+    return builder_axis(builder, &train->axis, report) &&
+           window_read(builder, &train->window, report) &&
+           settings_count(builder->settings, "periods", 2, 1000, &train->periods, report) &&
+           settings_switch(builder->settings, "bipolar", &train->bipolar, report) &&
+           builder_positive(builder, "bandwidth", DIM_FREQUENCY, &train->bandwidth, report) &&
+           builder_positive(builder, "time-bandwidth", DIM_NONE, &train->time_bandwidth, report) &&
+           builder_positive(builder, "thickness", DIM_LENGTH, &train->thickness, report) &&
+           builder_quantity(builder, "position", DIM_LENGTH, &train->position, report) &&
            (train->bandwidth < 2 * train->separation ||
             fail_input(report,
                        "%s: the band would cover the line to be left alone; give a "
                        "bandwidth below %sHz",
-                       draft->place, shown(2 * train->separation).text));
+                       builder->place, shown(2 * train->separation).text));
 }
 
-static bool fit_lobe(const Draft *draft, const Train *train, Lobe *lobe, Report *report)
+static bool fit_lobe(const PieceBuilder *builder, const SubpulseTrain *train, Lobe *lobe,
+                     Report *report)
 {
-    const size_t length = draft_cover(draft, 1 / (4 * train->separation) - draft->dt / 2);
-    const double area = train->time_bandwidth / (fabs(draft->units.gamma) * train->thickness);
+    const size_t length =
+        builder_samples_in(builder, 1 / (4 * train->separation) - builder->dt / 2);
+    const double area = train->time_bandwidth / (fabs(builder->units.gamma) * train->thickness);
     if ((double)length < 4 * train->time_bandwidth) {
         return fail_input(report, "%s: a sub-pulse would have only %zu samples; give a shorter dt",
-                          draft->place, length);
+                          builder->place, length);
     }
-    const double excess = area / lobe_capacity(draft, length);
-    *lobe = lobe_with_area(draft, area, length);
+    const double excess = area / lobe_capacity(builder, length);
+    *lobe = lobe_with_area(builder, area, length);
     return excess <= ROUNDING ||
            fail_input(report,
                       "%s: the slice is too thin for max-gradient of %smT/m and max-slew "
                       "of %sT/m/s; a thickness of %smm would fit, or a lower time-bandwidth",
-                      draft->place, shown(draft->limits.gradient * 1e3).text,
-                      shown(draft->limits.slew).text,
+                      builder->place, shown(builder->limits.gradient * 1e3).text,
+                      shown(builder->limits.slew).text,
                       shown_at_least(train->thickness * excess * 1e3).text);
 }
 
 /* The RF follows the gradient's amplitude, so that the ramps do not distort the slice. Where the
  * slice is off centre, the phase follows k. */
-static void fill_rf(Draft *draft, const Train *train, Lobe lobe, size_t lobes, double position)
+static void fill_rf(PieceBuilder *builder, const SubpulseTrain *train, Lobe lobe, size_t lobes,
+                    double position)
 {
     const size_t length = lobe_length(lobe);
-    const double span = (double)((train->bipolar ? lobes : lobes + 1) * length) * draft->dt;
+    const double span = (double)((train->bipolar ? lobes : lobes + 1) * length) * builder->dt;
     for (size_t n = 0; n < lobes; n += train->bipolar ? 1 : 2) {
-        const double t = ((double)n - (double)(lobes - 1) / 2) * (double)length * draft->dt;
+        const double t = ((double)n - (double)(lobes - 1) / 2) * (double)length * builder->dt;
         const double envelope = sinc(train->bandwidth * t) * window_at(train->window, 2 * t / span);
-        const double cycles = (n % 2 ? -0.5 : 0.5) * draft->units.gamma * lobe_area(draft, lobe);
+        const double cycles =
+            (n % 2 ? -0.5 : 0.5) * builder->units.gamma * lobe_area(builder, lobe);
         for (size_t i = 0; i < length; i++) {
             const double u = lobe_progress(lobe, i);
-            draft->waveform.b1[n * length + i] =
+            builder->waveform.b1[n * length + i] =
                 envelope * lobe_at(lobe, i) * sinc(train->time_bandwidth * u / 2) *
                 window_at(train->window, u) * cexp(-I * TWO_PI * cycles * u * position);
         }
     }
 }
 
-static bool make_spectral_spatial(Draft *draft, Report *report)
+static bool make_spectral_spatial(PieceBuilder *builder, Report *report)
 {
-    Train train;
+    SubpulseTrain train;
     Lobe lobe;
     double flip = PI / 2;
-    if (!read_train(draft, &train, report) || !fit_lobe(draft, &train, &lobe, report) ||
-        !draft_positive(draft, "flip", DIM_ANGLE, &flip, report) ||
+    if (!read_train(builder, &train, report) || !fit_lobe(builder, &train, &lobe, report) ||
+        !builder_positive(builder, "flip", DIM_ANGLE, &flip, report) ||
 
-        !pulse_check_offset(draft, draft->units.gamma * lobe.amplitude * train.position, report)) {
+        !pulse_check_offset(builder, builder->units.gamma * lobe.amplitude * train.position,
+                            report)) {
         return false;
     }
     const size_t lobes = 2 * train.periods - !train.bipolar;
     double rephaser[3] = {0};
     for (size_t n = 0; n < lobes; n++) {
         const Lobe played = {lobe.ramp, lobe.flat, n % 2 ? -lobe.amplitude : lobe.amplitude};
-        rephaser[train.axis] = -lobe_area(draft, played) / 2;
-        if (!lobe_append(draft, played, train.axis, report)) {
+        rephaser[train.axis] = -lobe_area(builder, played) / 2;
+        if (!lobe_append(builder, played, train.axis, report)) {
             return false;
         }
     }
-    fill_rf(draft, &train, lobe, lobes, 0);
-    const double scale = flip / pulse_flip(draft);
-    fill_rf(draft, &train, lobe, lobes, train.position);
-    pulse_scale(draft, scale);
-    if (!pulse_modulate(draft, 0, waveform_duration(&draft->waveform) / 2, report)) {
+    fill_rf(builder, &train, lobe, lobes, 0);
+    const double scale = flip / pulse_flip(builder);
+    fill_rf(builder, &train, lobe, lobes, train.position);
+    pulse_scale(builder, scale);
+    if (!pulse_modulate(builder, 0, waveform_duration(&builder->waveform) / 2, report)) {
         return false;
     }
-    const double peak = peak_b1(&draft->waveform);
-    if (peak > draft->limits.b1 * ROUNDING) {
+    const double peak = peak_b1(&builder->waveform);
+    if (peak > builder->limits.b1 * ROUNDING) {
         return fail_input(report,
                           "%s: the pulse needs a B1 of %suT, above max-b1 of %suT; a flip "
                           "of %sdeg would fit, or a lower bandwidth or time-bandwidth",
-                          draft->place, shown(peak * 1e6).text, shown(draft->limits.b1 * 1e6).text,
-                          shown(0.999 * flip * draft->limits.b1 / peak * 180 / PI).text);
+                          builder->place, shown(peak * 1e6).text,
+                          shown(builder->limits.b1 * 1e6).text,
+                          shown(0.999 * flip * builder->limits.b1 / peak * 180 / PI).text);
     }
-    return lobe_append_areas(draft, rephaser, report);
+    return lobe_append_areas(builder, rephaser, report);
 }
 
 static const Option options[] = {

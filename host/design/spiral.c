@@ -3,16 +3,16 @@
 #include "design/planar.h"
 
 /* Of the limits; the rest covers the error of stepping in time. */
-#define HEADROOM 0.99
+#define LIMIT_FRACTION 0.99
 
 typedef struct {
     double speed, acceleration; /* the limits on |dk/dt| and |d²k/dt²|, over λ */
     double angle, rate;         /* θ and dθ/dt */
-} Motion;
+} SpiralMotion;
 
 /* Moves outwards as fast as the limits allow. The slew limit,
  * |θ''·(1 + iθ) + θ'²·(2i - θ)| = acceleration, is a quadratic in θ''. */
-static void advance(Motion *motion, double time)
+static void advance(SpiralMotion *motion, double time)
 {
     enum { STEPS = 32 };
     const double step = time / STEPS;
@@ -42,70 +42,70 @@ static void reverse(Waveform *waveform)
     }
 }
 
-static bool append(Draft *draft, const Plane *plane, double complex gradient, double complex weight,
-                   Report *report)
+static bool append(PieceBuilder *builder, const ExcitationPlane *plane, double complex gradient,
+                   double complex weight, Report *report)
 {
-    Sample sample = {.dt = draft->dt};
+    Sample sample = {.dt = builder->dt};
     sample.gradient[plane->axis[0]] = creal(gradient);
     sample.gradient[plane->axis[1]] = cimag(gradient);
-    return waveform_append(&draft->waveform, &sample, &weight, report);
+    return waveform_append(&builder->waveform, &sample, &weight, report);
 }
 
-static bool check_plane(const Draft *draft, const Plane *plane, const Motion *motion,
-                        double last_angle, Report *report)
+static bool check_plane(const PieceBuilder *builder, const ExcitationPlane *plane,
+                        const SpiralMotion *motion, double last_angle, Report *report)
 {
     if (plane->resolution[0] != plane->resolution[1]) {
         return fail_input(report, "%s: a spiral has one resolution; give one, or use echo-planar",
-                          draft->place);
+                          builder->place);
     }
     /* Each limit alone sets a least duration. */
     const double least = fmax(last_angle * last_angle / (2 * motion->speed),
                               2 * pow(last_angle, 1.5) / (3 * sqrt(motion->acceleration)));
-    if (draft_cover(draft, least) > MAX_SAMPLES / 2) {
+    if (builder_samples_in(builder, least) > MAX_SAMPLES / 2) {
         return fail_input(report,
                           "%s: the spiral needs too many samples; give a coarser resolution, a "
                           "smaller target or higher limits",
-                          draft->place);
+                          builder->place);
     }
     return true;
 }
 
 /* Built outwards from rest, then reversed. A sample stands for the ring between its two radii. */
-static bool spiral(Draft *draft, const Plane *plane, Report *report)
+static bool spiral(PieceBuilder *builder, const ExcitationPlane *plane, Report *report)
 {
-    const double pitch = 1 / (TWO_PI * plane->fov * fabs(draft->units.gamma)); /* λ/γ, T·s/m */
+    const double pitch = 1 / (TWO_PI * plane->fov * fabs(builder->units.gamma)); /* λ/γ, T·s/m */
     const double last_angle = PI * plane->fov / plane->resolution[0];
-    Motion motion = {.speed = HEADROOM * draft->limits.gradient / pitch,
-                     .acceleration = HEADROOM * draft->limits.slew / pitch};
-    bool ok = check_plane(draft, plane, &motion, last_angle, report);
+    SpiralMotion motion = {.speed = LIMIT_FRACTION * builder->limits.gradient / pitch,
+                           .acceleration = LIMIT_FRACTION * builder->limits.slew / pitch};
+    bool ok = check_plane(builder, plane, &motion, last_angle, report);
     double complex gradient = 0;
     while (ok && motion.angle < last_angle) {
         const double from = motion.angle;
-        advance(&motion, draft->dt);
+        advance(&motion, builder->dt);
         const double to = motion.angle;
         if (to - from > PI / 4) {
             return fail_input(report,
                               "%s: samples of %sus cannot follow the spiral; give a "
                               "shorter dt or a lower max-slew",
-                              draft->place, shown(draft->dt * 1e6).text);
+                              builder->place, shown(builder->dt * 1e6).text);
         }
-        gradient = pitch * (to * cexp(I * to) - from * cexp(I * from)) / draft->dt;
+        gradient = pitch * (to * cexp(I * to) - from * cexp(I * from)) / builder->dt;
         const double taper = window_at(plane->window, (from + to) / 2 / last_angle);
-        ok = append(draft, plane, gradient, (to * to - from * from) * taper, report);
+        ok = append(builder, plane, gradient, (to * to - from * from) * taper, report);
     }
-    const Lobe ramp = {lobe_with_flat(draft, cabs(gradient), 0).ramp, 0, 1};
+    const Lobe ramp = {lobe_with_flat(builder, cabs(gradient), 0).ramp, 0, 1};
     for (size_t i = 0; ok && i < ramp.ramp; i++) {
-        ok = append(draft, plane, gradient * lobe_at(ramp, ramp.ramp + i), 0, report);
+        ok = append(builder, plane, gradient * lobe_at(ramp, ramp.ramp + i), 0, report);
     }
     if (ok) {
-        reverse(&draft->waveform);
+        reverse(&builder->waveform);
     }
     return ok;
 }
 
-static bool make_spiral(Draft *draft, Report *report)
+static bool make_spiral(PieceBuilder *builder, Report *report)
 {
-    return planar_make(draft, spiral, SWEEPS_BOTH_AXES, report);
+    return planar_make(builder, spiral, SWEEPS_BOTH_AXES, report);
 }
 
 static const Option options[] = {

@@ -44,7 +44,7 @@ static size_t split(size_t i, size_t count, size_t bins, double share[2])
 }
 
 /* Merges pixels far finer than the resolution, so that a photograph costs no more than an icon. */
-static bool take_pixels(Target *target, const Array *array, const double resolution[2],
+static bool take_pixels(PlanarTarget *target, const Array *array, const double resolution[2],
                         Report *report)
 {
     enum { BINS_PER_RESOLUTION = 8 };
@@ -73,9 +73,9 @@ static bool take_pixels(Target *target, const Array *array, const double resolut
 }
 
 /* One length is that of the longer side, and keeps the pixels square. */
-static void keep_proportions(const Draft *draft, const Array *array, double size[2])
+static void keep_proportions(const PieceBuilder *builder, const Array *array, double size[2])
 {
-    if (!strchr(settings_text(draft->settings, "size", ""), ',')) {
+    if (!strchr(settings_text(builder->settings, "size", ""), ',')) {
         for (int a = 0; a < 2; a++) {
             size[a] *=
                 (double)array->shape[a] / (double)larger_of(array->shape[0], array->shape[1]);
@@ -83,18 +83,18 @@ static void keep_proportions(const Draft *draft, const Array *array, double size
     }
 }
 
-bool target_read(const Draft *draft, double fov, const double resolution[2], Target *target,
-                 Report *report)
+bool target_read(const PieceBuilder *builder, double fov, const double resolution[2],
+                 PlanarTarget *target, Report *report)
 {
     static const char *const shapes[] = {"disc", "rectangle", "gaussian", NULL};
-    const Setting *pattern = settings_find(draft->settings, "pattern");
+    const Setting *pattern = settings_find(builder->settings, "pattern");
     const double size = pattern ? fov : 0.3 * fov;
     int shape = pattern ? TARGET_ARRAY : TARGET_DISC;
-    *target = (Target){.size = {size, size}};
-    if (!draft_either(draft, "shape", "pattern", report) ||
-        !settings_choice(draft->settings, "shape", shapes, &shape, report) ||
-        !draft_size(draft, "size", target->size, report) ||
-        !draft_point(draft, "centre", target->centre, report)) {
+    *target = (PlanarTarget){.size = {size, size}};
+    if (!builder_either(builder, "shape", "pattern", report) ||
+        !settings_choice(builder->settings, "shape", shapes, &shape, report) ||
+        !builder_size(builder, "size", target->size, report) ||
+        !builder_point(builder, "centre", target->centre, report)) {
         return false;
     }
     target->shape = (TargetShape)shape;
@@ -104,22 +104,22 @@ bool target_read(const Draft *draft, double fov, const double resolution[2], Tar
     Array array = {0};
     bool ok = read_pattern(pattern->value, &array, report);
     if (ok) {
-        keep_proportions(draft, &array, target->size);
+        keep_proportions(builder, &array, target->size);
         ok = take_pixels(target, &array, resolution, report);
     }
     array_free(&array);
     return ok || fail_at(report, "%s", pattern->place);
 }
 
-void target_free(Target *target)
+void target_free(PlanarTarget *target)
 {
     free(target->pixels);
     free(target->turns);
-    *target = (Target){0};
+    *target = (PlanarTarget){0};
 }
 
 /* A direct sum, since k lies on no grid. `u` is in cycles across the array. */
-static double complex array_spectrum(const Target *target, const double u[2])
+static double complex array_spectrum(const PlanarTarget *target, const double u[2])
 {
     const size_t rows = target->count[0], columns = target->count[1];
     for (size_t j = 0; j < columns; j++) {
@@ -136,7 +136,7 @@ static double complex array_spectrum(const Target *target, const double u[2])
     return sum * sinc(u[0] / (double)rows) * sinc(u[1] / (double)columns);
 }
 
-double complex target_spectrum(const Target *target, const double k[2])
+double complex target_spectrum(const PlanarTarget *target, const double k[2])
 {
     const double u[2] = {k[0] * target->size[0], k[1] * target->size[1]};
     const double x = PI * hypot(u[0], u[1]);

@@ -1,15 +1,15 @@
 #include "design/window.h"
 
-bool window_read(const Draft *draft, Window *window, Report *report)
+bool window_read(const PieceBuilder *builder, WindowKind *window, Report *report)
 {
     static const char *const names[] = {"hamming", "hann", "blackman", "none", NULL};
     int choice = WINDOW_HAMMING;
-    const bool ok = settings_choice(draft->settings, "window", names, &choice, report);
-    *window = (Window)choice;
+    const bool ok = settings_choice(builder->settings, "window", names, &choice, report);
+    *window = (WindowKind)choice;
     return ok;
 }
 
-double window_at(Window window, double u)
+double window_at(WindowKind window, double u)
 {
     static const double cosines[][3] = {[WINDOW_HAMMING] = {0.54, 0.46, 0},
                                         [WINDOW_HANN] = {0.5, 0.5, 0},

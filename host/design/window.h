@@ -2,16 +2,16 @@
 #ifndef BLOCHCL_DESIGN_WINDOW_H
 #define BLOCHCL_DESIGN_WINDOW_H
 
-#include "design/draft.h"
+#include "design/builder.h"
 
-typedef enum { WINDOW_HAMMING, WINDOW_HANN, WINDOW_BLACKMAN, WINDOW_NONE } Window;
+typedef enum { WINDOW_HAMMING, WINDOW_HANN, WINDOW_BLACKMAN, WINDOW_NONE } WindowKind;
 
 #define WINDOW_OPTION OPTION("window", "NAME", "hamming (default), hann, blackman or none")
 
-bool window_read(const Draft *draft, Window *window, Report *report);
+bool window_read(const PieceBuilder *builder, WindowKind *window, Report *report);
 
 /* 1 at u = 0; the ends are at u = ±1. */
-double window_at(Window window, double u);
+double window_at(WindowKind window, double u);
 
 /* sin(πx)/(πx) */
 double sinc(double x);

@@ -1,4 +1,4 @@
-#include "design/bench.h"
+#include "design/helpers.h"
 
 #include <stdio.h>
 
@@ -7,7 +7,7 @@ static const char *const paths[] = {"spiral", "echo-planar", "echo-planar flybac
 /* Mxy as a share of a 5° flip about +x. */
 static double complex share(double x, double y, double z)
 {
-    return play((Probe){.r = {x, y, z}}).xy / (I * copysign(sin(5 * PI / 180), bench_gamma));
+    return play((Probe){.r = {x, y, z}}).xy / (I * copysign(sin(5 * PI / 180), test_gamma));
 }
 
 #define assert_share(x, y, z, wanted, tolerance)                                                   \
@@ -26,7 +26,7 @@ END_TEST
 
 START_TEST(rectangle_has_its_size_centre_and_plane)
 {
-    bench_gamma = _i < 3 ? GAMMA_PROTON : GAMMA_HELIUM;
+    test_gamma = _i < 3 ? GAMMA_PROTON : GAMMA_HELIUM;
     assert_ok(
         design("%s flip=5deg plane=zx shape=rectangle size=80,40mm centre=20mm,-3cm resolution=8mm",
                paths[_i % 3]));
@@ -63,7 +63,7 @@ static Path save_pattern(const double *values)
 START_TEST(pattern_is_excited_the_right_way_round)
 {
     static const double letter[16] = {3, 3, 3, 3, 3, 0, 0, 0, 1.5, 0, 0, 0, 0, 0, 0, 0};
-    bench_gamma = _i < 3 ? GAMMA_PROTON : GAMMA_HELIUM;
+    test_gamma = _i < 3 ? GAMMA_PROTON : GAMMA_HELIUM;
     assert_ok(design("%s flip=5deg pattern=%s size=120mm fov=240mm resolution=6mm", paths[_i % 3],
                      save_pattern(letter).text));
     for (int i = 0; i < 4; i++) {

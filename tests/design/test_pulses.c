@@ -1,5 +1,5 @@
-#include "design/bench.h"
 #include "design/filter.h"
+#include "design/helpers.h"
 
 static double tip(double df)
 {
@@ -30,10 +30,10 @@ START_TEST(flip_follows_the_nucleus_and_turns_with_the_sign_of_gamma)
 {
     static const double gammas[] = {GAMMA_PROTON, GAMMA_HELIUM};
     for (size_t i = 0; i < COUNT_OF(gammas); i++) {
-        bench_gamma = gammas[i];
+        test_gamma = gammas[i];
         assert_ok(design("%s flip=10deg phase=30deg", excitations[_i]));
         const double complex expected =
-            I * copysign(sin(10 * PI / 180), bench_gamma) * cexp(I * PI / 6);
+            I * copysign(sin(10 * PI / 180), test_gamma) * cexp(I * PI / 6);
         assert_near(cabs(play((Probe){0}).xy - expected), 0, 1e-5);
     }
 }
@@ -64,9 +64,9 @@ static const char *const slices[] = {"hard duration=2ms", "sinc time-bandwidth=8
 
 START_TEST(slice_lies_at_its_position_with_its_thickness_and_is_rephased)
 {
-    bench_gamma = _i % 2 ? GAMMA_HELIUM : GAMMA_PROTON;
+    test_gamma = _i % 2 ? GAMMA_HELIUM : GAMMA_PROTON;
     assert_ok(design("%s flip=2deg thickness=10mm axis=y position=12mm", slices[_i]));
-    const double complex centre = I * copysign(sin(2 * PI / 180), bench_gamma);
+    const double complex centre = I * copysign(sin(2 * PI / 180), test_gamma);
     assert_near(cabs(play((Probe){.r[1] = 0.012}).xy / centre - 1), 0, 0.01);
     assert_near(cabs(play((Probe){.r[1] = 0.007}).xy / centre - 0.5), 0, 0.02);
     assert_near(cabs(play((Probe){.r[1] = 0.017}).xy / centre - 0.5), 0, 0.02);

@@ -1,4 +1,4 @@
-#include "design/bench.h"
+#include "design/helpers.h"
 #include "model/random.h"
 
 #include <stdio.h>

@@ -1,11 +1,11 @@
-#include "design/bench.h"
+#include "design/helpers.h"
 
 #include "engine/engine.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 
-double bench_gamma = GAMMA_PROTON;
+double test_gamma = GAMMA_PROTON;
 Waveform waveform;
 
 bool design(const char *format, ...)
@@ -30,7 +30,7 @@ bool design(const char *format, ...)
     }
     waveform_free(&waveform);
     const bool ok =
-        design_sequence(pieces, count, (UnitContext){bench_gamma, 3}, &waveform, &report);
+        design_sequence(pieces, count, (UnitContext){test_gamma, 3}, &waveform, &report);
     for (size_t i = 0; i < count; i++) {
         settings_free(&pieces[i].settings);
     }
@@ -48,7 +48,7 @@ State play(Probe probe)
                   spins_set(&spins, PARAM_MX + axis, axis == (probe.transverse ? 1 : 2), &report));
     }
     spins.has_initial = true;
-    const Problem problem = {.waveform = &waveform, .spins = &spins, .gamma = bench_gamma};
+    const Problem problem = {.waveform = &waveform, .spins = &spins, .gamma = test_gamma};
     const Execution execution = {.backend = BACKEND_REFERENCE};
     Result result = {0};
     Engine *engine = engine_create(&report);

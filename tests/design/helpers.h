@@ -1,6 +1,6 @@
 /* Designs from a line of words, and single spins to try them on. */
-#ifndef BLOCHCL_TESTS_DESIGN_BENCH_H
-#define BLOCHCL_TESTS_DESIGN_BENCH_H
+#ifndef BLOCHCL_TESTS_DESIGN_HELPERS_H
+#define BLOCHCL_TESTS_DESIGN_HELPERS_H
 
 #include "design/design.h"
 #include "model/number.h"
@@ -10,7 +10,7 @@
 
 /* The nucleus of what follows, and the last design. A test that changes one leaves the others
  * alone, because Check runs each in its own process. */
-extern double bench_gamma;
+extern double test_gamma;
 extern Waveform waveform;
 
 /* As in "sinc duration=2ms + delay". */

@@ -1,6 +1,6 @@
 /* One piece while it is being made, and what every design needs to make it. */
-#ifndef BLOCHCL_DESIGN_DRAFT_H
-#define BLOCHCL_DESIGN_DRAFT_H
+#ifndef BLOCHCL_DESIGN_BUILDER_H
+#define BLOCHCL_DESIGN_BUILDER_H
 
 #include "design/design.h"
 #include "model/number.h"
@@ -12,7 +12,7 @@
 
 /* Cycles that the wanted spins may turn within a sample. Holding the RF then costs them at most
  * 1 - sinc(0.1) = 1.6% of their flip. */
-#define MOST_TURN 0.1
+#define MAX_CYCLES_PER_SAMPLE 0.1
 
 #define HANDBOOK "Bernstein, King and Zhou, Handbook of MRI Pulse Sequences (2004)"
 
@@ -20,21 +20,21 @@ typedef struct {
     double b1;       /* T */
     double gradient; /* T/m, on each axis */
     double slew;     /* T/m/s, on each axis */
-} Limits;
+} DesignLimits;
 
 typedef struct {
     const char *place;
     const Settings *settings;
     UnitContext units;
     double dt; /* s */
-    Limits limits;
+    DesignLimits limits;
     double start; /* s, the length of the sequence so far */
     Waveform waveform;
-} Draft;
+} PieceBuilder;
 
 typedef struct {
     DesignInfo info;
-    bool (*make)(Draft *draft, Report *report);
+    bool (*make)(PieceBuilder *builder, Report *report);
 } Design;
 
 extern const Design design_hard, design_sinc, design_gaussian, design_slr, design_sech,
@@ -64,48 +64,50 @@ extern const Design design_hard, design_sinc, design_gaussian, design_slr, desig
 
 /* As the readers of model/settings.h: an absent option leaves the value as it is. */
 
-static inline bool draft_has(const Draft *draft, const char *name)
+static inline bool builder_has(const PieceBuilder *builder, const char *name)
 {
-    return settings_find(draft->settings, name) != NULL;
+    return settings_find(builder->settings, name) != NULL;
 }
 
-static inline bool draft_quantity(const Draft *draft, const char *name, Dimension dimension,
-                                  double *value, Report *report)
+static inline bool builder_quantity(const PieceBuilder *builder, const char *name,
+                                    Dimension dimension, double *value, Report *report)
 {
-    return settings_quantity(draft->settings, name, dimension, draft->units, value, report);
+    return settings_quantity(builder->settings, name, dimension, builder->units, value, report);
 }
 
-static inline bool draft_positive(const Draft *draft, const char *name, Dimension dimension,
-                                  double *value, Report *report)
+static inline bool builder_positive(const PieceBuilder *builder, const char *name,
+                                    Dimension dimension, double *value, Report *report)
 {
-    return settings_positive(draft->settings, name, dimension, draft->units, value, report);
+    return settings_positive(builder->settings, name, dimension, builder->units, value, report);
 }
 
 /* Two lengths, "20mm,2mm" or "20,2mm". A size is positive, and one length serves as both. */
-bool draft_point(const Draft *draft, const char *name, double point[2], Report *report);
-bool draft_size(const Draft *draft, const char *name, double size[2], Report *report);
+bool builder_point(const PieceBuilder *builder, const char *name, double point[2], Report *report);
+bool builder_size(const PieceBuilder *builder, const char *name, double size[2], Report *report);
 
 /* "axis", as 0, 1 or 2. */
-bool draft_axis(const Draft *draft, int *axis, Report *report);
+bool builder_axis(const PieceBuilder *builder, int *axis, Report *report);
 
 /* A time in samples, at least one. Warns when the user's time is off the raster. */
-bool draft_samples(const Draft *draft, const char *name, double otherwise, size_t *count,
-                   Report *report);
+bool builder_samples(const PieceBuilder *builder, const char *name, double otherwise, size_t *count,
+                     Report *report);
 
 /* Refuses two options that say the same thing. */
-bool draft_either(const Draft *draft, const char *one, const char *other, Report *report);
+bool builder_either(const PieceBuilder *builder, const char *one, const char *other,
+                    Report *report);
 
 /* Refuses an option that has no effect without another. */
-bool draft_needs(const Draft *draft, const char *name, const char *needed, Report *report);
+bool builder_needs(const PieceBuilder *builder, const char *name, const char *needed,
+                   Report *report);
 
-/* The samples that cover a time. Stops just past MAX_SAMPLES, which draft_grow refuses. */
-size_t draft_cover(const Draft *draft, double time);
+/* The samples that cover a time. Stops just past MAX_SAMPLES, which builder_append refuses. */
+size_t builder_samples_in(const PieceBuilder *builder, double time);
 
 /* Appends empty samples. */
-bool draft_grow(Draft *draft, size_t count, Report *report);
+bool builder_append(PieceBuilder *builder, size_t count, Report *report);
 
 /* Puts empty samples before the others. */
-bool draft_pad(Draft *draft, size_t count, Report *report);
+bool builder_prepend(PieceBuilder *builder, size_t count, Report *report);
 
 /* For messages: a value to four digits, and a bound rounded up so that it still holds as typed. */
 NumberText shown(double value);
