@@ -11,16 +11,20 @@ static double item(const double *values, size_t index)
     return values ? values[index] : 0;
 }
 
-static bool append_sample(Waveform *waveform, const blochcl_samples *samples, size_t i,
-                          Report *report)
+static bool append_sample(Waveform *waveform, const blochcl_samples *samples,
+                          const blochcl_sample_extras *extras, size_t i, Report *report)
 {
-    Sample sample = {.dt = samples->dt[i],
-                     .b1_freq = item(samples->b1_freq, i),
-                     .df = item(samples->df, i),
-                     .adc_phase = item(samples->adc_phase, i),
-                     .adc = samples->adc && samples->adc[i]};
+    Sample sample = {
+        .dt = samples->dt[i],
+        .b1_freq = item(samples->b1_freq, i),
+        .df = item(samples->df, i),
+        .adc_phase = item(samples->adc_phase, i),
+        .transverse = CMPLX(item(extras->transverse, 2 * i), item(extras->transverse, 2 * i + 1)),
+        .adc = samples->adc && samples->adc[i],
+        .spoil = extras->spoil && extras->spoil[i]};
     for (size_t k = 0; k < 3; k++) {
         sample.gradient[k] = item(samples->gradient, 3 * i + k);
+        sample.slew[k] = item(extras->slew, 3 * i + k);
     }
     double complex b1[MAX_CHANNELS];
     for (size_t c = 0; c < waveform->channels; c++) {
@@ -33,6 +37,14 @@ static bool append_sample(Waveform *waveform, const blochcl_samples *samples, si
 blochcl_status blochcl_job_set_waveform(blochcl_job *job, const blochcl_samples *samples,
                                         blochcl_report *report)
 {
+    return blochcl_job_set_full_waveform(job, samples, NULL, report);
+}
+
+blochcl_status blochcl_job_set_full_waveform(blochcl_job *job, const blochcl_samples *samples,
+                                             const blochcl_sample_extras *extras,
+                                             blochcl_report *report)
+{
+    const blochcl_sample_extras none = {0};
     Waveform waveform = {.channels = larger_of(samples->channels, 1)};
     bool ok = (samples->dt || fail_input(report, "dt is missing; give each sample's length")) &&
               (waveform.channels <= MAX_CHANNELS ||
@@ -40,7 +52,7 @@ blochcl_status blochcl_job_set_waveform(blochcl_job *job, const blochcl_samples 
                           MAX_CHANNELS)) &&
               waveform_reserve(&waveform, samples->count, report);
     for (size_t i = 0; ok && i < samples->count; i++) {
-        ok = append_sample(&waveform, samples, i, report);
+        ok = append_sample(&waveform, samples, extras ? extras : &none, i, report);
     }
     if (!ok || !waveform_check(&waveform, report)) {
         waveform_free(&waveform);

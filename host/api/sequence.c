@@ -81,38 +81,79 @@ blochcl_status blochcl_sequence_facts(const blochcl_sequence *sequence, blochcl_
     return hand_over_facts(ok, &gathered, facts, report);
 }
 
-blochcl_status blochcl_sequence_samples(blochcl_sequence *sequence, blochcl_samples *samples,
-                                        blochcl_report *report)
+/* Into *columns, which is allocated once and then kept. */
+static bool hand_out(const Waveform *waveform, double **columns, blochcl_samples *samples,
+                     blochcl_sample_extras *extras, Report *report)
 {
-    const Waveform *waveform = &sequence->waveform;
     const size_t count = waveform->count;
-    if (!check_scaled(sequence, report)) {
-        return report->status;
+    *columns = *columns ? *columns : allocate(count, 12 * sizeof(double) + 2, report);
+    if (!*columns) {
+        return false;
     }
-    if (!sequence->columns) {
-        sequence->columns = allocate(count, 7 * sizeof(double) + 1, report);
-    }
-    if (!sequence->columns) {
-        return report->status;
-    }
-    double *dt = sequence->columns, *b1_freq = dt + count, *df = b1_freq + count,
-           *adc_phase = df + count, *gradient = adc_phase + count;
-    unsigned char *adc = (unsigned char *)(gradient + 3 * count);
+    double *dt = *columns, *b1_freq = dt + count, *df = b1_freq + count, *adc_phase = df + count;
+    double *gradient = adc_phase + count, *slew = gradient + 3 * count,
+           *transverse = slew + 3 * count;
+    unsigned char *adc = (unsigned char *)(transverse + 2 * count), *spoil = adc + count;
     for (size_t i = 0; i < count; i++) {
         const Sample *sample = &waveform->samples[i];
         dt[i] = sample->dt;
         b1_freq[i] = sample->b1_freq;
         df[i] = sample->df;
         adc_phase[i] = sample->adc_phase;
+        transverse[2 * i] = creal(sample->transverse);
+        transverse[2 * i + 1] = cimag(sample->transverse);
         adc[i] = sample->adc;
+        spoil[i] = sample->spoil;
         for (size_t k = 0; k < 3; k++) {
             gradient[3 * i + k] = sample->gradient[k];
+            slew[3 * i + k] = sample->slew[k];
         }
     }
     *samples = (blochcl_samples){
         count, waveform->channels, dt, (const double *)waveform->b1, gradient, b1_freq,
         df,    adc_phase,          adc};
-    return status_of(true, report);
+    *extras = (blochcl_sample_extras){slew, transverse, spoil};
+    return true;
+}
+
+blochcl_status blochcl_sequence_full_samples(blochcl_sequence *sequence, blochcl_samples *samples,
+                                             blochcl_sample_extras *extras, blochcl_report *report)
+{
+    return status_of(check_scaled(sequence, report) &&
+                         hand_out(&sequence->waveform, &sequence->columns, samples, extras, report),
+                     report);
+}
+
+static void warn_of_extras(const blochcl_sequence *sequence, Report *report)
+{
+    static const char *const names[] = {"gradient ramps, which moving spins feel",
+                                        "a transverse field", "ideal spoiling"};
+    bool holds[COUNT_OF(names)] = {0};
+    for (size_t i = 0; i < sequence->waveform.count; i++) {
+        const Sample *sample = &sequence->waveform.samples[i];
+        holds[0] = holds[0] || sample_has_slew(sample);
+        holds[1] = holds[1] || sample->transverse != 0;
+        holds[2] = holds[2] || sample->spoil;
+    }
+    for (size_t k = 0; k < COUNT_OF(names); k++) {
+        if (holds[k]) {
+            report_warn(report,
+                        "%s: blochcl_sequence_samples leaves out %s; use "
+                        "blochcl_sequence_full_samples",
+                        sequence->name, names[k]);
+        }
+    }
+}
+
+blochcl_status blochcl_sequence_samples(blochcl_sequence *sequence, blochcl_samples *samples,
+                                        blochcl_report *report)
+{
+    blochcl_sample_extras extras;
+    const blochcl_status status = blochcl_sequence_full_samples(sequence, samples, &extras, report);
+    if (status == BLOCHCL_OK) {
+        warn_of_extras(sequence, report);
+    }
+    return status;
 }
 
 blochcl_status blochcl_sequence_table(const blochcl_sequence *sequence, char **table,

@@ -8,6 +8,9 @@
 
 enum { MAX_CHANNELS = 32, MAX_SAMPLES = 30000000 };
 
+/* What a file says that a pulse is for. It does not change the physics. */
+typedef enum { RF_USE_UNKNOWN, RF_USE_EXCITATION, RF_USE_REFOCUSING, RF_USE_OTHER } RfUse;
+
 typedef struct {
     double dt;          /* s, above 0 */
     double gradient[3]; /* T/m, at the sample's centre, which is also its mean */
@@ -20,7 +23,13 @@ typedef struct {
     double adc_phase;          /* rad; the signal is the sum of Mxy·exp(-i·adc_phase) */
     bool adc;                  /* the signal is taken at this sample's end */
     bool spoil;                /* then Mxy is set to 0 */
+    unsigned char rf_use;      /* an RfUse */
 } Sample;
+
+static inline bool sample_has_slew(const Sample *sample)
+{
+    return sample->slew[0] != 0 || sample->slew[1] != 0 || sample->slew[2] != 0;
+}
 
 /* Start from {.channels = n}. */
 typedef struct blochcl_waveform {

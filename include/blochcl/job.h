@@ -88,6 +88,19 @@ BLOCHCL_API blochcl_status blochcl_job_set_waveform(blochcl_job *job,
                                                     const blochcl_samples *samples,
                                                     blochcl_report *report);
 
+/* The rest of what a waveform can hold. A NULL array is all zeros. */
+typedef struct blochcl_sample_extras {
+    const double *slew;         /* T/m/s, count × 3: a ramp through each sample's gradient */
+    const double *transverse;   /* T, complex: Bx + iBy that no transmit sensitivity scales */
+    const unsigned char *spoil; /* not 0: Mxy is set to 0 after this sample */
+} blochcl_sample_extras;
+
+/* As blochcl_job_set_waveform; `extras` may be NULL. */
+BLOCHCL_API blochcl_status blochcl_job_set_full_waveform(blochcl_job *job,
+                                                         const blochcl_samples *samples,
+                                                         const blochcl_sample_extras *extras,
+                                                         blochcl_report *report);
+
 /* Gives a spin parameter an axis, even for one value. */
 BLOCHCL_API blochcl_status blochcl_job_set_sweep(blochcl_job *job, const char *parameter,
                                                  const double *values, size_t count,

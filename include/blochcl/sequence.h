@@ -16,7 +16,14 @@ BLOCHCL_API void blochcl_sequence_free(blochcl_sequence *sequence);
 BLOCHCL_API blochcl_status blochcl_sequence_facts(const blochcl_sequence *sequence,
                                                   blochcl_facts **facts, blochcl_report *report);
 
-/* The samples as plain arrays, which last until the sequence is freed. */
+/* The whole waveform as plain arrays, which last until the sequence is freed. None is NULL.
+ * blochcl_job_set_full_waveform takes them back. */
+BLOCHCL_API blochcl_status blochcl_sequence_full_samples(blochcl_sequence *sequence,
+                                                         blochcl_samples *samples,
+                                                         blochcl_sample_extras *extras,
+                                                         blochcl_report *report);
+
+/* The same for blochcl_job_set_waveform, with a warning for each extra that is left out. */
 BLOCHCL_API blochcl_status blochcl_sequence_samples(blochcl_sequence *sequence,
                                                     blochcl_samples *samples,
                                                     blochcl_report *report);

@@ -159,6 +159,20 @@ static double adc_phase(const Player *player, size_t index)
                 (shape ? shape_values(player->sequence, shape)[index] : 0));
 }
 
+static RfUse rf_use(const Sequence *sequence, const double *rf)
+{
+    switch (sequence->minor >= 5 ? sequence->text[(size_t)rf[RF_USE]] : 'u') {
+    case 'e':
+        return RF_USE_EXCITATION;
+    case 'r':
+        return RF_USE_REFOCUSING;
+    case 'u':
+        return RF_USE_UNKNOWN;
+    default:
+        return RF_USE_OTHER;
+    }
+}
+
 static bool add_sample(const Player *player, const Span *span, Ticks start, Ticks end)
 {
     const double gamma = player->units.gamma;
@@ -177,6 +191,7 @@ static bool add_sample(const Player *player, const Span *span, Ticks start, Tick
     if (!span_has_rf(span)) {
         return waveform_append(player->waveform, &sample, NULL, player->report);
     }
+    sample.rf_use = rf_use(player->sequence, player->block.rf.row);
     const double complex rf = rf_between(player, span, start, end);
     double complex b1[MAX_CHANNELS];
     for (size_t c = 0; c < player->channels; c++) {
