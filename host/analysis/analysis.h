@@ -9,8 +9,16 @@
 bool describe_waveform(const Waveform *waveform, double gamma, Facts *facts, Report *report);
 
 /* The profile's metrics, as far as the grid resolves them. `target`, the wanted |Mxy|/M0 over the
- * grid, may be NULL. */
-bool measure_result(const Result *result, const Array *target, Facts *facts, Report *report);
+ * grid, may be NULL. Where there are several cases (cases.h) it also fills a zeroed `table`; free
+ * that either way. */
+bool measure_result(const Result *result, const Array *target, Facts *facts, MetricTable *table,
+                    Report *report);
+
+/* Only the table, and also for a single case. */
+bool measure_table(const Result *result, const Array *target, MetricTable *table, Report *report);
+
+/* Whether a described result has few enough cases for that. */
+bool measure_check_cases(const Result *result, Report *report);
 
 /* Whether a target fits a described result, to find out before the run. */
 bool measure_check_target(const Result *result, const Array *target, Report *report);

@@ -1,21 +1,30 @@
-/* The magnetization that a result ends with, a block of voxels at a time. */
+/* The magnetization that a result ends with, read in little memory and on all processors. */
 #ifndef BLOCHCL_ANALYSIS_FINAL_H
 #define BLOCHCL_ANALYSIS_FINAL_H
 
 #include "model/result.h"
 
-/* Small enough to stay in the cache between reading and use. */
-enum { FINAL_BLOCK = 1024 };
-
-/* Start from {.result = result}. */
+/* Voxels that follow each other along the grid's last varying axis. */
 typedef struct {
-    const Result *result;
-    size_t first, count; /* the voxels in `m` */
-    bool failed;
-    double m[FINAL_BLOCK][3]; /* for a propagator, what becomes of (0, 0, 1) */
-} Final;
+    size_t part;            /* of the grid; one thread at a time works on a part, in order */
+    size_t voxel;           /* the first */
+    size_t index[MAX_AXES]; /* of that voxel */
+    size_t axis, count;
+    const double *m; /* Mx, My, Mz of each; for a propagator, what becomes of (0, 0, 1) */
+} FinalRow;
 
-/* False after the last block, and with `failed` set when the result cannot be read. */
-bool final_next(Final *block, Report *report);
+typedef struct {
+    bool (*wants)(const void *context, const FinalRow *row); /* before it is read; or NULL */
+    void (*visit)(void *context, const FinalRow *row);
+    void *context;
+} FinalVisitor;
+
+/* The number of parts. It depends on the grid alone, so that sums do not depend on the machine. */
+size_t final_parts(const Result *result);
+
+bool final_visit(const Result *result, const FinalVisitor *visitor, Report *report);
+
+/* Of `count` voxels from `first` on, into three values for each. */
+bool final_read(const Result *result, size_t first, size_t count, double *m, Report *report);
 
 #endif

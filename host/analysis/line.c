@@ -5,139 +5,212 @@
 #include "model/text.h"
 
 #include <stddef.h>
+#include <string.h>
 
 /* Points from 10 % to 90 % of an edge that fix its width, and the ripple beside it. */
 enum { EDGE_POINTS = 5 };
 
+/* With more lobes of a band's size than the first, a profile is a pattern of fringes. */
+enum { MOST_BANDS = 256, MOST_BANDS_IN_SUMMARY = 16 };
+
+/* Of the main lobe's: a weaker lobe that is still a band. A side lobe is half as wide or less. */
+static const double LEAST_BAND_HEIGHT = 0.25, LEAST_BAND_WIDTH = 0.7;
+
+/* One lobe of a line, with the whole line. */
 typedef struct {
     const double *at;
     const float *height;
     ptrdiff_t length;
-    double peak;       /* of the main lobe */
+    double peak;
     ptrdiff_t ends[2]; /* its first and last point at or above half of that */
-} Line;
+} Lobe;
 
-static bool holds(const Line *line, ptrdiff_t i)
+static bool holds(const Lobe *lobe, ptrdiff_t i)
 {
-    return i >= 0 && i < line->length;
+    return i >= 0 && i < lobe->length;
 }
 
 /* The last point from i on that stays on i's side of the level. */
-static ptrdiff_t last_before(const Line *line, ptrdiff_t i, int way, double level)
+static ptrdiff_t last_before(const Lobe *lobe, ptrdiff_t i, int way, double level)
 {
-    const bool above = line->height[i] >= level;
-    while (holds(line, i + way) && (line->height[i + way] >= level) == above) {
+    const bool above = lobe->height[i] >= level;
+    while (holds(lobe, i + way) && (lobe->height[i + way] >= level) == above) {
         i += way;
     }
     return i;
 }
 
-static Crossing crossing_after(const Line *line, ptrdiff_t i, int way, double level)
+static Crossing crossing_after(const Lobe *lobe, ptrdiff_t i, int way, double level)
 {
-    if (!holds(line, i + way)) {
+    if (!holds(lobe, i + way)) {
         return (Crossing){NAN, NAN};
     }
-    return crossing_between((double[]){line->at[i], line->at[i + way]},
-                            (double[]){line->height[i], line->height[i + way]}, level, line->peak);
+    return crossing_between((double[]){lobe->at[i], lobe->at[i + way]},
+                            (double[]){lobe->height[i], lobe->height[i + way]}, level, lobe->peak);
 }
 
 /* The first top (sign 1) or dip (sign -1) from i on that is more than rounding, or else the highest
  * or lowest point up to the end of the line. */
-static ptrdiff_t next_turn(const Line *line, ptrdiff_t i, int way, float sign)
+static ptrdiff_t next_turn(const Lobe *lobe, ptrdiff_t i, int way, float sign)
 {
-    const float *height = line->height;
+    const float *height = lobe->height;
     ptrdiff_t best = i;
-    for (; holds(line, i) && sign * (height[best] - height[i]) <= NOISE * line->peak; i += way) {
+    for (; holds(lobe, i) && sign * (height[best] - height[i]) <= NOISE * lobe->peak; i += way) {
         best = sign * height[i] > sign * height[best] ? i : best;
     }
     return best;
 }
 
-static ptrdiff_t extreme(const Line *line, ptrdiff_t first, ptrdiff_t last, float sign)
+static ptrdiff_t extreme(const Lobe *lobe, ptrdiff_t first, ptrdiff_t last, float sign)
 {
     ptrdiff_t best = first;
-    float most = sign * line->height[first];
+    float most = sign * lobe->height[first];
     for (ptrdiff_t i = first; i <= last; i++) {
-        if (sign * line->height[i] > most) {
-            most = sign * line->height[i];
+        if (sign * lobe->height[i] > most) {
+            most = sign * lobe->height[i];
             best = i;
         }
     }
     return best;
 }
 
-static void find_main_lobe(Line *line)
+static void find_main_lobe(Lobe *lobe)
 {
-    line->peak = line->height[extreme(line, 0, line->length - 1, 1)];
+    lobe->peak = lobe->height[extreme(lobe, 0, lobe->length - 1, 1)];
     ptrdiff_t seed = -1;
-    for (ptrdiff_t i = 0; i < line->length; i++) {
-        if (line->height[i] >= MAIN_LOBE_SHARE * line->peak &&
-            (seed < 0 || fabs(line->at[i]) < fabs(line->at[seed]))) {
+    for (ptrdiff_t i = 0; i < lobe->length; i++) {
+        if (lobe->height[i] >= MAIN_LOBE_SHARE * lobe->peak &&
+            (seed < 0 || fabs(lobe->at[i]) < fabs(lobe->at[seed]))) {
             seed = i;
         }
     }
     /* The first round finds the lobe's own peak, and the second its ends at half of that. */
     for (int round = 0; round < 2; round++) {
-        line->ends[0] = last_before(line, seed, -1, line->peak / 2);
-        line->ends[1] = last_before(line, seed, 1, line->peak / 2);
-        line->peak = line->height[extreme(line, line->ends[0], line->ends[1], 1)];
+        lobe->ends[0] = last_before(lobe, seed, -1, lobe->peak / 2);
+        lobe->ends[1] = last_before(lobe, seed, 1, lobe->peak / 2);
+        lobe->peak = lobe->height[extreme(lobe, lobe->ends[0], lobe->ends[1], 1)];
     }
 }
 
-typedef struct {
-    double width;   /* from 10 % to 90 %; NaN where it is not resolved */
-    ptrdiff_t top;  /* where the pass band begins: the first top inwards */
-    ptrdiff_t foot; /* where the stop band begins: the first dip outwards */
-} Edge;
-
-static Edge measure_edge(const Line *line, ptrdiff_t end, int outwards)
+/* Between the half-maximum points, or the grid's end where that comes first. */
+static double visible_width(const Lobe *lobe)
 {
-    const double high = 0.9 * line->peak, low = 0.1 * line->peak;
-    const ptrdiff_t inner = last_before(line, end + outwards, -outwards, high);
-    const ptrdiff_t outer = last_before(line, end, outwards, low);
-    Edge edge = {fabs(crossing_after(line, outer, outwards, low).at -
-                      crossing_after(line, inner, -outwards, high).at),
-                 next_turn(line, inner, -outwards, 1), next_turn(line, end, outwards, -1)};
-    const bool falls_to_low = (edge.foot - outer) * outwards > 0;
+    const double low = crossing_after(lobe, lobe->ends[0], -1, lobe->peak / 2).at;
+    const double high = crossing_after(lobe, lobe->ends[1], 1, lobe->peak / 2).at;
+    return fmin(high, lobe->at[lobe->length - 1]) - fmax(low, lobe->at[0]);
+}
+
+/* In ascending order, the main lobe among them. */
+typedef struct {
+    Lobe lobes[MOST_BANDS];
+    size_t count;
+    bool too_many;
+} Bands;
+
+static void add_if_band(Bands *bands, const Lobe *main_lobe, ptrdiff_t top)
+{
+    Lobe lobe = *main_lobe;
+    lobe.peak = lobe.height[top];
+    lobe.ends[0] = last_before(&lobe, top, -1, lobe.peak / 2);
+    lobe.ends[1] = last_before(&lobe, top, 1, lobe.peak / 2);
+    size_t place = 0;
+    while (place < bands->count && bands->lobes[place].ends[1] < lobe.ends[0]) {
+        place++;
+    }
+    const bool is_apart = place == bands->count || bands->lobes[place].ends[0] > lobe.ends[1];
+    if (!is_apart || (lobe.peak < MAIN_LOBE_SHARE * main_lobe->peak &&
+                      visible_width(&lobe) < LEAST_BAND_WIDTH * visible_width(main_lobe))) {
+        return;
+    }
+    bands->too_many = bands->count == MOST_BANDS;
+    if (!bands->too_many) {
+        memmove(&bands->lobes[place + 1], &bands->lobes[place],
+                (bands->count++ - place) * sizeof lobe);
+        bands->lobes[place] = lobe;
+    }
+}
+
+/* The strong ones come first, since the dips between them may lie above the lower level. */
+static void find_bands(Bands *bands, const Lobe *main_lobe)
+{
+    bands->lobes[0] = *main_lobe;
+    bands->count = 1;
+    bands->too_many = false;
+    const double levels[] = {main_lobe->peak / 2, LEAST_BAND_HEIGHT * main_lobe->peak};
+    for (size_t l = 0; l < COUNT_OF(levels); l++) {
+        for (ptrdiff_t first = 0, last = 0; first < main_lobe->length; first = last + 1) {
+            last = last_before(main_lobe, first, 1, levels[l]);
+            if (main_lobe->height[first] >= levels[l] && !bands->too_many) {
+                add_if_band(bands, main_lobe, extreme(main_lobe, first, last, 1));
+            }
+        }
+    }
+}
+
+/* Where the stop band begins on one side: the first dip outwards. */
+static ptrdiff_t foot_of(const Lobe *lobe, int outwards)
+{
+    return next_turn(lobe, lobe->ends[outwards > 0], outwards, -1);
+}
+
+typedef struct {
+    double width;  /* from 10 % to 90 %; NaN where it is not resolved */
+    ptrdiff_t top; /* where the pass band begins: the first top inwards */
+} LobeEdge;
+
+static LobeEdge measure_edge(const Lobe *lobe, ptrdiff_t end, int outwards)
+{
+    const double high = 0.9 * lobe->peak, low = 0.1 * lobe->peak;
+    const ptrdiff_t inner = last_before(lobe, end + outwards, -outwards, high);
+    const ptrdiff_t outer = last_before(lobe, end, outwards, low);
+    LobeEdge edge = {fabs(crossing_after(lobe, outer, outwards, low).at -
+                          crossing_after(lobe, inner, -outwards, high).at),
+                     next_turn(lobe, inner, -outwards, 1)};
+    const bool falls_to_low = (foot_of(lobe, outwards) - outer) * outwards > 0;
     if (!falls_to_low || (outer - inner) * outwards + 1 < EDGE_POINTS) {
         edge.width = NAN;
     }
     return edge;
 }
 
-static double pass_ripple(const Line *line, const Edge edges[2])
+static double pass_ripple(const Lobe *lobe, const LobeEdge edges[2])
 {
     if (edges[1].top - edges[0].top < 2) {
         return NAN;
     }
-    const double high = line->height[extreme(line, edges[0].top, edges[1].top, 1)];
-    const double low = line->height[extreme(line, edges[0].top, edges[1].top, -1)];
-    return high - low > NOISE * line->peak ? (high - low) / (high + low) : NAN;
+    const double high = lobe->height[extreme(lobe, edges[0].top, edges[1].top, 1)];
+    const double low = lobe->height[extreme(lobe, edges[0].top, edges[1].top, -1)];
+    return high - low > NOISE * lobe->peak ? (high - low) / (high + low) : NAN;
 }
 
-static double stop_ripple(const Line *line, const Edge edges[2])
+/* The highest top before, between and after the bands. */
+static double stop_ripple(const Lobe *lobe, const Bands *bands)
 {
-    const ptrdiff_t tops[] = {extreme(line, 0, edges[0].foot, 1),
-                              extreme(line, edges[1].foot, line->length - 1, 1)};
-    const float *height = line->height;
-    const bool seen[] = {edges[0].foot > 0, edges[1].foot < line->length - 1};
-    const ptrdiff_t top = tops[seen[1] && (!seen[0] || height[tops[1]] > height[tops[0]])];
-    if (height[top] <= NOISE * line->peak || !holds(line, top - 1) || !holds(line, top + 1) ||
-        !top_is_resolved(height[top - 1], height[top], height[top + 1])) {
+    const float *height = lobe->height;
+    ptrdiff_t top = -1;
+    for (size_t gap = 0; gap <= bands->count; gap++) {
+        const ptrdiff_t first = gap ? foot_of(&bands->lobes[gap - 1], 1) : 0;
+        const ptrdiff_t last =
+            gap < bands->count ? foot_of(&bands->lobes[gap], -1) : lobe->length - 1;
+        const ptrdiff_t highest = first < last ? extreme(lobe, first, last, 1) : -1;
+        top = highest >= 0 && (top < 0 || height[highest] > height[top]) ? highest : top;
+    }
+    if (top < 0 || height[top] <= NOISE * lobe->peak || !holds(lobe, top - 1) ||
+        !holds(lobe, top + 1) || !top_is_resolved(height[top - 1], height[top], height[top + 1])) {
         return NAN;
     }
     const double around[] = {height[top - 1], height[top], height[top + 1]};
-    return vertex_through(&line->at[top - 1], around).height / line->peak;
+    return vertex_through(&lobe->at[top - 1], around).height / lobe->peak;
 }
 
-/* The point at or before a position inside the main lobe, and how far on to the next it lies. */
-static ptrdiff_t point_before(const Line *line, double at, double *fraction)
+/* The point at or before a position inside the lobe, and how far on to the next it lies. */
+static ptrdiff_t point_before(const Lobe *lobe, double at, double *fraction)
 {
-    ptrdiff_t i = line->ends[0];
-    while (i + 1 < line->ends[1] && line->at[i + 1] <= at) {
+    ptrdiff_t i = lobe->ends[0];
+    while (i + 1 < lobe->ends[1] && lobe->at[i + 1] <= at) {
         i++;
     }
-    *fraction = (at - line->at[i]) / (line->at[i + 1] - line->at[i]);
+    *fraction = (at - lobe->at[i]) / (lobe->at[i + 1] - lobe->at[i]);
     return i;
 }
 
@@ -166,20 +239,20 @@ static double phase_step(const Profile *profile, ptrdiff_t i)
     return cargf(profile->mxy[i + 1] * conjf(profile->mxy[i]));
 }
 
-static void measure_phase(const Profile *profile, const Line *line, double centre,
+static void measure_phase(const Profile *profile, const Lobe *lobe, double centre,
                           double turns_per_unit, Facts *facts)
 {
     double phase = 0, low = 0, high = 0;
     double count = 0, sum_x = 0, sum_xx = 0, sum_p = 0, sum_xp = 0, sum_pp = 0;
-    for (ptrdiff_t i = line->ends[0]; i <= line->ends[1]; i++) {
-        if (i > line->ends[0]) {
+    for (ptrdiff_t i = lobe->ends[0]; i <= lobe->ends[1]; i++) {
+        if (i > lobe->ends[0]) {
             const double step = phase_step(profile, i - 1);
-            if (fabs(step) > PI / 2 || turns_per_unit * (line->at[i] - line->at[i - 1]) > 0.5) {
+            if (fabs(step) > PI / 2 || turns_per_unit * (lobe->at[i] - lobe->at[i - 1]) > 0.5) {
                 return;
             }
             phase += step;
         }
-        const double x = line->at[i] - centre;
+        const double x = lobe->at[i] - centre;
         low = phase < low ? phase : low;
         high = phase > high ? phase : high;
         count++;
@@ -193,7 +266,7 @@ static void measure_phase(const Profile *profile, const Line *line, double centr
     const double slope = covariance / (sum_xx - sum_x * sum_x / count);
     const double residue = (sum_pp - sum_p * sum_p / count - slope * covariance) / count;
     double fraction = 0;
-    const ptrdiff_t i = point_before(line, centre, &fraction);
+    const ptrdiff_t i = point_before(lobe, centre, &fraction);
     const double middle = cargf(profile->mxy[i]) + fraction * phase_step(profile, i);
     const Axis *axis = profile->axes[0].axis;
     char unit[32] = "";
@@ -205,36 +278,78 @@ static void measure_phase(const Profile *profile, const Line *line, double centr
                  DEGREES);
 }
 
-void measure_line(const Profile *profile, const Result *result, Facts *facts)
+/* False, with nothing added, where the grid does not resolve the lobe's width. */
+static bool measure_lobe(const Profile *profile, const Lobe *lobe, double turns_per_unit,
+                         Facts *facts)
 {
     const Axis *axis = profile->axes[0].axis;
-    Line line = {.at = profile->axes[0].at,
-                 .height = profile->height,
-                 .length = (ptrdiff_t)profile->axes[0].length};
-    find_main_lobe(&line);
-    const Crossing low = crossing_after(&line, line.ends[0], -1, line.peak / 2);
-    const Crossing high = crossing_after(&line, line.ends[1], 1, line.peak / 2);
+    const Crossing low = crossing_after(lobe, lobe->ends[0], -1, lobe->peak / 2);
+    const Crossing high = crossing_after(lobe, lobe->ends[1], 1, lobe->peak / 2);
     if (!width_is_resolved(low, high)) {
-        return;
+        return false;
     }
     const double centre = centre_between(low, high);
     facts_number(facts, "centre", "Centre", centre, axis_unit(axis));
     facts_number(facts, "fwhm", "FWHM", high.at - low.at, axis_unit(axis));
 
-    const Edge edges[] = {measure_edge(&line, line.ends[0], -1),
-                          measure_edge(&line, line.ends[1], 1)};
+    const LobeEdge edges[] = {measure_edge(lobe, lobe->ends[0], -1),
+                              measure_edge(lobe, lobe->ends[1], 1)};
     const double transition = (edges[0].width + edges[1].width) / 2;
     facts_number(facts, "transition_width", "Transition width", transition, axis_unit(axis));
     if (!isnan(transition)) {
-        facts_number(facts, "passband_ripple", "Pass-band ripple", pass_ripple(&line, edges),
+        facts_number(facts, "passband_ripple", "Pass-band ripple", pass_ripple(lobe, edges),
                      PERCENT);
     }
-    facts_number(facts, "stopband_ripple", "Stop-band ripple", stop_ripple(&line, edges), PERCENT);
 
     double fraction = 0;
-    const float *middle = &line.height[point_before(&line, centre, &fraction)];
+    const float *middle = &lobe->height[point_before(lobe, centre, &fraction)];
     add_efficiency(&profile->response, middle[0] + fraction * (middle[1] - middle[0]), facts);
     if (profile->response.kind != PROFILE_INVERSION) {
-        measure_phase(profile, &line, centre, winding(result, axis), facts);
+        measure_phase(profile, lobe, centre, turns_per_unit, facts);
+    }
+    return true;
+}
+
+static void list_bands(const Profile *profile, const Bands *bands, double turns_per_unit,
+                       Facts *facts)
+{
+    facts_count(facts, "band_count", "Bands", bands->count);
+    for (size_t b = 0; b < bands->count; b++) {
+        Facts own = {0};
+        measure_lobe(profile, &bands->lobes[b], turns_per_unit, &own);
+        facts_number(&own, "peak", "Peak", bands->lobes[b].peak, PERCENT);
+        for (size_t i = 0; i < own.count; i++) {
+            const char *key = own.items[i].key;
+            const bool is_detail = strstr(key, "efficiency") ||
+                                   (strstr(key, "phase.") && strcmp(key, "phase.centre") != 0);
+            if (is_detail || bands->count > MOST_BANDS_IN_SUMMARY) {
+                own.items[i].label = NULL;
+            }
+        }
+        char prefix[32] = "";
+        text_append_to(prefix, sizeof prefix, "bands[%zu].", b);
+        facts_merge(facts, prefix, &own);
+        facts_free(&own);
+    }
+}
+
+void measure_line(const Profile *profile, const Result *result, Facts *facts)
+{
+    Lobe main_lobe = {.at = profile->axes[0].at,
+                      .height = profile->height,
+                      .length = (ptrdiff_t)profile->axes[0].length};
+    find_main_lobe(&main_lobe);
+    const double turns_per_unit = winding(result, profile->axes[0].axis);
+    if (!measure_lobe(profile, &main_lobe, turns_per_unit, facts)) {
+        return;
+    }
+    Bands bands;
+    find_bands(&bands, &main_lobe);
+    if (!bands.too_many) {
+        facts_number(facts, "stopband_ripple", "Stop-band ripple", stop_ripple(&main_lobe, &bands),
+                     PERCENT);
+    }
+    if (!bands.too_many && bands.count > 1) {
+        list_bands(profile, &bands, turns_per_unit, facts);
     }
 }

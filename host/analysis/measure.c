@@ -1,8 +1,10 @@
+/* The metrics of a result: of the whole grid, and of each case. */
 #include "analysis/analysis.h"
 
-#include "analysis/final.h"
 #include "analysis/named.h"
 #include "analysis/profile.h"
+#include "analysis/totals.h"
+#include "analysis/worst_case.h"
 #include "model/text.h"
 
 #include <string.h>
@@ -10,86 +12,11 @@
 /* A weaker response has no shape worth measuring. */
 static const double LEAST_RESPONSE = 1e-6;
 
-typedef struct {
-    double low, high, sum;
-} Range;
-
-typedef struct {
-    size_t count;
-    Range mxy, mz;
-    /* Against the target, over the voxels that it has. */
-    size_t aimed;
-    double worst, error_squares, target_squares;
-} Totals;
-
-static void range_include(Range *range, double value)
-{
-    range->low = value < range->low ? value : range->low;
-    range->high = value > range->high ? value : range->high;
-    range->sum += value;
-}
-
-static double m0_of(const Result *result)
-{
-    return result->quantity == QUANTITY_PROPAGATOR ? 1 : result->m0;
-}
-
-static void add_block(Totals *totals, const Final *block, const Array *target)
-{
-    Totals sums = *totals;
-    const double m0 = m0_of(block->result);
-    for (size_t i = 0; i < block->count; i++) {
-        const double *m = block->m[i], mxy = sqrt(m[0] * m[0] + m[1] * m[1]);
-        if (!isfinite(mxy + m[2])) {
-            continue;
-        }
-        sums.count++;
-        range_include(&sums.mxy, mxy);
-        range_include(&sums.mz, m[2]);
-        if (!target) {
-            continue;
-        }
-        const size_t voxel = block->first + i;
-        const double wanted = target->imaginary
-                                  ? hypot(target->real[voxel], target->imaginary[voxel])
-                                  : fabs(target->real[voxel]);
-        if (!isnan(wanted)) {
-            const double error = fabs(mxy / m0 - wanted);
-            sums.aimed++;
-            sums.worst = error > sums.worst ? error : sums.worst;
-            sums.error_squares += error * error;
-            sums.target_squares += wanted * wanted;
-        }
-    }
-    *totals = sums;
-}
-
-static void add_range(Facts *facts, const char *key, const char *label, Range range, size_t count)
-{
-    if (count == 1) {
-        char single[32] = "";
-        text_append_to(single, sizeof single, "%s.mean", key);
-        facts_number(facts, single, label, range.sum, PLAIN_NUMBER);
-        label = NULL;
-    } else {
-        facts_number_of(facts, key, label, "mean", range.sum / (double)count, PLAIN_NUMBER);
-    }
-    facts_number_of(facts, key, label, "min", range.low, PLAIN_NUMBER);
-    facts_number_of(facts, key, label, "max", range.high, PLAIN_NUMBER);
-}
-
-static void add_target_error(Facts *facts, const Totals *totals)
-{
-    facts_number(facts, "target.max_error", "Largest error against the target", totals->worst,
-                 PLAIN_NUMBER);
-    facts_number(facts, "target.rms_error", "RMS error against the target",
-                 sqrt(totals->error_squares / (double)totals->aimed), PLAIN_NUMBER);
-    facts_number(facts, "target.nrmse", "NRMSE against the target",
-                 sqrt(totals->error_squares / totals->target_squares), PERCENT);
-}
+/* With more values of df than the second, a grid of one position and df is only a plane. */
+enum { MOST_CASES = 1 << 14, MOST_CASES_OF_PLANE = 256 };
 
 /* False where the start does not let the pulse's effect be read from the result. */
-static bool choose_response(const Result *result, const Totals *totals, Response *response)
+static bool choose_response(const Result *result, const VoxelTotals *totals, Response *response)
 {
     const bool propagator = result->quantity == QUANTITY_PROPAGATOR;
     const double across = propagator ? 0 : hypot(result->initial[0], result->initial[1]);
@@ -110,35 +37,109 @@ static bool choose_response(const Result *result, const Totals *totals, Response
     return true;
 }
 
-static bool measure_profile(const Result *result, const Totals *totals, Facts *facts,
-                            Report *report)
+typedef struct {
+    const Result *result;
+    const AxisSubset *cases;
+    const VoxelTotals *totals; /* of each case */
+    Facts *facts;              /* of the whole grid */
+    MetricTable *table;        /* gets a row for each case; NULL if the whole grid is the one */
+} Measurement;
+
+/* A profile of no rank stands for a case that is one voxel, or that has other axes. */
+static bool describe_profile(const Measurement *measurement, const VoxelTotals *totals,
+                             const Profile *profile, Facts *facts, Report *report)
 {
     static const char *const kinds[] = {"excitation", "inversion", "refocusing"};
+    const Response *response = &profile->response;
+    const double peak = response_to(response, totals->mxy.high,
+                                    response->start > 0 ? totals->mz.low : totals->mz.high);
+    if (grid_voxels(&measurement->result->grid) == measurement->cases->count) {
+        add_efficiency(response, peak, facts);
+    }
+    if (!(peak >= LEAST_RESPONSE) || profile->rank == 0 || profile->axes[0].length == 0) {
+        return true;
+    }
+    if (!facts_find(measurement->facts, "profile")) {
+        facts_text(measurement->facts, "profile", "Profile", kinds[response->kind]);
+    }
+    facts_number(facts, "peak", "Peak", peak, PERCENT);
+    if (profile->rank == 1) {
+        measure_line(profile, measurement->result, facts);
+    }
+    return profile->rank == 1 || measure_plane(profile, facts, report);
+}
+
+static bool measure_case(void *context, size_t index, const Profile *profile, Report *report)
+{
+    const Measurement *measurement = context;
+    const VoxelTotals *totals = &measurement->totals[index];
+    if (!measurement->table) {
+        return describe_profile(measurement, totals, profile, measurement->facts, report);
+    }
+    Facts own = {0};
+    const bool ok = describe_profile(measurement, totals, profile, &own, report) &&
+                    metric_table_set_row(measurement->table, index, &own, report);
+    facts_free(&own);
+    return ok;
+}
+
+/* All cases are judged as the nominal one is: too much B1 makes no excitation an inversion. */
+static bool measure_profiles(Measurement *measurement, size_t nominal, Report *report)
+{
     Response response;
-    if (!choose_response(result, totals, &response)) {
-        return true;
-    }
-    const double peak = response_to(&response, totals->mxy.high,
-                                    response.start > 0 ? totals->mz.low : totals->mz.high);
-    if (grid_voxels(&result->grid) == 1) {
-        add_efficiency(&response, peak, facts);
-    }
-    if (peak < LEAST_RESPONSE) {
-        return true;
-    }
-    Profile profile;
-    bool ok = profile_read(&profile, result, response, report);
-    if (ok && profile.rank > 0 && profile.axes[0].length > 0) {
-        facts_text(facts, "profile", "Profile", kinds[response.kind]);
-        facts_number(facts, "peak", "Peak", peak, PERCENT);
-        if (profile.rank == 1) {
-            measure_line(&profile, result, facts);
-        } else {
-            ok = measure_plane(&profile, facts, report);
+    return !choose_response(measurement->result, &measurement->totals[nominal], &response) ||
+           profiles_visit(measurement->result, measurement->cases, response, measure_case,
+                          measurement, report);
+}
+
+static bool has_width(const Facts *facts)
+{
+    for (size_t i = 0; i < facts->count; i++) {
+        if (strncmp(facts->items[i].key, "fwhm", strlen("fwhm")) == 0) {
+            return true;
         }
     }
-    profile_free(&profile);
+    return false;
+}
+
+static bool start_table(const Measurement *measurement, Report *report)
+{
+    const Grid *grid = &measurement->result->grid;
+    const AxisSubset *cases = measurement->cases;
+    MetricTable *table = measurement->table;
+    *table = (MetricTable){
+        .rows = cases->count, .nominal = nominal_case(grid, cases), .axes = cases->axes};
+    bool ok = true;
+    for (size_t row = 0; ok && row < table->rows; row++) {
+        Facts facts = {0};
+        for (size_t a = 0; a < grid->rank; a++) {
+            if (cases->axes >> a & 1U) {
+                /* The value comes afterwards, since it may be infinite. */
+                facts_number_of(&facts, NULL, "", grid->axes[a].name, 0, axis_unit(&grid->axes[a]));
+                if (!facts.failed) {
+                    facts.items[facts.count - 1].value =
+                        grid->axes[a].values[subset_index(cases, grid, row, a)];
+                }
+            }
+        }
+        table->axis_count = facts.count;
+        describe_totals(&measurement->totals[row], &facts);
+        describe_flips(&measurement->totals[row], true, &facts);
+        ok = metric_table_set_row(table, row, &facts, report);
+        facts_free(&facts);
+    }
     return ok;
+}
+
+static bool measure_cases(Measurement *measurement, Report *report)
+{
+    MetricTable *table = measurement->table;
+    if (!start_table(measurement, report) ||
+        !measure_profiles(measurement, table->nominal, report)) {
+        return false;
+    }
+    find_worst_cases(table, measurement->result->skipped || !has_width(&table->headings));
+    return true;
 }
 
 /* As "61 x 41", without axes of one point. */
@@ -167,28 +168,67 @@ bool measure_check_target(const Result *result, const Array *target, Report *rep
                           "with the axes in the order of the sweeps",
                           *given ? given : "1", *wanted ? wanted : "1");
     }
-    return m0_of(result) > 0 ||
+    return target_unit(result) > 0 ||
            fail_input(report, "a target is a share of M0, which here is 0, varies or is unknown; "
                               "give one --m0 above 0");
 }
 
-bool measure_result(const Result *result, const Array *target, Facts *facts, Report *report)
+bool measure_check_cases(const Result *result, Report *report)
 {
-    if (!measure_check_target(result, target, report)) {
+    const size_t count = grid_cases(&result->grid).count;
+    return count <= MOST_CASES ||
+           fail_input(report,
+                      "the extra axes make %zu cases, and at most %d are measured one by one; "
+                      "sweep fewer values",
+                      count, MOST_CASES);
+}
+
+bool measure_table(const Result *result, const Array *target, MetricTable *table, Report *report)
+{
+    const AxisSubset cases = grid_cases(&result->grid);
+    Facts unused = {0};
+    VoxelTotals *totals =
+        measure_check_cases(result, report) && measure_check_target(result, target, report)
+            ? totals_of_cases(result, &cases, target, report)
+            : NULL;
+    const bool ok =
+        totals && measure_cases(&(Measurement){result, &cases, totals, &unused, table}, report);
+    free(totals);
+    facts_free(&unused);
+    return ok;
+}
+
+bool measure_result(const Result *result, const Array *target, Facts *facts, MetricTable *table,
+                    Report *report)
+{
+    const Grid *grid = &result->grid;
+    const AxisSubset whole = axis_subset(grid, 0);
+    AxisSubset cases = grid_cases(grid);
+    const bool is_plane = axes_make_profile(grid, varying_axes(grid));
+    Report too_many = {0};
+    if (is_plane ? cases.count > MOST_CASES_OF_PLANE : !measure_check_cases(result, &too_many)) {
+        cases = whole;
+    }
+    VoxelTotals *totals = measure_check_target(result, target, report)
+                              ? totals_of_cases(result, &cases, target, report)
+                              : NULL;
+    if (!totals) {
         return false;
     }
-    Totals totals = {.mxy = {INFINITY, -INFINITY, 0}, .mz = {INFINITY, -INFINITY, 0}};
-    Final block = {.result = result};
-    while (final_next(&block, report)) {
-        add_block(&totals, &block, target);
+    const VoxelTotals all = totals_combined(totals, cases.count, 1);
+    describe_totals(&all, facts);
+    bool ok = measure_profiles(&(Measurement){result, &whole, &all, facts, NULL}, 0, report);
+    describe_flips(&all, cases.count == 1 && (result->skipped || !has_width(facts)), facts);
+    if (too_many.status) {
+        facts_text(facts, "cases_note", "Note", too_many.message);
     }
-    if (block.failed || totals.count == 0) {
-        return !block.failed;
+    /* A pulse that selects a band of df is not meant to work at each of its values. */
+    if (ok && cases.count > 1 && all.mxy.count > 0 && !facts_find(facts, "fwhm.df")) {
+        ok = measure_cases(&(Measurement){result, &cases, totals, facts, table}, report);
+        if (ok) {
+            describe_cases(table, facts);
+        }
     }
-    add_range(facts, "mxy", "|Mxy|", totals.mxy, totals.count);
-    add_range(facts, "mz", "Mz", totals.mz, totals.count);
-    if (totals.aimed > 0) {
-        add_target_error(facts, &totals);
-    }
-    return measure_profile(result, &totals, facts, report) && facts_complete(facts, report);
+    free(totals);
+    return ok && facts_complete(facts, report);
 }

@@ -16,7 +16,8 @@ static inline Unit axis_unit(const Axis *axis)
     return (Unit){axis->unit, axis->scale};
 }
 
-/* Adds "key.name", labelled "label, name". */
+/* Adds "key.name", labelled "label, name". Without a key, and with an empty label, both are the
+ * name alone. */
 void facts_number_of(Facts *facts, const char *key, const char *label, const char *name,
                      double value, Unit shown_in);
 

@@ -9,25 +9,25 @@ enum { MOST_ON_LINE = 1 << 20, MOST_IN_PLANE = 1 << 22 };
 
 /* Every `step`th point of a grid axis is used; the kth of those goes to place[k]. */
 typedef struct {
-    size_t length, step;
+    size_t axis, length, step;
     uint32_t *place;
-} Picks;
+} Thinning;
 
 typedef struct {
     double at;
     size_t pick;
-} Point;
+} SortedPoint;
 
 static int by_position(const void *a, const void *b)
 {
-    const double first = ((const Point *)a)->at, second = ((const Point *)b)->at;
+    const double first = ((const SortedPoint *)a)->at, second = ((const SortedPoint *)b)->at;
     return (first > second) - (first < second);
 }
 
-static bool sort_axis(ProfileAxis *sorted, Picks *picks, Report *report)
+static bool sort_axis(ProfileAxis *sorted, Thinning *picks, Report *report)
 {
     const size_t count = divide_up(picks->length, picks->step);
-    Point *points = allocate(count, sizeof *points, report);
+    SortedPoint *points = allocate(count, sizeof *points, report);
     sorted->at = allocate(count, sizeof *sorted->at, report);
     picks->place = allocate(count, sizeof *picks->place, report);
     if (!points || !sorted->at || !picks->place) {
@@ -39,7 +39,7 @@ static bool sort_axis(ProfileAxis *sorted, Picks *picks, Report *report)
     bool in_order = true;
     for (size_t i = 0; i < count; i++) {
         const size_t pick = falls ? count - 1 - i : i;
-        points[i] = (Point){values[pick * picks->step], pick};
+        points[i] = (SortedPoint){values[pick * picks->step], pick};
         in_order = in_order && (i == 0 || points[i].at >= points[i - 1].at);
     }
     if (!in_order) {
@@ -55,74 +55,22 @@ static bool sort_axis(ProfileAxis *sorted, Picks *picks, Report *report)
     return true;
 }
 
-static size_t find_axes(const Grid *grid, ProfileAxis axes[2])
-{
-    size_t rank = 0;
-    for (size_t a = 0; a < grid->rank; a++) {
-        const int param = param_find(grid->axes[a].name);
-        if (grid->axes[a].length == 1) {
-            continue;
-        }
-        if (rank == 2 || !((param >= PARAM_X && param <= PARAM_Z) || param == PARAM_DF)) {
-            return 0;
-        }
-        axes[rank++].axis = &grid->axes[a];
-    }
-    return rank;
-}
+/* The profiles of some neighbouring cases, one after another. */
+typedef struct {
+    const Grid *grid;
+    const AxisSubset *cases;
+    Profile all;
+    Thinning picks[2];
+    size_t stride[2], size; /* within one profile, and its points */
+    size_t first, count;    /* of the cases */
+} ProfileGroup;
 
-static void keep_row(Profile *profile, const Picks *columns, size_t row_start, size_t column,
-                     const double *m, size_t count)
+static void choose_steps(ProfileGroup *group)
 {
-    const Response response = profile->response;
-    size_t pick = divide_up(column, columns->step);
-    for (size_t i = pick * columns->step - column; i < count; i += columns->step) {
-        const double mx = m[3 * i], my = m[3 * i + 1], mz = m[3 * i + 2];
-        const size_t place = row_start + columns->place[pick++];
-        profile->height[place] = (float)response_to(&response, sqrt(mx * mx + my * my), mz);
-        if (profile->mxy) {
-            profile->mxy[place] = CMPLXF(mx, my);
-        }
-    }
-}
-
-static bool fill(Profile *profile, const Result *result, const Picks picks[2], Report *report)
-{
-    const Picks *columns = &picks[profile->rank - 1];
-    Final block = {.result = result};
-    while (final_next(&block, report)) {
-        for (size_t done = 0, count = 0; done < block.count; done += count) {
-            const size_t row = (block.first + done) / columns->length;
-            const size_t column = (block.first + done) % columns->length;
-            count = smaller_of(block.count - done, columns->length - column);
-            if (row % picks[0].step == 0) {
-                keep_row(profile, columns,
-                         picks[0].place[row / picks[0].step] * profile->axes[1].length, column,
-                         (const double *)block.m + 3 * done, count);
-            }
-        }
-    }
-    return !block.failed;
-}
-
-static void drop_skipped(Profile *profile)
-{
-    ProfileAxis *line = &profile->axes[0];
-    size_t kept = 0;
-    for (size_t i = 0; i < line->length; i++) {
-        line->at[kept] = line->at[i];
-        profile->mxy[kept] = profile->mxy[i];
-        profile->height[kept] = profile->height[i];
-        kept += !isnan(profile->height[i]);
-    }
-    line->length = kept;
-}
-
-static void choose_steps(const Profile *profile, Picks picks[2])
-{
+    Thinning *picks = group->picks;
     size_t kept[2] = {1, 1};
-    for (size_t a = 0; a < profile->rank; a++) {
-        picks[a].length = profile->axes[a].axis->length;
+    for (size_t a = 0; a < group->all.rank; a++) {
+        picks[a].length = group->all.axes[a].axis->length;
         picks[a].step = divide_up(picks[a].length, MOST_ON_LINE);
         kept[a] = divide_up(picks[a].length, picks[a].step);
     }
@@ -132,37 +80,127 @@ static void choose_steps(const Profile *profile, Picks picks[2])
     }
 }
 
-bool profile_read(Profile *profile, const Result *result, Response response, Report *report)
+static bool prepare_group(ProfileGroup *group, unsigned axes, Report *report)
 {
-    *profile = (Profile){.response = response};
-    const size_t rank = profile->rank = find_axes(&result->grid, profile->axes);
-    if (rank == 0) {
-        return true;
+    Profile *all = &group->all;
+    for (size_t a = 0; a < group->grid->rank; a++) {
+        if (axes >> a & 1U) {
+            group->picks[all->rank].axis = a;
+            all->axes[all->rank++].axis = &group->grid->axes[a];
+        }
     }
-    Picks picks[2] = {{.step = 1}, {.step = 1}};
-    choose_steps(profile, picks);
-    bool ok = sort_axis(&profile->axes[0], &picks[0], report) &&
-              (rank == 1 || sort_axis(&profile->axes[1], &picks[1], report));
-    if (ok) {
-        const size_t size = profile->axes[0].length * larger_of(profile->axes[1].length, 1);
-        profile->height = allocate(size, sizeof *profile->height, report);
-        profile->mxy = rank == 1 ? allocate(size, sizeof *profile->mxy, report) : NULL;
-        ok = profile->height && (rank == 2 || profile->mxy) && fill(profile, result, picks, report);
+    choose_steps(group);
+    if (!sort_axis(&all->axes[0], &group->picks[0], report) ||
+        (all->rank == 2 && !sort_axis(&all->axes[1], &group->picks[1], report))) {
+        return false;
     }
-    if (ok && rank == 1) {
-        drop_skipped(profile);
-    }
-    free(picks[0].place);
-    free(picks[1].place);
-    return ok;
+    group->stride[0] = larger_of(all->axes[1].length, 1);
+    group->stride[1] = 1;
+    group->size = all->axes[0].length * group->stride[0];
+    group->count = smaller_of(group->cases->count, MOST_IN_PLANE / larger_of(group->size, 1));
+    const size_t points = group->count * group->size;
+    all->height = allocate(points, sizeof *all->height, report);
+    all->mxy = all->rank == 1 ? allocate(points, sizeof *all->mxy, report) : NULL;
+    return all->height && (all->rank == 2 || all->mxy);
 }
 
-void profile_free(Profile *profile)
+static bool wants_row(const void *context, const FinalRow *row)
 {
-    free(profile->axes[0].at);
-    free(profile->axes[1].at);
-    free(profile->height);
-    free(profile->mxy);
+    const ProfileGroup *group = context;
+    for (size_t a = 0; a < group->all.rank; a++) {
+        const Thinning *picks = &group->picks[a];
+        if (picks->axis != row->axis && row->index[picks->axis] % picks->step != 0) {
+            return false;
+        }
+    }
+    const size_t first = subset_point(group->cases, row->index, group->grid->rank);
+    const size_t last = first + (row->count - 1) * group->cases->stride[row->axis];
+    return first < group->first + group->count && last >= group->first;
+}
+
+static inline void keep_voxel(const Profile *all, size_t place, const double *m)
+{
+    all->height[place] = (float)response_to(&all->response, sqrt(m[0] * m[0] + m[1] * m[1]), m[2]);
+    if (all->mxy) {
+        all->mxy[place] = CMPLXF(m[0], m[1]);
+    }
+}
+
+/* A row runs either through the cases or along the profile's last axis. */
+static void keep_row(void *context, const FinalRow *row)
+{
+    const ProfileGroup *group = context;
+    const Profile all = group->all;
+    const bool through_cases = group->cases->stride[row->axis] != 0;
+    const size_t first_case = subset_point(group->cases, row->index, group->grid->rank);
+    size_t start = 0;
+    for (size_t a = 0; a + !through_cases < all.rank; a++) {
+        const Thinning *picks = &group->picks[a];
+        start += picks->place[row->index[picks->axis] / picks->step] * group->stride[a];
+    }
+    if (through_cases) {
+        const size_t end = smaller_of(first_case + row->count, group->first + group->count);
+        for (size_t c = larger_of(first_case, group->first); c < end; c++) {
+            keep_voxel(&all, (c - group->first) * group->size + start,
+                       &row->m[3 * (c - first_case)]);
+        }
+        return;
+    }
+    const Thinning picks = group->picks[all.rank - 1];
+    start += (first_case - group->first) * group->size;
+    size_t pick = divide_up(row->index[row->axis], picks.step);
+    for (size_t i = pick * picks.step - row->index[row->axis]; i < row->count; i += picks.step) {
+        keep_voxel(&all, start + picks.place[pick++], &row->m[3 * i]);
+    }
+}
+
+/* Leaves the skipped voxels out of a line, whose positions then lie in `at`. */
+static void drop_skipped(Profile *profile, double *at)
+{
+    ProfileAxis *line = &profile->axes[0];
+    size_t kept = 0;
+    for (size_t i = 0; i < line->length; i++) {
+        at[kept] = line->at[i];
+        profile->mxy[kept] = profile->mxy[i];
+        profile->height[kept] = profile->height[i];
+        kept += !isnan(profile->height[i]);
+    }
+    line->at = at;
+    line->length = kept;
+}
+
+bool profiles_visit(const Result *result, const AxisSubset *cases, Response response,
+                    ProfileVisitor *visit, void *context, Report *report)
+{
+    ProfileGroup group = {
+        .grid = &result->grid, .cases = cases, .all.response = response, .count = 1};
+    const unsigned axes = varying_axes(group.grid) & ~cases->axes;
+    bool ok = !axes_make_profile(group.grid, axes) || prepare_group(&group, axes, report);
+    double *at = ok ? allocate(group.all.axes[0].length, sizeof *at, report) : NULL;
+    ok = at != NULL;
+    for (size_t c = 0; ok && c < cases->count; c++) {
+        Profile profile = group.all;
+        if (profile.rank > 0 && c % group.count == 0) {
+            group.first = c;
+            ok = final_visit(result, &(FinalVisitor){wants_row, keep_row, &group}, report);
+        }
+        if (profile.rank > 0) {
+            profile.height += (c - group.first) * group.size;
+        }
+        if (profile.rank == 1) {
+            profile.mxy += (c - group.first) * group.size;
+            drop_skipped(&profile, at);
+        }
+        ok = ok && visit(context, c, &profile, report);
+    }
+    for (size_t a = 0; a < 2; a++) {
+        free(group.all.axes[a].at);
+        free(group.picks[a].place);
+    }
+    free(group.all.height);
+    free(group.all.mxy);
+    free(at);
+    return ok;
 }
 
 /* A profile that rises by its whole peak in one step may cross anywhere in it. The doubt falls with

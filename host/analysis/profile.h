@@ -2,6 +2,7 @@
 #ifndef BLOCHCL_ANALYSIS_PROFILE_H
 #define BLOCHCL_ANALYSIS_PROFILE_H
 
+#include "analysis/cases.h"
 #include "model/result.h"
 
 #include <math.h>
@@ -26,7 +27,7 @@ typedef struct {
     double *at; /* strictly ascending */
 } ProfileAxis;
 
-/* Start from {0}. A very large grid is thinned to every nth point. */
+/* A very large grid is thinned to every nth point. */
 typedef struct {
     Response response;
     size_t rank; /* 0 where the grid has no profile */
@@ -35,9 +36,11 @@ typedef struct {
     float complex *mxy; /* of a line */
 } Profile;
 
-/* Free the profile either way. */
-bool profile_read(Profile *profile, const Result *result, Response response, Report *report);
-void profile_free(Profile *profile);
+typedef bool ProfileVisitor(void *context, size_t index, const Profile *profile, Report *report);
+
+/* Visits the profile of each case in turn. */
+bool profiles_visit(const Result *result, const AxisSubset *cases, Response response,
+                    ProfileVisitor *visit, void *context, Report *report);
 
 /* Lobes above this share of the highest count as its equals, and the one nearest 0 is the main. */
 #define MAIN_LOBE_SHARE 0.8

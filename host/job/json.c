@@ -37,6 +37,28 @@ static json_t *fact_value(const Fact *fact)
     }
 }
 
+/* The object under a name such as "phase" or "bands[2]", made if need be; or NULL. */
+static json_t *level_named(json_t *object, char *name)
+{
+    char *bracket = strchr(name, '[');
+    if (bracket) {
+        *bracket = '\0';
+    }
+    if (!json_object_get(object, name)) {
+        json_object_set_new(object, name, bracket ? json_array() : json_object());
+    }
+    json_t *level = json_object_get(object, name);
+    if (!bracket) {
+        return level;
+    }
+    *bracket = '[';
+    const size_t index = strtoul(bracket + 1, NULL, 10);
+    if (index == json_array_size(level)) {
+        json_array_append_new(level, json_object());
+    }
+    return json_array_get(level, index);
+}
+
 /* Where a value already has the name of a level, the rest of the key stays flat. */
 bool json_add_fact(json_t *object, const Fact *fact)
 {
@@ -44,10 +66,7 @@ bool json_add_fact(json_t *object, const Fact *fact)
     char *key = copy;
     for (char *dot = NULL; key && (dot = strchr(key, '.')); key = dot + 1) {
         *dot = '\0';
-        if (!json_object_get(object, key)) {
-            json_object_set_new(object, key, json_object());
-        }
-        json_t *level = json_object_get(object, key);
+        json_t *level = level_named(object, key);
         *dot = '.';
         if (!json_is_object(level)) {
             break;

@@ -73,8 +73,8 @@ bool run_measure_values(const Run *run, Result *result, Report *report)
 {
     Facts metrics = {0};
     const bool ok =
-        run->skip_metrics ||
-        measure_result(result, run->target.real ? &run->target : NULL, &metrics, report);
+        run->skip_metrics || measure_result(result, run->target.real ? &run->target : NULL,
+                                            &metrics, &result->cases, report);
     facts_count(&result->details, "skipped", result->skipped ? "skipped voxels" : NULL,
                 result->skipped);
     return add_metrics(&metrics, result, report) && ok;

@@ -5,8 +5,9 @@
 #include <math.h>
 #include <string.h>
 
-/* All strings of a fact share the allocation that its key starts. */
-static void add(Facts *facts, const char *prefix, Fact fact)
+/* All strings of a fact share the allocation that its key starts. Only the first `known`
+ * facts can have the same key. */
+static void add_among(Facts *facts, size_t known, const char *prefix, Fact fact)
 {
     const char **strings[] = {&fact.key, &fact.label, &fact.text, &fact.unit};
     size_t size = strlen(prefix);
@@ -30,40 +31,50 @@ static void add(Facts *facts, const char *prefix, Fact fact)
         }
     }
     fact.key = storage;
-    const Fact *old = facts_find(facts, storage);
+    const Fact *old = facts_find(&(Facts){.items = facts->items, .count = known}, storage);
     const size_t at = old ? (size_t)(old - facts->items) : facts->count++;
     free(old ? (void *)old->key : NULL);
     facts->items[at] = fact;
 }
 
+static void add(Facts *facts, Fact fact)
+{
+    add_among(facts, facts->count, "", fact);
+}
+
 void facts_number(Facts *facts, const char *key, const char *label, double value, Unit shown_in)
 {
     if (isfinite(value)) {
-        add(facts, "",
+        add(facts,
             (Fact){key, label, BLOCHCL_FACT_NUMBER, value, NULL, shown_in.name, shown_in.scale});
     }
 }
 
 void facts_count(Facts *facts, const char *key, const char *label, size_t value)
 {
-    add(facts, "", (Fact){key, label, BLOCHCL_FACT_COUNT, (double)value, NULL, "", 1});
+    add(facts, (Fact){key, label, BLOCHCL_FACT_COUNT, (double)value, NULL, "", 1});
 }
 
 void facts_truth(Facts *facts, const char *key, const char *label, bool value)
 {
-    add(facts, "", (Fact){key, label, BLOCHCL_FACT_TRUTH, value, NULL, "", 1});
+    add(facts, (Fact){key, label, BLOCHCL_FACT_TRUTH, value, NULL, "", 1});
 }
 
 void facts_text(Facts *facts, const char *key, const char *label, const char *text)
 {
-    add(facts, "", (Fact){key, label, BLOCHCL_FACT_TEXT, 0, text, "", 1});
+    add(facts, (Fact){key, label, BLOCHCL_FACT_TEXT, 0, text, "", 1});
 }
 
 void facts_merge(Facts *facts, const char *prefix, const Facts *source)
 {
     facts->failed = facts->failed || source->failed;
+    /* This keeps a long list from costing the square of its length. */
+    size_t known = facts->count;
+    while (known > 0 && strncmp(facts->items[known - 1].key, prefix, strlen(prefix)) != 0) {
+        known--;
+    }
     for (size_t i = 0; i < source->count; i++) {
-        add(facts, prefix, source->items[i]);
+        add_among(facts, known, prefix, source->items[i]);
     }
 }
 

@@ -2,6 +2,7 @@
 
 #include "model/memory.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -16,6 +17,20 @@ bool axis_init(Axis *axis, const char *name, Unit unit, const double *values, si
         axis->values[i] = values ? values[i] : (double)i;
     }
     return axis->values != NULL;
+}
+
+size_t axis_nearest(const Axis *axis, double wanted)
+{
+    size_t best = 0;
+    for (size_t i = 1; i < axis->length; i++) {
+        const double value = axis->values[i];
+        const double held = axis->values[best];
+        if (isinf(wanted) ? (wanted > 0 ? value > held : value < held)
+                          : fabs(value - wanted) < fabs(held - wanted)) {
+            best = i;
+        }
+    }
+    return best;
 }
 
 bool grid_add_axis(Grid *grid, const char *name, Unit unit, const double *values, size_t length,

@@ -28,6 +28,9 @@ typedef struct {
 bool axis_init(Axis *axis, const char *name, Unit unit, const double *values, size_t length,
                Report *report);
 
+/* The index of the value nearest to `wanted`, which may be infinite. */
+size_t axis_nearest(const Axis *axis, double wanted);
+
 /* As axis_init. Refuses an empty axis and a grid past MAX_VOXELS. */
 bool grid_add_axis(Grid *grid, const char *name, Unit unit, const double *values, size_t length,
                    Report *report);

@@ -81,8 +81,10 @@ void result_free(Result *result)
     }
     free(result->signal_time.values);
     free(result->signal);
+    free(result->signal_k);
     waveform_free(&result->waveform);
     free(result->job);
     facts_free(&result->details);
+    metric_table_free(&result->cases);
     *result = (Result){0};
 }

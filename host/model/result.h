@@ -2,7 +2,7 @@
 #ifndef BLOCHCL_MODEL_RESULT_H
 #define BLOCHCL_MODEL_RESULT_H
 
-#include "model/facts.h"
+#include "model/metric_table.h"
 #include "model/problem.h"
 
 /* A large result lives in a file, so read and write through result_read and result_write, in
@@ -26,14 +26,16 @@ typedef struct blochcl_result {
 
     Axis signal_time; /* length 0: no signal */
     double complex *signal;
+    double *signal_k; /* cycles/m: kx, ky, kz of each of its samples; NULL when unknown */
 
     /* What metrics and figures need to know of the run. NaN where it varies or is unknown. */
     double gamma, m0, initial[3];
     bool relaxes;
     Waveform waveform; /* as played; empty when unknown */
 
-    char *job;     /* the resolved job as YAML, or NULL */
-    Facts details; /* "version", "backend", "device", "method", "seconds.compute", ... */
+    char *job;         /* the resolved job as YAML, or NULL */
+    Facts details;     /* "version", "backend", "device", "method", "seconds.compute", ... */
+    MetricTable cases; /* empty unless several were measured; files do not keep it */
 } Result;
 
 /* Values per voxel: times × components. */

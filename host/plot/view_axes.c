@@ -56,20 +56,6 @@ static int direction(const Axis *axis)
     return param <= PARAM_Z ? param : -1;
 }
 
-static size_t nearest_index(const Axis *axis, double wanted)
-{
-    size_t best = 0;
-    for (size_t i = 1; i < axis->length; i++) {
-        const double value = axis->values[i];
-        const double held = axis->values[best];
-        if (isinf(wanted) ? (wanted > 0 ? value > held : value < held)
-                          : fabs(value - wanted) < fabs(held - wanted)) {
-            best = i;
-        }
-    }
-    return best;
-}
-
 static void list_axes(View *view, const Result *result)
 {
     for (size_t a = 0; a < result->grid.rank; a++) {
@@ -176,7 +162,7 @@ static bool add_slice(View *view, const char *slice, UnitContext context, Report
         text_append_to(item, sizeof item, "%.*s", (int)strcspn(rest, ","), rest);
         double value = 0;
         if (!parse_value(&sliced->axis, item, list, context, &value, report) ||
-            !add_pick(sliced, nearest_index(&sliced->axis, value), report)) {
+            !add_pick(sliced, axis_nearest(&sliced->axis, value), report)) {
             return false;
         }
         if (!strchr(rest, ',')) {
@@ -251,7 +237,7 @@ bool view_choose_axes(View *view, const Result *result, const Settings *settings
             const double usual = param >= 0             ? param_info((Param)param)->initial
                                  : is_time(&rest->axis) ? INFINITY
                                                         : 0;
-            rest->picks[rest->pick_count++] = nearest_index(&rest->axis, usual);
+            rest->picks[rest->pick_count++] = axis_nearest(&rest->axis, usual);
         }
         view->planes *= larger_of(rest->pick_count, 1);
         if (view->planes > MAX_PLANES) {

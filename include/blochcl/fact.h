@@ -10,7 +10,7 @@ typedef enum blochcl_fact_kind {
 } blochcl_fact_kind;
 
 typedef struct blochcl_fact {
-    const char *key;   /* dots nest in JSON: "seconds.total" */
+    const char *key;   /* nests in JSON: "seconds.total", "metrics.bands[0].fwhm" */
     const char *label; /* for people; NULL keeps the fact out of summaries */
     blochcl_fact_kind kind;
     double value;     /* SI, and always finite */

@@ -33,7 +33,7 @@ Facts measured(Result *result, Formula *formula)
 {
     Facts facts = {0};
     fill_result(result, formula);
-    assert_ok(measure_result(result, NULL, &facts, &report));
+    assert_ok(measure_result(result, NULL, &facts, &result->cases, &report));
     result_free(result);
     return facts;
 }

@@ -246,7 +246,8 @@ START_TEST(other_axes_and_a_varying_m0_give_only_extremes_and_means)
     result.m0 = result.initial[2] = _i ? NAN : 1;
     Facts facts = measured(&result, excited_bell);
     assert_near(fact(&facts, "mz.min"), sqrt(0.75), 1e-12);
-    ck_assert_uint_eq(facts.count, 6);
+    assert_near(fact(&facts, "flip.max"), PI / 6, 1e-12);
+    assert_absent(&facts, "peak");
     facts_free(&facts);
 }
 END_TEST

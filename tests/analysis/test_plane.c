@@ -132,7 +132,7 @@ START_TEST(the_error_against_a_target_is_in_units_of_m0)
     fill_result(&result, level);
     Array target = {.rank = 2, .shape = {2, 3}, .real = (double[]){0.5, 0.5, 0.5, 0.9, NAN, 0.2}};
     Facts facts = {0};
-    assert_ok(measure_result(&result, &target, &facts, &report));
+    assert_ok(measure_result(&result, &target, &facts, &result.cases, &report));
     assert_near(fact(&facts, "target.max_error"), 0.4, 1e-12);
     assert_near(fact(&facts, "target.rms_error"), sqrt(0.25 / 5), 1e-12);
     assert_near(fact(&facts, "target.nrmse"), sqrt(0.25 / 1.6), 1e-12);

@@ -190,7 +190,7 @@ START_TEST(a_delay_gives_an_echo_planar_pulse_a_ghost_at_half_its_field_of_view)
         assert_near(cabs(mxy(middle - HALF_FOV)), ideal[row] * fabs(sin(phi)), 1e-6);
     }
     Facts facts = {0};
-    assert_ok(measure_result(&result, NULL, &facts, &report));
+    assert_ok(measure_result(&result, NULL, &facts, &result.cases, &report));
     const Fact *ghost = facts_find(&facts, "side_lobe.y");
     /* In the small-tip Fourier sum, the main lobe's tail moves the ghost's top by 0.106 mm. */
     assert_near(ghost ? fabs(fabs(ghost->value) - FOV / 2) : NAN, 1.06e-4, 1e-5);

@@ -152,7 +152,7 @@ def view(owner: Handle, address: int, shape: tuple[int, ...], dtype: DTypeLike) 
 
 
 def read_facts(facts: Handle | int) -> Facts:
-    """Facts as dictionaries, nested at the dots of their keys."""
+    """Facts as dictionaries and lists, nested at the dots and brackets of their keys."""
     tree: Facts = {}
     index = 0
     while pointer := c["facts_at"](facts, index):
@@ -160,7 +160,13 @@ def read_facts(facts: Handle | int) -> Facts:
         *branches, leaf = decode(fact.key).split(".")
         node = tree
         for branch in branches:
-            node = node.setdefault(branch, {})
+            name, _, place = branch.rstrip("]").partition("[")
+            if place:
+                items = node.setdefault(name, [])
+                items += [{} for _ in range(len(items), int(place) + 1)]
+                node = items[int(place)]
+            else:
+                node = node.setdefault(name, {})
         is_text = fact.kind == _FACT_TEXT
         node[leaf] = decode(fact.text) if is_text else (float, int, bool)[fact.kind](fact.value)
         index += 1
