@@ -15,6 +15,11 @@ double chebyshev_node(size_t k, size_t nodes)
     return cos(angle_of(k, nodes));
 }
 
+double chebyshev_gain(size_t nodes)
+{
+    return 1 + 2 / PI * log((double)nodes);
+}
+
 /* The barycentric form (Berrut and Trefethen, 2004), which is stable at and next to a node. */
 float *chebyshev_weights(const double *points, size_t count, size_t nodes, Report *report)
 {
@@ -45,37 +50,15 @@ float *chebyshev_weights(const double *points, size_t count, size_t nodes, Repor
     return weights;
 }
 
-bool chebyshev_spectrum(const float *values, size_t outer, size_t nodes, size_t inner, size_t first,
-                        float *sizes, Report *report)
+float *chebyshev_transform(size_t nodes, Report *report)
 {
-    /* T_d at node k is cos(d·(2k + 1)·π / 2n), so one turn of cosines serves all degrees. */
-    const size_t turn = 4 * nodes;
-    float *cosines = allocate(turn + inner, sizeof *cosines, report);
-    if (!cosines) {
-        return false;
-    }
-    float *sums = cosines + turn;
-    for (size_t i = 0; i < turn; i++) {
-        cosines[i] = (float)(2 * cos(TWO_PI * (double)i / (double)turn) / (double)nodes);
-    }
-    for (size_t degree = first; degree < nodes; degree++) {
-        float largest = 0;
-        for (const float *lines = values; lines < values + outer * nodes * inner;
-             lines += nodes * inner) {
-            for (size_t k = 0, at = degree; k < nodes; k++, at += 2 * degree) {
-                at -= at >= turn ? turn : 0;
-                const float cosine = cosines[at];
-                for (size_t i = 0; i < inner; i++) {
-                    sums[i] += cosine * lines[k * inner + i];
-                }
-            }
-            for (size_t i = 0; i < inner; i++) {
-                largest = fabsf(sums[i]) > largest ? fabsf(sums[i]) : largest;
-                sums[i] = 0;
-            }
+    float *matrix = allocate(nodes * nodes, sizeof *matrix, report);
+    for (size_t degree = 0; matrix && degree < nodes; degree++) {
+        for (size_t k = 0; k < nodes; k++) {
+            matrix[degree * nodes + k] =
+                (float)((degree ? 2 : 1) * cos((double)degree * angle_of(k, nodes)) /
+                        (double)nodes);
         }
-        sizes[degree - first] = largest;
     }
-    free(cosines);
-    return true;
+    return matrix;
 }

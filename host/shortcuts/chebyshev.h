@@ -6,12 +6,15 @@
 
 double chebyshev_node(size_t k, size_t nodes);
 
-/* The weight of each node in the value at each point, (point, node): a new array. */
+/* The most by which interpolation multiplies an error at the nodes (Lebesgue's constant). */
+double chebyshev_gain(size_t nodes);
+
+/* Each gives a new matrix to apply to the values at the nodes. */
+
+/* (point, node): for the value at each point. */
 float *chebyshev_weights(const double *points, size_t count, size_t nodes, Report *report);
 
-/* `values` is (outer, node, inner). Sets sizes[i] to the largest coefficient of degree first + i on
- * any of its lines, up to degree nodes - 1. */
-bool chebyshev_spectrum(const float *values, size_t outer, size_t nodes, size_t inner, size_t first,
-                        float *sizes, Report *report);
+/* (degree, node): for the coefficient of each T_degree. */
+float *chebyshev_transform(size_t nodes, Report *report);
 
 #endif

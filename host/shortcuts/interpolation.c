@@ -2,171 +2,182 @@
 
 #include "model/memory.h"
 #include "model/number.h"
-#include "shortcuts/chebyshev.h"
-#include "shortcuts/probe.h"
+#include "shortcuts/nodes.h"
 
 static const double COST_PER_PRODUCT = 0.06; /* one multiply-add of the evaluation */
-static const double COST_PER_NODE = 150;     /* on the host */
+static const double COST_PER_NODE = 100;     /* on the host */
 static const double COST_PER_WEIGHT = 10;
-static const double COST_PER_PROBE = 4; /* times its nodes squared, for the spectrum */
-
-/* Of what is affordable, the share that probing may waste. */
-static const double PROBING_SHARE = 0.12;
-
-enum { MOST_NODES = 2048, ATTEMPTS = 3 };
+static const double COST_PER_BOUND = 1000; /* for each sample and axis */
 
 typedef struct {
     Simulation simulation;
-    const Grid *grid;
-    Span spans[MAX_AXES];
-    size_t nodes[MAX_AXES]; /* 0 keeps the user's points */
-    size_t components, room;
-    double voxels, steps;
-} Fit;
+    NodeSpins view;
+    Nodes nodes[MAX_AXES]; /* a count of 0 keeps the user's points */
+    const Field *scale;
+    size_t components, capacity;
+    double voxels;
+} NodeGrid;
 
-static size_t nodes_along(const Fit *fit, size_t a)
+static size_t nodes_along(const NodeGrid *fit, size_t a)
 {
-    return fit->nodes[a] ? fit->nodes[a] : fit->grid->axes[a].length;
-}
-
-static size_t most_nodes(const Fit *fit, size_t a)
-{
-    const size_t length = fit->grid->axes[a].length;
-    return fit->spans[a].half > 0
-               ? smaller_of(smaller_of(length * 4 / 5, MOST_NODES), fit->room / length)
-               : 0;
+    return fit->nodes[a].count ? fit->nodes[a].count
+                               : fit->simulation.problem->spins->grid.axes[a].length;
 }
 
 /* Infinite if the nodes do not fit the device. */
-static double cost_of(const Fit *fit)
+static double cost_of(const NodeGrid *fit)
 {
+    const Grid *grid = &fit->simulation.problem->spins->grid;
     double share = 1; /* of the voxels, that the array has before each product */
     double cost = 0;
-    for (size_t a = fit->grid->rank; a-- > 0;) {
-        const double length = (double)fit->grid->axes[a].length;
-        const double nodes = (double)fit->nodes[a];
+    for (size_t a = grid->rank; a-- > 0;) {
+        const double length = (double)grid->axes[a].length;
+        const double nodes = (double)fit->nodes[a].count;
         cost += fit->voxels * share * nodes * (double)fit->components * COST_PER_PRODUCT +
                 length * nodes * COST_PER_WEIGHT;
         share *= (double)nodes_along(fit, a) / length;
     }
-    const double nodes = share * (double)grid_voxels(fit->grid);
-    const bool fits = share < 1 && nodes * (double)fit->components <= (double)fit->room;
-    return fits ? cost + nodes * (fit->steps + COST_PER_NODE) + fit->voxels * COST_PER_VOXEL
+    const double nodes = share * (double)grid_voxels(grid);
+    const bool fits = share < 1 && nodes * (double)fit->components <= (double)fit->capacity;
+    return fits ? cost + nodes * (simulation_steps(fit->simulation) + COST_PER_NODE) +
+                      fit->voxels * COST_PER_VOXEL
                 : INFINITY;
 }
 
-/* Gives more nodes to each axis along which some line's series has not converged. */
-static bool refine(Fit *fit, const float *values, bool *converged, Report *report)
+static bool choose_nodes(NodeGrid *fit, Report *report)
 {
-    size_t outer = fit->components;
-    size_t inner = 1;
-    for (size_t a = 0; a < fit->grid->rank; a++) {
-        inner *= nodes_along(fit, a);
+    const Simulation simulation = fit->simulation;
+    const Spins *spins = &fit->view.spins;
+    size_t swept = 0;
+    for (size_t a = 0; a < spins->grid.rank; a++) {
+        swept += swept_param(spins, a) >= 0;
     }
-    *converged = true;
-    for (size_t a = 0; a < fit->grid->rank; a++) {
-        const size_t nodes = nodes_along(fit, a);
-        inner /= nodes;
-        float tail[TAIL] = {0};
-        if (fit->nodes[a] &&
-            !chebyshev_spectrum(values, outer, nodes, inner, nodes - TAIL, tail, report)) {
+    /* A spin echo's Mz has four times the error of β. */
+    const double gain = simulation.problem->quantity == QUANTITY_PROPAGATOR ? 4 : 1;
+    NodeSearch search = {simulation.problem, simulation.bounds, &simulation.plan->terms,
+                         nodes_start(simulation.problem, simulation.bounds, simulation.plan->unit),
+                         TRUNCATION_ERROR / gain / (double)larger_of(swept, 1)};
+    const unsigned freedoms = MAY_STRETCH | (gain == 1 ? MAY_SLOPE : 0);
+    for (size_t a = 0; a < spins->grid.rank; a++) {
+        const int param = swept_param(spins, a);
+        const size_t length = spins->grid.axes[a].length;
+        Nodes *nodes = &fit->nodes[a];
+        *nodes = (Nodes){.count = param == NO_PARAM};
+        if (param >= 0 && !nodes_find(&search, param, freedoms, nodes, report)) {
             return false;
         }
-        if (!(fmaxf(tail[0], tail[1]) <= 2 * NEGLIGIBLE)) {
-            const size_t more = nodes + nodes / 4 + 2;
-            fit->nodes[a] = more <= most_nodes(fit, a) ? more : 0;
-            *converged = false;
+        if (nodes->count > smaller_of(length * 4 / 5, fit->capacity / length)) {
+            nodes->count = 0;
+        } else if (nodes->count) {
+            nodes_accept(&search, nodes);
         }
-        outer *= nodes;
+    }
+    for (size_t a = spins->grid.rank; a-- > 0;) {
+        const double cost = cost_of(fit);
+        const size_t count = fit->nodes[a].count;
+        fit->nodes[a].count = 0;
+        fit->nodes[a].count = cost_of(fit) < cost ? 0 : count;
     }
     return true;
 }
 
-static bool make_axis(const Fit *fit, size_t a, NodeAxis *made, Report *report)
+static double complex linear_phase(const Nodes *nodes, double x)
 {
-    const Axis *axis = &fit->grid->axes[a];
-    made->nodes = nodes_along(fit, a);
-    if (!fit->nodes[a]) {
-        return true;
-    }
-    double *points = allocate(axis->length, sizeof *points, report);
-    made->phase = allocate(axis->length, sizeof *made->phase, report);
-    if (points && made->phase) {
-        for (size_t i = 0; i < axis->length; i++) {
-            points[i] = span_u(&fit->spans[a], axis->values[i]);
-            made->phase[i] = span_phase(&fit->spans[a], points[i]);
-        }
-        made->weights = chebyshev_weights(points, axis->length, made->nodes, report);
-    }
-    free(points);
-    return made->weights != NULL;
+    return CMPLX(cos(nodes->slope * x), -sin(nodes->slope * x));
 }
 
-/* Starts from what the bandwidths alone ask for, and probes axis by axis while that could pay. */
-static bool choose_nodes(Fit *fit, double affordable, Report *report)
+/* Makes axis a of the view a sweep of its nodes, and gives their phases where there are any. */
+static bool place_nodes(NodeGrid *fit, size_t a, NodeAxis *axis, double complex **phases,
+                        Report *report)
 {
-    const size_t rank = fit->grid->rank;
-    size_t longest = 0;
-    for (size_t a = 0; a < rank; a++) {
-        const size_t fewest = fewest_nodes(&fit->spans[a]);
-        fit->nodes[a] = fewest <= most_nodes(fit, a) ? fewest : 0;
-        longest = larger_of(longest, smaller_of(most_nodes(fit, a), 8 * fit->nodes[a]));
+    const Nodes *nodes = &fit->nodes[a];
+    const size_t length = fit->view.spins.grid.axes[a].length;
+    axis->nodes = nodes_along(fit, a);
+    if (!nodes->count) {
+        return true;
     }
-    size_t budget = (size_t)(PROBING_SHARE * affordable /
-                             (fit->steps + COST_PER_NODE + COST_PER_PROBE * (double)longest));
-    Anchors anchors = probe_anchors(fit->spans, rank);
-    for (size_t a = 0; a < rank && cost_of(fit) <= affordable; a++) {
-        if (fit->nodes[a]) {
-            fit->nodes[a] = most_nodes(fit, a);
-            if (!probe_axis(fit->simulation, fit->spans, &anchors, a, &budget, &fit->nodes[a],
-                            report)) {
-                return false;
+    if (nodes->scaling.half == 0) { /* nothing changes along it */
+        fit->view.spins.grid.axes[a].length = 1;
+        axis->weights = allocate(length, sizeof *axis->weights, report);
+        for (size_t i = 0; axis->weights && i < length; i++) {
+            axis->weights[i] = 1;
+        }
+        return axis->weights != NULL;
+    }
+    const Field *field = &fit->view.spins.fields[nodes->scaling.param];
+    if ((axis->weights = nodes_weights(nodes, field, report)) == NULL ||
+        (axis->phase = allocate(length, sizeof *axis->phase, report)) == NULL ||
+        (*phases = allocate(nodes->count, sizeof **phases, report)) == NULL) {
+        return false;
+    }
+    for (size_t i = 0; i < length; i++) {
+        axis->phase[i] = linear_phase(nodes, nodes_x_of(nodes, field->values[i]));
+    }
+    for (size_t k = 0; k < nodes->count; k++) {
+        (*phases)[k] = linear_phase(nodes, nodes_x(nodes, k));
+    }
+    return node_spins_sweep(&fit->view, a, nodes, report);
+}
+
+static bool simulate_nodes(const NodeGrid *fit, double complex *const *phases,
+                           Interpolant *interpolant, Report *report)
+{
+    const Spins *spins = &fit->view.spins;
+    const size_t components = fit->components;
+    const size_t count = interpolant->nodes = grid_voxels(&spins->grid);
+    const size_t block = smaller_of(count, direct_tile_size(fit->simulation.direct));
+    interpolant->values = allocate(count * components, sizeof(float), report);
+    double *values = allocate(block * components, sizeof *values, report);
+    bool ok = interpolant->values && values;
+    for (size_t first = 0; ok && first < count; first += block) {
+        const Tile tile = {spins, first, smaller_of(block, count - first), values, NULL};
+        ok = direct_run(fit->simulation.direct, &tile, report);
+        for (size_t i = 0; ok && i < tile.count; i++) {
+            size_t index[MAX_AXES];
+            grid_locate(&spins->grid, first + i, index);
+            double *value = values + i * components;
+            double complex mxy = CMPLX(value[0], value[1]);
+            for (size_t a = 0; a < spins->grid.rank; a++) {
+                mxy *= phases[a] ? conj(phases[a][index[a]]) : 1;
+            }
+            value[0] = creal(mxy);
+            value[1] = cimag(mxy);
+            for (size_t c = 0; c < components; c++) {
+                interpolant->values[c * count + first + i] = (float)(value[c] / interpolant->unit);
             }
         }
     }
-    return true;
+    free(values);
+    return ok;
 }
 
 bool interpolant_fit(Interpolant *interpolant, Simulation simulation, size_t voxels,
-                     double affordable, size_t room, Report *report)
+                     double affordable, size_t capacity, Report *report)
 {
-    const KernelPlan *plan = simulation.plan;
-    Fit fit = {simulation,
-               &simulation.problem->spins->grid,
-               .components = quantity_components(simulation.problem->quantity),
-               .room = room,
-               .voxels = (double)voxels,
-               .steps = simulation_steps(simulation)};
-    if (!spans_find(simulation.problem, &plan->terms, fit.spans)) {
+    const Problem *problem = simulation.problem;
+    NodeGrid fit = {simulation, .components = quantity_components(problem->quantity),
+                    .capacity = capacity, .voxels = (double)voxels};
+    const Grid *grid = &problem->spins->grid;
+    if (COST_PER_BOUND * (double)(problem->waveform->count * grid->rank) > affordable / 4) {
         return true;
     }
-
-    if (!choose_nodes(&fit, affordable, report)) {
+    node_spins_init(&fit.view, problem, simulation.bounds);
+    if (!choose_nodes(&fit, report)) {
         return false;
     }
-    float *values = NULL;
-    bool converged = false;
-    for (int attempt = 0;
-         !converged && attempt < ATTEMPTS && cost_of(&fit) <= (attempt ? 2 : 1) * affordable;
-         attempt++) {
-        free(values);
-        values = simulate_grid(simulation, fit.spans, fit.nodes, report);
-        if (!values || !refine(&fit, values, &converged, report)) {
-            free(values);
-            return false;
-        }
-    }
-    if (!converged) {
-        free(values);
+    if (cost_of(&fit) > affordable) {
         return true;
     }
-    *interpolant = (Interpolant){fit.grid, .components = fit.components, .nodes = 1,
-                                 .values = values, .unit = plan->unit};
-    for (size_t a = 0; a < fit.grid->rank; a++) {
-        if (!make_axis(&fit, a, &interpolant->axes[a], report)) {
-            return false;
-        }
-        interpolant->nodes *= interpolant->axes[a].nodes;
+    *interpolant = (Interpolant){grid, .components = fit.components, .unit = simulation.plan->unit};
+    double complex *phases[MAX_AXES] = {NULL};
+    bool ok = true;
+    for (size_t a = 0; ok && a < grid->rank; a++) {
+        ok = place_nodes(&fit, a, &interpolant->axes[a], &phases[a], report);
     }
-    return true;
+    ok = ok && simulate_nodes(&fit, phases, interpolant, report);
+    for (size_t a = 0; a < grid->rank; a++) {
+        free(phases[a]);
+    }
+    node_spins_free(&fit.view);
+    return ok;
 }

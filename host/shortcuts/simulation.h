@@ -32,6 +32,9 @@ static inline double simulation_steps(Simulation simulation)
 bool shortcut_verify(Simulation simulation, const Result *result, size_t first, size_t count,
                      double *error, Report *report);
 
+/* The most that is proved for cutting a series short, in M0. */
+#define TRUNCATION_ERROR 1e-5
+
 /* What that may be. The rest of the promise is for the voxels between those checked. */
 #define VERIFIED_ERROR 2.5e-5
 

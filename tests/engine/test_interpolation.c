@@ -21,19 +21,6 @@ START_TEST(random_pulses_up_to_several_turns_are_interpolated_within_the_promise
 }
 END_TEST
 
-START_TEST(an_adiabatic_inversion_is_interpolated_over_frequency_and_b1)
-{
-    for (int i = 0; i < 500; i++) {
-        const double x = 5.3 * ((i + 0.5) / 250 - 1);
-        play(1, 2e-5, 700 / cosh(x) * cexp(I * 5 * log(1 / cosh(x))), 0, 0, 0);
-    }
-    relax();
-    sweep(PARAM_DF, -3000, 3000, 901);
-    sweep(PARAM_B1_SCALE, 0, 2, 101);
-    ck_assert_str_eq(assert_auto_is_accurate(0), "interpolation");
-}
-END_TEST
-
 /* Side lobes at every 25 mm, and a grid that reaches from 4 to 60 of them. */
 START_TEST(grids_far_past_the_side_lobes_keep_the_promise)
 {
@@ -47,6 +34,94 @@ START_TEST(grids_far_past_the_side_lobes_keep_the_promise)
     sweep(PARAM_X, -0.1, 0.1, 151);
     sweep(PARAM_Y, -0.05 * (1 + 7 * _i), 0.05 * (1 + 7 * _i), 601);
     assert_auto_is_accurate(0);
+}
+END_TEST
+
+/* A spiral that weights k-space by a Gaussian excites one spot, here about 8 voxels wide. */
+static void play_spot(double flip, double x, double y)
+{
+    enum { SAMPLES = 1200, TURNS = 24 };
+    const double dt = 4e-6;
+    double complex k = 0;
+    for (int i = SAMPLES; i >= 0; i--) {
+        const double radius = sqrt((double)i / SAMPLES);
+        const double complex next = 110 * radius * cexp(I * TWO_PI * TURNS * radius);
+        const double complex step = next - k;
+        const double weight = i < SAMPLES ? 4 * exp(-4 * radius * radius) / SAMPLES : 0;
+        const double turns = creal((k + next) / 2 * CMPLX(x, -y));
+        play(1, dt, flip / (TWO_PI * dt) * weight * cexp(-I * TWO_PI * turns), creal(step) / dt,
+             cimag(step) / dt, 0);
+        k = next;
+    }
+}
+
+static double lowest_mz(const Result *result)
+{
+    double lowest = INFINITY;
+    for (size_t i = 2; i < result_size(result); i += 3) {
+        lowest = fmin(lowest, result->store.memory[i]);
+    }
+    return lowest;
+}
+
+START_TEST(a_narrow_spot_is_found_anywhere_even_if_only_mz_keeps_it)
+{
+    Random random = {(uint64_t)_i};
+    for (int trial = 0; trial < 4; trial++) {
+        start_over();
+        const double flip = exp(random_between(&random, log(0.03), log(0.5)));
+        play_spot(flip, random_between(&random, -0.1, 0.1), random_between(&random, -0.1, 0.1));
+        pause_for(_i == 1 ? 0.7 : 1e-3);
+        last_sample()->spoil = _i == 2;
+        pause_for(1e-3);
+        relax();
+        sweep(PARAM_X, -0.1, 0.1, 281);
+        sweep(PARAM_Y, -0.1, 0.1, 281);
+        ck_assert_str_eq(assert_auto_is_accurate(0), "interpolation");
+        ck_assert_double_lt(lowest_mz(run((Execution){0})), 1 - flip * flip / 12);
+    }
+}
+END_TEST
+
+/* A long weak pulse, or a train of hard ones, with a line 1/100 of the sweep wide. */
+START_TEST(a_narrow_spectral_line_is_found_anywhere)
+{
+    Random random = {(uint64_t)_i};
+    for (int trial = 0; trial < 4; trial++) {
+        start_over();
+        const double flip = exp(random_between(&random, log(0.03), log(PI)));
+        const double hertz = random_between(&random, -500, 500);
+        for (int i = 0; i < 400; i++) {
+            const double weight = pow(sin(PI * (i + 0.5) / 400), 2) / 200 * (_i ? 8 : 1);
+            const double complex rf =
+                flip / (TWO_PI * 4e-4) * weight * cexp(-I * TWO_PI * hertz * i * 4e-4);
+            play(1, 4e-4, _i && i % 8 ? 0 : rf, 0, 0, 0);
+        }
+        pause_for(trial % 2 ? 0.7 : 1e-3);
+        relax();
+        sweep(PARAM_DF, -500, 500, 1501);
+        sweep(PARAM_B1_SCALE, 0.5, 1.5, 400);
+        ck_assert_str_eq(assert_auto_is_accurate(0), "interpolation");
+    }
+}
+END_TEST
+
+/* The sweep reaches far past the band, and far above the threshold. */
+START_TEST(a_narrow_adiabatic_threshold_is_found_anywhere)
+{
+    Random random = {(uint64_t)_i};
+    const double mu = random_between(&random, 2, 8);
+    const double hertz = random_between(&random, -4000, 4000);
+    for (int i = 0; i < 500; i++) {
+        const double x = 5.3 * ((i + 0.5) / 250 - 1);
+        play(1, 2e-5, 700 / cosh(x) * cexp(I * (mu * log(1 / cosh(x)) - TWO_PI * hertz * i * 2e-5)),
+             0, 0, 0);
+    }
+    pause_for(_i % 2 ? 0.7 : 1e-3);
+    relax();
+    sweep(PARAM_B1_SCALE, 0, random_between(&random, 3, 6), 200);
+    sweep(PARAM_DF, -5000, 5000, 1001);
+    ck_assert_str_eq(assert_auto_is_accurate(0), "interpolation");
 }
 END_TEST
 
@@ -80,16 +155,16 @@ END_TEST
 START_TEST(small_grids_maps_and_rough_waveforms_stay_direct)
 {
     Random random = {4};
-    play_random_pulse(&random, 500, PI, _i == 2 ? 1e6 : 4e4);
+    play_random_pulse(&random, 500, PI, _i == 2 ? 1e7 : 4e4);
     relax();
     sweep(PARAM_X, -0.1, 0.1, _i ? 260 : 20);
     sweep(PARAM_Y, -0.1, 0.1, 260);
     if (_i == 1) {
-        double map[260];
-        for (int i = 0; i < 260; i++) {
-            map[i] = random_between(&random, -0.1, 0.1);
+        static double map[260 * 260];
+        for (size_t i = 0; i < COUNT_OF(map); i++) {
+            map[i] = random_between(&random, -50, 50);
         }
-        assert_ok(spins_map(&spins, PARAM_X, map, 2, &report));
+        assert_ok(spins_map(&spins, PARAM_DF, map, 3, &report));
     }
     ck_assert_str_eq(detail(run((Execution){0}), "method"), "direct");
 }
@@ -119,7 +194,9 @@ void add_tests(TCase *tests)
     use_rig(tests);
     tcase_add_loop_test(
         tests, random_pulses_up_to_several_turns_are_interpolated_within_the_promise, 0, 6);
-    tcase_add_test(tests, an_adiabatic_inversion_is_interpolated_over_frequency_and_b1);
+    tcase_add_loop_test(tests, a_narrow_spot_is_found_anywhere_even_if_only_mz_keeps_it, 0, 3);
+    tcase_add_loop_test(tests, a_narrow_spectral_line_is_found_anywhere, 0, 2);
+    tcase_add_loop_test(tests, a_narrow_adiabatic_threshold_is_found_anywhere, 0, 3);
     tcase_add_loop_test(tests, grids_far_past_the_side_lobes_keep_the_promise, 0, 3);
     tcase_add_loop_test(tests, every_kind_of_axis_may_be_interpolated_or_kept, 0, 2);
     tcase_add_test(tests, a_propagator_is_interpolated);
