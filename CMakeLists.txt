@@ -28,7 +28,7 @@ include(cmake/Dependencies.cmake)
 include(cmake/Library.cmake)
 
 file(GLOB program_sources CONFIGURE_DEPENDS host/cli/*.c)
-add_executable(blochcl ${program_sources})
+add_executable(blochcl ${program_sources} ${blochcl_program_extras})
 target_link_libraries(blochcl PRIVATE blochcl_internal)
 
 if(SKBUILD)

@@ -45,7 +45,8 @@ set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 # Not a dependency: a vendor's driver may come from outside the package manager.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "pocl-opencl-icd | opencl-icd")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "ocl-icd-libopencl1 | libopencl1") # loaded, not linked
 if(TARGET PkgConfig::CAIRO)
-  set(CPACK_DEBIAN_PACKAGE_DEPENDS fonts-dejavu-core)
+  string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", fonts-dejavu-core")
 endif()
 include(CPack)

@@ -1,7 +1,7 @@
 # blochcl_internal is the whole library with its inner functions linkable, for the program and
 # the tests.
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS host/*.c)
-list(FILTER library_sources EXCLUDE REGEX "/host/(cli/[^/]*|system/(${blochcl_other_systems})/.*)$")
+list(FILTER library_sources EXCLUDE REGEX "/host/(cli/[^/]*|system/(${blochcl_not_for_this_system}))$")
 
 file(GLOB kernel_files CONFIGURE_DEPENDS kernels/*)
 add_custom_command(
@@ -14,6 +14,8 @@ add_custom_command(
 add_library(blochcl_internal STATIC ${library_sources} kernel_sources.c)
 target_include_directories(blochcl_internal PUBLIC include host .)
 target_compile_definitions(blochcl_internal PUBLIC BLOCHCL_VERSION="${PROJECT_VERSION}")
+target_compile_options(blochcl_internal PUBLIC ${blochcl_system_options})
+target_compile_definitions(blochcl_internal PRIVATE $<$<PLATFORM_ID:Windows>:BLOCHCL_EXPORTS>)
 target_link_libraries(blochcl_internal PUBLIC blochcl_dependencies)
 
 # The two libraries for users are made of the same objects, and show only the public API.
@@ -25,10 +27,18 @@ set_target_properties(blochcl_shared PROPERTIES
 
 # An archive ignores visibility, so inner names such as fail could clash with a user's. Joined into
 # one object, they can be made local.
+if(APPLE)
+  set(localize "") # its linker does so as it joins them
+elseif(WIN32)
+  set(localize COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=blochcl_*
+                       --keep-global-symbol=.refptr.* --remove-section=.drectve blochcl.o)
+else()
+  set(localize COMMAND ${CMAKE_OBJCOPY} --localize-hidden blochcl.o)
+endif()
 add_custom_command(
   OUTPUT blochcl.o
   COMMAND ${CMAKE_C_COMPILER} -r -nostdlib -o blochcl.o $<TARGET_OBJECTS:blochcl_internal>
-  COMMAND ${CMAKE_OBJCOPY} --localize-hidden blochcl.o
+  ${localize}
   DEPENDS blochcl_internal
   COMMAND_EXPAND_LISTS VERBATIM)
 add_library(blochcl_static STATIC blochcl.o)

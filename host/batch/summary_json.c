@@ -161,10 +161,12 @@ bool manifest_read(Ledger *ledger, Report *report)
 
 #else
 
+#include "system/disk.h"
+
 bool manifest_write(const Ledger *ledger, Report *report)
 {
-    (void)ledger;
-    return fail_switched_off(report, "JSON, which batches need,", "JSON");
+    (void)ledger, (void)report;
+    return true;
 }
 
 bool summary_write_json(const Ledger *ledger, Report *report)
@@ -172,16 +174,22 @@ bool summary_write_json(const Ledger *ledger, Report *report)
     return manifest_write(ledger, report);
 }
 
+/* A manifest that is there could be neither read nor kept up to date. */
 bool manifest_version(const char *folder, size_t *version, Report *report)
 {
-    (void)folder;
     *version = 0;
-    return manifest_write(NULL, report);
+    if (path_status(path_format("%s/" MANIFEST_NAME, folder).text).kind != PATH_ABSENT) {
+        return fail_switched_off(report, "JSON, which a folder with a manifest needs,", "JSON");
+    }
+    report_warn(report, "this build has no JSON, so it writes neither " MANIFEST_NAME
+                        " nor " JSON_NAME ", and cannot merge batch folders");
+    return true;
 }
 
 bool manifest_read(Ledger *ledger, Report *report)
 {
-    return manifest_write(ledger, report);
+    (void)ledger;
+    return fail_switched_off(report, "JSON, which merging batch folders needs,", "JSON");
 }
 
 #endif

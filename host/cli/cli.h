@@ -3,6 +3,8 @@
 #ifndef BLOCHCL_CLI_CLI_H
 #define BLOCHCL_CLI_CLI_H
 
+#include "system/compiler.h"
+
 #include <blochcl/blochcl.h>
 #include <stdio.h>
 
@@ -113,14 +115,13 @@ int console_finish(blochcl_status status, blochcl_report *report);
 void console_clear_progress(void);
 double seconds_since_start(void);
 
-blochcl_status refuse(blochcl_report *report, const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
+blochcl_status refuse(blochcl_report *report, const char *format, ...) PRINTF_LIKE(2);
 blochcl_status out_of_memory(blochcl_report *report);
 
 /* print.c */
 
 /* One line of a summary, under a label that is not empty. */
-void print_row(const char *label, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void print_row(const char *label, const char *format, ...) PRINTF_LIKE(2);
 
 /* The facts that have labels. */
 void print_summary(const blochcl_facts *facts);

@@ -1,5 +1,7 @@
 #include "cli.h"
 
+#include "system/files.h"
+
 #include <string.h>
 #include <strings.h>
 
@@ -115,8 +117,7 @@ static blochcl_status plot_side_by_side(const Arguments *arguments, blochcl_repo
                      ? blochcl_result_load(input, &results[i], report)
                      : run_panel(arguments, simulator, input, &jobs[i], &results[i], report);
         const char *title = jobs[i] ? blochcl_job_get(jobs[i], "title") : NULL;
-        const char *slash = strrchr(input, '/');
-        titles[i] = title ? title : slash ? slash + 1 : input;
+        titles[i] = title ? title : path_name(input);
     }
     for (size_t i = 0; !failed && i < arguments->output_count; i++) {
         failed = blochcl_results_plot((const blochcl_result *const *)results, titles,

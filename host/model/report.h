@@ -3,9 +3,10 @@
 #ifndef BLOCHCL_MODEL_REPORT_H
 #define BLOCHCL_MODEL_REPORT_H
 
+#include "system/compiler.h"
+
 #include <blochcl/report.h>
 
-#define PRINTF_LIKE(at) __attribute__((format(printf, at, (at) + 1)))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
 typedef blochcl_report Report;

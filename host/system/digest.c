@@ -3,6 +3,7 @@
 #include "model/memory.h"
 #include "model/number.h"
 #include "system/disk.h"
+#include "system/hasher.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -17,40 +18,53 @@ static bool fail_reading(const char *path, const char *cause, Report *report)
 
 #if BLOCHCL_HAVE_DIGEST
 
-#include <sha2.h>
+enum { BLOCK = 1 << 20 };
 
 bool digest_is_built(Report *report)
 {
-    (void)report;
-    return true;
+    return hasher_is_available() ||
+           fail_system(report, "the system offers no SHA-256; repair its installation");
 }
 
-Digest digest_of(const void *data, size_t size)
+static Digest finish(Hasher *hasher)
 {
-    Digest digest;
-    SHA256Data(data, size, digest.text);
+    uint8_t bytes[LONGEST_DIGEST] = {0};
+    hasher_finish(hasher, bytes);
+    Digest digest = {""};
+    for (size_t i = 0; i < 2 * digest_size(hasher->kind); i++) {
+        digest.text[i] = "0123456789abcdef"[i % 2 ? bytes[i / 2] & 15 : bytes[i / 2] >> 4];
+    }
     return digest;
+}
+
+Digest digest_by(DigestKind kind, const void *data, size_t size)
+{
+    Hasher hasher;
+    hasher_start(&hasher, kind);
+    for (size_t done = 0; done < size; done += BLOCK) {
+        hasher_add(&hasher, (const char *)data + done, smaller_of(size - done, BLOCK));
+    }
+    return finish(&hasher);
 }
 
 bool digest_stretch(int descriptor, size_t offset, size_t size, const char *path, Digest *digest,
                     Report *report)
 {
-    enum { BLOCK = 1 << 20 };
     uint8_t *block = allocate(smaller_of(size, BLOCK), 1, report);
-    SHA2_CTX context;
-    SHA256Init(&context);
+    Hasher hasher;
+    hasher_start(&hasher, DIGEST_SHA256);
     bool ok = block != NULL;
     for (size_t done = 0; ok && done < size;) {
         const ssize_t got =
             pread(descriptor, block, smaller_of(size - done, BLOCK), (off_t)(offset + done));
         ok = got > 0 || fail_reading(path, got ? strerror(errno) : "it ends early", report);
         if (ok) {
-            SHA256Update(&context, block, (size_t)got);
+            hasher_add(&hasher, block, (size_t)got);
             done += (size_t)got;
             ok = done == size || report_progress(report, (double)done / (double)size);
         }
     }
-    SHA256End(&context, digest->text);
+    *digest = finish(&hasher);
     free(block);
     return ok;
 }
@@ -62,9 +76,9 @@ bool digest_is_built(Report *report)
     return fail_switched_off(report, "SHA-256, which batches and shards need,", "DIGEST");
 }
 
-Digest digest_of(const void *data, size_t size)
+Digest digest_by(DigestKind kind, const void *data, size_t size)
 {
-    (void)data, (void)size;
+    (void)kind, (void)data, (void)size;
     return (Digest){""};
 }
 
@@ -76,6 +90,11 @@ bool digest_stretch(int descriptor, size_t offset, size_t size, const char *path
 }
 
 #endif
+
+Digest digest_of(const void *data, size_t size)
+{
+    return digest_by(DIGEST_SHA256, data, size);
+}
 
 bool digest_file(const char *path, Digest *digest, Report *report)
 {

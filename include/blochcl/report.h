@@ -5,10 +5,18 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#ifdef __cplusplus
-#define BLOCHCL_API extern "C" __attribute__((visibility("default")))
+#if !defined(_WIN32)
+#define BLOCHCL_VISIBLE __attribute__((visibility("default")))
+#elif defined(BLOCHCL_EXPORTS)
+#define BLOCHCL_VISIBLE __declspec(dllexport)
 #else
-#define BLOCHCL_API __attribute__((visibility("default")))
+#define BLOCHCL_VISIBLE
+#endif
+
+#ifdef __cplusplus
+#define BLOCHCL_API extern "C" BLOCHCL_VISIBLE
+#else
+#define BLOCHCL_API BLOCHCL_VISIBLE
 #endif
 
 /* 0 to 3 are also the program's exit statuses. */

@@ -2,9 +2,8 @@
 
 #if BLOCHCL_HAVE_DIGEST
 
-#include <md5.h>
-#include <sha1.h>
-#include <sha2.h>
+#include "system/digest.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,16 +11,18 @@
 
 #define HEADING "\n[SIGNATURE]"
 
-enum { WORD_SIZE = SHA256_DIGEST_STRING_LENGTH };
+enum { WORD_SIZE = sizeof(Digest) };
 
-typedef char *Digest(const uint8_t *data, size_t size, char *hexadecimal);
-
-static Digest *find_digest(const char *type)
+static bool find_digest(const char *type, DigestKind *kind)
 {
-    return strcasecmp(type, "md5") == 0      ? MD5Data
-           : strcasecmp(type, "sha1") == 0   ? SHA1Data
-           : strcasecmp(type, "sha256") == 0 ? SHA256Data
-                                             : NULL;
+    static const char *const names[] = {
+        [DIGEST_MD5] = "md5", [DIGEST_SHA1] = "sha1", [DIGEST_SHA256] = "sha256"};
+    for (*kind = DIGEST_MD5; *kind <= DIGEST_SHA256; ++*kind) {
+        if (strcasecmp(type, names[*kind]) == 0) {
+            return true;
+        }
+    }
+    return false;
 }
 
 /* The word after `key`, or "". */
@@ -33,14 +34,13 @@ static void find_word(const char *section, const char *key, char word[WORD_SIZE]
     snprintf(word, WORD_SIZE, "%.*s", (int)strcspn(at, " \t\n"), at);
 }
 
-static bool fits(Digest *digest, const char *data, size_t size, const char *hash)
+static bool fits(DigestKind digest, const char *data, size_t size, const char *hash)
 {
-    char computed[WORD_SIZE];
-    return strcasecmp(digest((const uint8_t *)data, size, computed), hash) == 0;
+    return strcasecmp(digest_by(digest, data, size).text, hash) == 0;
 }
 
 /* A file written on Windows was signed with its CRs, which decoding drops. */
-static bool fits_with_crlf(Digest *digest, const char *text, size_t size, const char *hash)
+static bool fits_with_crlf(DigestKind digest, const char *text, size_t size, const char *hash)
 {
     char *copy = malloc(2 * size + 1);
     size_t length = 0;
@@ -64,9 +64,9 @@ void signature_check(const char *path, const char *text, Report *report)
     char type[WORD_SIZE], hash[WORD_SIZE];
     find_word(section, "\nType", type);
     find_word(section, "\nHash", hash);
-    Digest *digest = find_digest(type);
+    DigestKind digest = DIGEST_MD5;
     const size_t size = (size_t)(section - text);
-    if (!digest) {
+    if (!find_digest(type, &digest)) {
         report_warn(report, "%s: the signature of type \"%s\" is not checked", path, type);
     } else if (!fits(digest, text, size, hash) && !fits_with_crlf(digest, text, size, hash) &&
                !fits(digest, text, size + 1, hash)) { /* JEMRIS signs the last line break too */
@@ -77,10 +77,9 @@ void signature_check(const char *path, const char *text, Report *report)
 
 void signature_append(Text *text)
 {
-    char hash[WORD_SIZE];
     if (!text->failed) {
-        MD5Data((const uint8_t *)text->data, text->length, hash);
-        text_append(text, HEADING "\nType md5\nHash %s\n", hash);
+        const Digest hash = digest_by(DIGEST_MD5, text->data, text->length);
+        text_append(text, HEADING "\nType md5\nHash %s\n", hash.text);
     }
 }
 

@@ -1,0 +1,22 @@
+/* The sources call POSIX functions, and a few of glibc's for strings. On Windows and macOS the
+ * build puts this header before every file, to supply what is missing there. */
+#ifndef BLOCHCL_SYSTEM_PORTABLE_H
+#define BLOCHCL_SYSTEM_PORTABLE_H
+
+#include <search.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define memrchr portable_memrchr
+#define reallocarray portable_reallocarray
+#define tdestroy portable_tdestroy
+
+void *memrchr(const void *memory, int byte, size_t size);
+void *reallocarray(void *memory, size_t count, size_t size);
+void tdestroy(void *tree, void (*release)(void *));
+
+#ifdef _WIN32
+#include "windows/posix.h"
+#endif
+
+#endif
