@@ -1,6 +1,7 @@
 #include "formats/array_files.h"
 
 #include "formats/array/container.h"
+#include "formats/text/matrix.h"
 #include "model/memory.h"
 #include "model/text.h"
 
@@ -121,6 +122,9 @@ bool array_read_named(const char *path, const char *name, Array *array, Report *
 bool array_read(const char *request, Array *array, Report *report)
 {
     *array = (Array){0};
+    if (matrix_file_recognised(request)) {
+        return matrix_read(request, array, report);
+    }
     char *path = duplicate_text(request, report);
     if (!path) {
         return false;

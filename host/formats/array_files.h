@@ -32,7 +32,8 @@ void array_list_free(ArrayList *list);
 bool array_read_named(const char *path, const char *name, Array *array, Report *report);
 
 /* One array, from "FILE" if it holds only one, or from "FILE:VARIABLE". A PNG image gives its
- * brightness from 0 to 1, indexed (rightwards, upwards). */
+ * brightness from 0 to 1, indexed (rightwards, upwards), and a text file its rows by its
+ * columns. */
 bool array_read(const char *request, Array *array, Report *report);
 
 /* Writes float64 or complex128 by rename, with units. Names are letters, digits and _. A .npy file

@@ -17,6 +17,11 @@ static bool is_csv(const char *path)
     return text_ends_with(path, ".csv");
 }
 
+static bool is_only_input(const Container *container)
+{
+    return container == &png_container || container == &phantom_container;
+}
+
 static bool fits_mat(const char *path, size_t values, Report *report)
 {
     return container_for(path) != &mat_container || values <= MAX_MAT_VALUES ||
@@ -32,7 +37,7 @@ bool result_file_check(const char *path, const Result *result, Report *report)
     if (container == &nifti_container) {
         return image_check(path, result, report);
     }
-    if (!container || container == &png_container) {
+    if (!container || is_only_input(container)) {
         return is_csv(path) ||
                fail_input(report,
                           "%s: the extension names no format; use .npy, .csv, .npz, .h5, .mat, "
@@ -75,7 +80,7 @@ bool result_save(const char *path, const Result *result, Report *report)
 bool signal_file_check(const char *path, Report *report)
 {
     const Container *container = container_for(path);
-    if (!container || container == &png_container || container == &nifti_container) {
+    if (!container || is_only_input(container) || container == &nifti_container) {
         return is_csv(path) ||
                fail_input(
                    report,
@@ -180,7 +185,7 @@ bool result_load(const char *path, Result *result, Report *report)
         return csv_load_result(path, result, report) && describe_bare(result, report);
     }
     const Container *container = container_for(path);
-    if (!container || container == &png_container) {
+    if (!container || is_only_input(container)) {
         return fail_input(report,
                           "%s: is not a saved result; give a .npy, .csv, .npz, .h5, .mat or .nii "
                           "file that blochcl run wrote with -o",

@@ -5,15 +5,26 @@
 #include "model/settings.h"
 #include "model/spins.h"
 
-/* Adds the last axis, "spin", and sets each parameter that the file has, with its bit in *found.
- * Looks up "spin-variables", which names and gives units to the file's columns or variables. */
-bool spins_read_list(const char *path, const Settings *settings, UnitContext units, Spins *spins,
-                     unsigned *found, Report *report);
+/* What the spins are for. */
+typedef struct {
+    const Settings *settings; /* readers look up "spin-variables" and "flip" */
+    UnitContext units;
+    size_t channels;
+    double duration; /* s, over which a phantom's motion is followed */
+} SpinContext;
+
+/* Adds the last axis, "spin", and sets each parameter that the file has, with its bit in *found. */
+bool spins_read_list(const char *path, const SpinContext *context, Spins *spins, unsigned *found,
+                     Report *report);
 
 /* Applies one "PARAM=FILE" of --map, once the grid has all its axes. PARAM may carry a unit,
  * "t1[ms]", and FILE a variable, "maps.mat:t1". A b1-scale map, real or complex, becomes the
- * sensitivities of the `channels`, so that it combines with a swept or constant scale. */
-bool spins_read_map(const char *request, size_t channels, UnitContext units, Spins *spins,
-                    Report *report);
+ * sensitivities of the channels, so that it combines with a swept or constant scale. A b1-phase map
+ * turns the sensitivities that there are, and so comes last. */
+bool spins_read_map(const char *request, const SpinContext *context, Spins *spins, Report *report);
+
+/* Of such a request. */
+bool map_is_phase(const char *request);
+bool map_names_channel(const char *request);
 
 #endif

@@ -5,18 +5,19 @@
 #include "job/options.h"
 #include "job/sweep.h"
 #include "model/memory.h"
+#include "model/number.h"
 
 #include <string.h>
 
 typedef struct {
     const Job *job;
-    UnitContext units;
+    SpinContext context;
     Spins *spins;
     Sweep sweeps[NAMED_PARAMS];
     const char *given_by[NAMED_PARAMS]; /* the place that set each parameter, or NULL */
-} Builder;
+} SpinBuilder;
 
-static bool claim(Builder *builder, int param, const char *place, Report *report)
+static bool claim(SpinBuilder *builder, int param, const char *place, Report *report)
 {
     if (builder->given_by[param]) {
         return fail_input(report, "%s: %s is also given by %s; keep one of them", place,
@@ -26,7 +27,7 @@ static bool claim(Builder *builder, int param, const char *place, Report *report
     return true;
 }
 
-static bool parse_sweeps(Builder *builder, Report *report)
+static bool parse_sweeps(SpinBuilder *builder, Report *report)
 {
     const Settings *settings = &builder->job->settings;
     double voxels = 1;
@@ -37,8 +38,8 @@ static bool parse_sweeps(Builder *builder, Report *report)
             continue;
         }
         Sweep *sweep = &builder->sweeps[param];
-        if (!sweep_parse(setting->value, param_info(param)->dimension, builder->units, sweep,
-                         report)) {
+        if (!sweep_parse(setting->value, param_info(param)->dimension, builder->context.units,
+                         sweep, report)) {
             return fail_at(report, "%s", setting->place);
         }
         builder->given_by[param] = setting->place;
@@ -53,7 +54,7 @@ static bool parse_sweeps(Builder *builder, Report *report)
     return true;
 }
 
-static bool apply_sweeps(Builder *builder, Report *report)
+static bool apply_sweeps(SpinBuilder *builder, Report *report)
 {
     const Settings *settings = &builder->job->settings;
     for (size_t i = 0; i < settings->count; i++) {
@@ -72,14 +73,14 @@ static bool apply_sweeps(Builder *builder, Report *report)
     return true;
 }
 
-static bool apply_initial(Builder *builder, Report *report)
+static bool apply_initial(SpinBuilder *builder, Report *report)
 {
     const Setting *setting = settings_find(&builder->job->settings, "initial");
     if (!setting) {
         return true;
     }
     Sweep list;
-    bool ok = sweep_parse(setting->value, DIM_NONE, builder->units, &list, report);
+    bool ok = sweep_parse(setting->value, DIM_NONE, builder->context.units, &list, report);
     if (!ok || !list.values || list.length != 3) {
         ok = fail_input(report, "\"%.60s\" is not three numbers; write mx,my,mz, as in 0,1,0",
                         setting->value);
@@ -95,7 +96,7 @@ static bool apply_initial(Builder *builder, Report *report)
 
 /* A lone value stands in for the file's column, as when relaxation is switched off for a phantom.
  */
-static bool apply_list_file(Builder *builder, Report *report)
+static bool apply_list_file(SpinBuilder *builder, Report *report)
 {
     const Settings *settings = &builder->job->settings;
     const Setting *setting = settings_find(settings, "spins");
@@ -104,8 +105,7 @@ static bool apply_list_file(Builder *builder, Report *report)
         return true;
     }
     unsigned found = 0;
-    bool ok =
-        spins_read_list(setting->value, settings, builder->units, builder->spins, &found, report);
+    bool ok = spins_read_list(setting->value, &builder->context, builder->spins, &found, report);
     for (int param = 0; ok && param < NAMED_PARAMS; param++) {
         const Sweep *sweep = &builder->sweeps[param];
         if (!(found >> param & 1U)) {
@@ -123,7 +123,7 @@ static bool apply_list_file(Builder *builder, Report *report)
     return ok;
 }
 
-static bool apply_array(Builder *builder, int param, Report *report)
+static bool apply_array(SpinBuilder *builder, int param, Report *report)
 {
     const GivenArray *array = &builder->job->arrays[param];
     Grid *grid = &builder->spins->grid;
@@ -145,7 +145,7 @@ static bool apply_array(Builder *builder, int param, Report *report)
                      array->is_list ? all_axes ^ (all_axes >> 1) : all_axes, report);
 }
 
-static bool apply_arrays(Builder *builder, bool lists, size_t channels, Report *report)
+static bool apply_arrays(SpinBuilder *builder, bool lists, size_t channels, Report *report)
 {
     bool ok = true;
     for (int param = 0; ok && param < PARAM_COUNT; param++) {
@@ -162,16 +162,17 @@ static bool apply_arrays(Builder *builder, bool lists, size_t channels, Report *
     return ok;
 }
 
-static bool numbers_a_channel(const Settings *settings)
+static bool numbers_a_channel(const Settings *settings, bool of_phase)
 {
     bool found = false;
     for (const Setting *map = settings->items; map < settings->items + settings->count; map++) {
-        found = found || (strcmp(map->name, "map") == 0 && mapped_param(map) < 0);
+        found = found || (strcmp(map->name, "map") == 0 && map_names_channel(map->value) &&
+                          map_is_phase(map->value) == of_phase);
     }
     return found;
 }
 
-static bool apply_map_files(Builder *builder, size_t channels, Report *report)
+static bool apply_map_files(SpinBuilder *builder, bool phases, Report *report)
 {
     const Settings *settings = &builder->job->settings;
     /* A B1 map multiplies any scale and a df map adds to any offset, so only a second map
@@ -182,7 +183,7 @@ static bool apply_map_files(Builder *builder, size_t channels, Report *report)
     }
     for (size_t i = 0; i < settings->count; i++) {
         const Setting *setting = &settings->items[i];
-        if (strcmp(setting->name, "map") != 0) {
+        if (strcmp(setting->name, "map") != 0 || map_is_phase(setting->value) != phases) {
             continue;
         }
         const int param = mapped_param(setting);
@@ -190,9 +191,11 @@ static bool apply_map_files(Builder *builder, size_t channels, Report *report)
             return false;
         }
         /* Beside b1-scale-2, b1-scale is the first channel's, as b1_re is beside b1_re_2. */
-        const size_t covered =
-            param == PARAM_B1_SCALE && numbers_a_channel(settings) ? 1 : channels;
-        if (!spins_read_map(setting->value, covered, builder->units, builder->spins, report)) {
+        SpinContext context = builder->context;
+        if (!map_names_channel(setting->value) && numbers_a_channel(settings, phases)) {
+            context.channels = 1;
+        }
+        if (!spins_read_map(setting->value, &context, builder->spins, report)) {
             return fail_at(report, "%s", setting->place);
         }
     }
@@ -203,12 +206,17 @@ bool resolve_spins(const Job *job, UnitContext units, const Problem *problem, Sp
                    Report *report)
 {
     const size_t channels = problem ? problem->waveform->channels : 1;
-    Builder builder = {.job = job, .units = units, .spins = spins};
+    const double duration = problem ? waveform_duration(problem->waveform) *
+                                          (double)larger_of(problem->repetition.count, 1)
+                                    : 0;
+    SpinBuilder builder = {
+        .job = job, .context = {&job->settings, units, channels, duration}, .spins = spins};
     const bool ok = parse_sweeps(&builder, report) && apply_sweeps(&builder, report) &&
                     apply_initial(&builder, report) && apply_list_file(&builder, report) &&
                     apply_arrays(&builder, true, channels, report) &&
                     apply_arrays(&builder, false, channels, report) &&
-                    apply_map_files(&builder, channels, report);
+                    apply_map_files(&builder, false, report) &&
+                    apply_map_files(&builder, true, report);
     for (int param = 0; param < NAMED_PARAMS; param++) {
         free(builder.sweeps[param].values);
     }

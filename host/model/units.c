@@ -21,11 +21,8 @@ static const Row rows[] = {
     {"", 1, DIM_NONE, PLAIN},
     {"%", 0.01, DIM_NONE, PLAIN},
     {"s", 1, DIM_TIME, PLAIN},
-    {"sec", 0, DIM_TIME, ALIAS},
     {"ms", 1e-3, DIM_TIME, PLAIN},
-    {"msec", 0, DIM_TIME, ALIAS},
     {"us", 1e-6, DIM_TIME, PLAIN},
-    {"usec", 0, DIM_TIME, ALIAS},
     {"ns", 1e-9, DIM_TIME, PLAIN},
     {"m", 1, DIM_LENGTH, PLAIN},
     {"cm", 1e-2, DIM_LENGTH, PLAIN},
@@ -45,26 +42,30 @@ static const Row rows[] = {
     {"rad/s", 1 / TWO_PI, DIM_FREQUENCY, PLAIN},
     {"ppm", 1e-6, DIM_FREQUENCY, TIMES_LARMOR},
     {"rad", 1, DIM_ANGLE, PLAIN},
-    {"radians", 0, DIM_ANGLE, ALIAS},
     {"deg", PI / 180, DIM_ANGLE, PLAIN},
-    {"degrees", 0, DIM_ANGLE, ALIAS},
-    {"°", 0, DIM_ANGLE, ALIAS},
     {"T", 1, DIM_FIELD, PLAIN},
     {"mT", 1e-3, DIM_FIELD, PLAIN},
     {"uT", 1e-6, DIM_FIELD, PLAIN},
     {"nT", 1e-9, DIM_FIELD, PLAIN},
     {"G", 1e-4, DIM_FIELD, PLAIN},
-    {"gauss", 0, DIM_FIELD, ALIAS},
     {"mG", 1e-7, DIM_FIELD, PLAIN},
     {"Hz", 1, DIM_FIELD, OVER_GAMMA},
     {"kHz", 1e3, DIM_FIELD, OVER_GAMMA},
     {"rad/s", 1 / TWO_PI, DIM_FIELD, OVER_GAMMA},
     {"T/m", 1, DIM_GRADIENT, PLAIN},
     {"mT/m", 1e-3, DIM_GRADIENT, PLAIN},
+    {"mTm", 0, DIM_GRADIENT, ALIAS},
+    {"uT/mm", 0, DIM_GRADIENT, ALIAS},
+    {"uT/m", 1e-6, DIM_GRADIENT, PLAIN},
     {"G/cm", 1e-2, DIM_GRADIENT, PLAIN},
+    {"Gcm", 0, DIM_GRADIENT, ALIAS},
+    {"G/mm", 0.1, DIM_GRADIENT, PLAIN},
+    {"mT/cm", 0, DIM_GRADIENT, ALIAS},
     {"Hz/m", 1, DIM_GRADIENT, OVER_GAMMA},
     {"kHz/m", 1e3, DIM_GRADIENT, OVER_GAMMA},
+    {"Hz/mm", 0, DIM_GRADIENT, ALIAS},
     {"Hz/cm", 1e2, DIM_GRADIENT, OVER_GAMMA},
+    {"kHz/cm", 1e5, DIM_GRADIENT, OVER_GAMMA},
     {"T/m/s", 1, DIM_SLEW, PLAIN},
     {"mT/m/ms", 1, DIM_SLEW, PLAIN},
     {"G/cm/ms", 10, DIM_SLEW, PLAIN},
@@ -96,24 +97,78 @@ static const Row rows[] = {
 
 enum { NAME_SIZE = 32 };
 
-/* Rewrites typographic spellings as the table has them. False if no unit is that long. */
+/* Rewrites words and typographic spellings as the table has them. False if no unit is that long. */
 static bool simplify(const char *name, char simple[NAME_SIZE])
 {
+    /* A spelling comes before any that it starts with. */
     static const char *const swaps[][2] = {
-        {"\xC2\xB5", "u"}, {"\xCE\xBC", "u"}, {"\xCE\x9C", "u"},   {"²", "2"},
-        {"³", "3"},        {"·", "*"},        {"^", ""},           {" ", ""},
-        {"\t", ""},        {"\xC2\xA0", ""},  {"\xE2\x80\xAF", ""}};
-    simple[0] = '\0';
-    while (*name && strlen(simple) + 1 < NAME_SIZE) {
+        {"\xC2\xB5", "u"}, {"\xCE\xBC", "u"}, {"\xCE\x9C", "u"},  {"\\mu", "u"},
+        {"micron", "um"},  {"micro", "u"},    {"milli", "m"},     {"centi", "c"},
+        {"nano", "n"},     {"kilo", "k"},     {"teslas", "T"},    {"tesla", "T"},
+        {"gauss", "G"},    {"hertz", "Hz"},   {"seconds", "s"},   {"second", "s"},
+        {"secs", "s"},     {"sec", "s"},      {"meters", "m"},    {"meter", "m"},
+        {"metres", "m"},   {"metre", "m"},    {"degrees", "deg"}, {"degree", "deg"},
+        {"degs", "deg"},   {"°", "deg"},      {"º", "deg"},       {"radians", "rad"},
+        {"radian", "rad"}, {"percent", "%"},  {"pct", "%"},       {"_per_", "/"},
+        {"per", "/"},      {"_", "/"},        {"cm^-1", "/cm"},   {"cm-1", "/cm"},
+        {"cm⁻¹", "/cm"},   {"m^-1", "/m"},    {"m-1", "/m"},      {"m⁻¹", "/m"},
+        {"s^-1", "/s"},    {"s-1", "/s"},     {"s⁻¹", "/s"},      {"²", "2"},
+        {"³", "3"},        {"·", "*"},        {"^", ""},          {"$", ""},
+        {" ", ""},         {"\t", ""},        {"\xC2\xA0", ""},   {"\xE2\x80\xAF", ""}};
+    size_t length = 0;
+    while (*name && length + 4 < NAME_SIZE) {
         size_t i = 0;
-        while (i < COUNT_OF(swaps) && strncmp(name, swaps[i][0], strlen(swaps[i][0])) != 0) {
+        while (i < COUNT_OF(swaps) && ((*name | 0x20) != (*swaps[i][0] | 0x20) ||
+                                       strncasecmp(name, swaps[i][0], strlen(swaps[i][0])) != 0)) {
             i++;
         }
         const bool swapped = i < COUNT_OF(swaps);
-        text_append_to(simple, NAME_SIZE, "%.1s", swapped ? swaps[i][1] : name);
+        const char *from = swapped ? swaps[i][1] : name;
+        const size_t size = swapped ? strlen(from) : 1;
+        length -= size > 1 && *from == '/' && length && simple[length - 1] == '*'; /* mT·m⁻¹ */
+        memcpy(simple + length, from, size);
+        length += size;
         name += swapped ? strlen(swaps[i][0]) : 1;
     }
+    simple[length] = '\0';
     return !*name;
+}
+
+bool unit_is_known(const char *name)
+{
+    char simple[NAME_SIZE];
+    const bool fits = simplify(name, simple) && *simple;
+    for (size_t i = 0; fits && i < COUNT_OF(rows); i++) {
+        if (strcasecmp(rows[i].name, simple) == 0) {
+            return true;
+        }
+    }
+    return unit_is_arbitrary(name);
+}
+
+bool unit_is_arbitrary(const char *name)
+{
+    static const char *const words[] = {
+        "au",   "arb",        "arbu",       "arbunit", "arbunits", "arbitrary", "arbitraryunits",
+        "norm", "normalized", "normalised", "rel",     "relative", "unitless",  "dimensionless"};
+    char letters[NAME_SIZE] = "";
+    for (size_t length = 0; *name && length + 1 < NAME_SIZE; name++) {
+        if (!strchr(". _", *name)) {
+            letters[length++] = *name;
+        }
+    }
+    bool found = false;
+    for (size_t i = 0; i < COUNT_OF(words); i++) {
+        found = found || strcasecmp(letters, words[i]) == 0;
+    }
+    return found;
+}
+
+bool units_match(const char *a, const char *b)
+{
+    char simple[2][NAME_SIZE];
+    return simplify(a, simple[0]) && simplify(b, simple[1]) &&
+           strcasecmp(simple[0], simple[1]) == 0;
 }
 
 static bool fail_unit(const char *name, Dimension dimension, Report *report)

@@ -38,10 +38,19 @@ typedef struct {
 
 Unit unit_si(Dimension dimension);
 
-/* Ignores letter case and spaces, and takes µ for u. A failure lists the units that fit; the
- * caller adds the place. */
+/* Ignores letter case and spaces, and takes µ for u and words such as "gauss per cm". A failure
+ * lists the units that fit; the caller adds the place. */
 bool unit_find(const char *name, Dimension dimension, UnitContext context, Unit *unit,
                Report *report);
+
+/* In any dimension, or arbitrary. */
+bool unit_is_known(const char *name);
+
+/* "a.u.", "normalised" and the like. */
+bool unit_is_arbitrary(const char *name);
+
+/* Whether they are two spellings of one unit. */
+bool units_match(const char *a, const char *b);
 
 /* "5mm" to SI. Only 0, inf and dimensionless values may go bare. `unit` may be NULL. */
 bool quantity_parse(const char *text, Dimension dimension, UnitContext context, double *value,

@@ -31,7 +31,8 @@ static bool map_file(const char *param, const char *name, size_t channels)
 {
     char request[1200];
     snprintf(request, sizeof request, "%s=%s", param, scratch_path(name).text);
-    return spins_read_map(request, channels, (UnitContext){GAMMA_PROTON, 3}, &spins, &report);
+    const SpinContext context = {&(Settings){0}, {GAMMA_PROTON, 3}, channels, 0};
+    return spins_read_map(request, &context, &spins, &report);
 }
 
 static bool map_array(const char *param, Array array, size_t channels)
@@ -109,7 +110,7 @@ START_TEST(maps_that_do_not_fit_are_refused)
     assert_refused(map_array("b1-scale", spatial, 2), "axis of 2 channels");
     assert_refused(map_array("m0", (Array){.rank = 2, .shape = {2, 3}, .imaginary = ramp}, 1),
                    "complex");
-    assert_refused(spins_read_map("map.npy", 1, (UnitContext){0}, &spins, &report), "PARAM=FILE");
+    assert_refused(spins_read_map("map.npy", &(SpinContext){0}, &spins, &report), "PARAM=FILE");
     ramp[1] = -1;
     assert_refused(map_array("t2[s]", spatial, 1), "above 0");
 }

@@ -85,15 +85,15 @@ START_TEST(known_names_give_channels_axes_and_a_single_dt)
 
 START_TEST(other_names_and_missing_units_must_be_given)
 {
-    const Array arrays[] = {{.name = "pulse", .rank = 2, .shape = {1, 4}, .real = counting},
+    const Array arrays[] = {{.name = "sinc", .rank = 2, .shape = {1, 4}, .real = counting},
                             {.name = "g", .rank = 2, .shape = {4, 1}, .real = counting},
                             {.name = "df", .rank = 1, .shape = {3}, .real = counting}};
     const Path path = save(containers[_i].name, arrays, 3);
-    assert_refused(load(path.text, NULL, NULL), "cannot tell what \"pulse\" holds");
-    assert_refused(load(path.text, "variables", "b1=pulse,gz=g[G/cm]"), "the unit is missing");
+    assert_refused(load(path.text, NULL, NULL), "cannot tell what \"sinc\" holds");
+    assert_refused(load(path.text, "variables", "b1=sinc,gz=g[G/cm]"), "the unit is missing");
     assert_refused(load(path.text, "variables", "g[G/cm]"), "on no stated axis");
-    assert_refused(load(path.text, "variables", "b1=pulse[G],df[Hz]"), "has 3 values");
-    assert_ok(load(path.text, "variables", "b1=pulse[G], gz [G/cm] = g"));
+    assert_refused(load(path.text, "variables", "b1=sinc[G],df[Hz]"), "has 3 values");
+    assert_ok(load(path.text, "variables", "b1=sinc[G], gz [G/cm] = g"));
     assert_near(creal(loaded.b1[3]), 4e-4, 1e-19);
     assert_near(loaded.samples[3].gradient[2], 0.04, 1e-17);
     assert_warned("\"df\" is left out");

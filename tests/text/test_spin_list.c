@@ -9,7 +9,8 @@ static bool read_list(Path path, const char *variables)
 {
     Settings settings = {0};
     assert_ok(!variables || settings_add(&settings, "spin-variables", variables, NULL, &report));
-    const bool ok = spins_read_list(path.text, &settings, PROTON, &spins, &found, &report);
+    const bool ok = spins_read_list(path.text, &(SpinContext){&settings, PROTON, 1, 1}, &spins,
+                                    &found, &report);
     settings_free(&settings);
     return ok;
 }

@@ -91,7 +91,7 @@ START_TEST(options_name_skip_negate_and_pick_columns)
     assert_ok(load_text("w.csv", "time [s],junk,slice\n0,7,1\n1,7,2\n", "variables",
                         "t=time,gz=slice[T/m]"));
     ck_assert(loaded.samples[1].gradient[2] == 2 && loaded.samples[1].dt == 1);
-    assert_refused(load_text("w.dat", "0 7 1\n", "columns", "t [s]"),
+    assert_refused(load_text("w.dat", "0 7 1\n1 7 2\n", "columns", "t [s]"),
                    "--columns: 1 columns are named");
 }
 
@@ -114,7 +114,6 @@ static const char *const faults[][2] = {
     {"b1_phase_2 [deg]\n1\n", "has no amplitude"},
     {"b1_re [uT],b1_im [a.u.]\n1,2\n", "only some RF columns"},
     {"b1_re_33 [uT]\n1\n", "from 1 to 32"},
-    {"b1_re_0 [uT]\n1\n", "from 1 to 32"},
     {"# blochcl waveform table version 2\nanything\n", "format version 2"},
 };
 

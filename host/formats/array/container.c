@@ -13,9 +13,10 @@ static const struct {
     const char *ending;
     const Container *container;
 } endings[] = {
-    {".npy", &npy_container},   {".npz", &npz_container},      {".mat", &mat_container},
-    {".h5", &hdf5_container},   {".hdf5", &hdf5_container},    {".hdf", &hdf5_container},
-    {".nii", &nifti_container}, {".nii.gz", &nifti_container}, {".png", &png_container},
+    {".npy", &npy_container},         {".npz", &npz_container},      {".mat", &mat_container},
+    {".h5", &hdf5_container},         {".hdf5", &hdf5_container},    {".hdf", &hdf5_container},
+    {".nii", &nifti_container},       {".nii.gz", &nifti_container}, {".png", &png_container},
+    {".phantom", &phantom_container},
 };
 
 const Container *container_for(const char *path)
@@ -70,7 +71,7 @@ bool container_list(const char *path, Variables *variables, Report *report)
     if (!container) {
         return fail_input(report,
                           "%s: the extension names no array format; use .npy, .npz, .mat, .h5, "
-                          ".nii, .nii.gz or .png",
+                          ".nii, .nii.gz, .png or .csv",
                           path);
     }
     if (!is_readable(path, report) || !container_is_built(container, path, report)) {

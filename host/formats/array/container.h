@@ -22,7 +22,7 @@ typedef struct {
 } Container;
 
 extern const Container npy_container, npz_container, mat_container, hdf5_container, nifti_container,
-    png_container;
+    png_container, phantom_container;
 
 /* By extension, or NULL. */
 const Container *container_for(const char *path);

@@ -167,30 +167,73 @@ static bool list_dataset(hid_t dataset, const char *name, Variables *variables, 
 typedef struct {
     Variables *variables;
     Report *report;
+    bool with_attributes;
+    const char *group; /* whose attributes are being listed */
 } Listing;
+
+/* One string, or up to three numbers, as if the group held a dataset of that name. */
+static herr_t visit_attribute(hid_t group, const char *name, const H5A_info_t *info, void *user)
+{
+    (void)info;
+    const Listing *listing = user;
+    char whole[sizeof(Array){0}.name] = "";
+    text_append_to(whole, sizeof whole, "%s/%s", listing->group, name);
+    const hid_t attribute = H5Aopen(group, name, H5P_DEFAULT);
+    const hid_t space = H5Aget_space(attribute);
+    const size_t count = (size_t)H5Sget_simple_extent_npoints(space);
+    char *text = attribute >= 0 ? read_string(attribute) : NULL;
+    double values[3];
+    bool ok = !text || variables_add_text(listing->variables, whole, text, listing->report);
+    if (!text && count >= 1 && count <= 3 && H5Aread(attribute, H5T_NATIVE_DOUBLE, values) >= 0) {
+        Variable *variable = variables_add(listing->variables, whole, 1, &count, listing->report);
+        if (variable) {
+            variable->store.memory = duplicate(values, count, sizeof *values, listing->report);
+        }
+        ok = variable && variable->store.memory;
+    }
+    free(text);
+    release(space);
+    release(attribute);
+    return !ok;
+}
 
 /* Gives 1 after filling the report. Links to other files are not followed. */
 static herr_t visit(hid_t group, const char *name, const H5L_info_t *link, void *user)
 {
     const Listing *listing = user;
     const hid_t object = link->type == H5L_TYPE_HARD ? H5Oopen(group, name, H5P_DEFAULT) : -1;
-    const bool ok = object < 0 || H5Iget_type(object) != H5I_DATASET ||
-                    list_dataset(object, name, listing->variables, listing->report);
+    bool ok = object < 0 || H5Iget_type(object) != H5I_DATASET ||
+              list_dataset(object, name, listing->variables, listing->report);
+    if (object >= 0 && listing->with_attributes && H5Iget_type(object) == H5I_GROUP) {
+        Listing inner = *listing;
+        inner.group = name;
+        ok = H5Aiterate2(object, H5_INDEX_NAME, H5_ITER_INC, NULL, visit_attribute, &inner) <= 0;
+    }
     release(object);
     return !ok;
 }
 
-static bool list_file(const char *path, Variables *variables, Report *report)
+static bool list(const char *path, Listing listing)
 {
+    Report *report = listing.report;
     const File file = open_file(path, false);
-    const herr_t status = file.id < 0 ? -1
-                                      : H5Lvisit(file.id, H5_INDEX_NAME, H5_ITER_INC, visit,
-                                                 &(Listing){variables, report});
+    const herr_t status =
+        file.id < 0 ? -1 : H5Lvisit(file.id, H5_INDEX_NAME, H5_ITER_INC, visit, &listing);
     close_file(&file);
     return status == 0 ||
            (status < 0 &&
             fail_input(report, "it is damaged, still open for writing, or not an HDF5 "
                                "file; close it, or save it again"));
+}
+
+static bool list_file(const char *path, Variables *variables, Report *report)
+{
+    return list(path, (Listing){.variables = variables, .report = report});
+}
+
+static bool list_phantom(const char *path, Variables *variables, Report *report)
+{
+    return list(path, (Listing){.variables = variables, .report = report, .with_attributes = true});
 }
 
 /* Selects a slab that starts at element `first`, and returns its elements, at most `most`. */
@@ -359,5 +402,15 @@ const Container hdf5_container = {
     .list = list_file,
     .read = read_file,
     .write = write_file,
+#endif
+};
+
+/* KomaMRI keeps its motions in the attributes of groups. */
+const Container phantom_container = {
+    .title = "The .phantom format",
+    .library = "HDF5",
+#if BLOCHCL_HAVE_HDF5
+    .list = list_phantom,
+    .read = read_file,
 #endif
 };

@@ -2,8 +2,10 @@
 
 #include "model/number.h"
 #include "model/report.h"
+#include "model/units.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -110,6 +112,34 @@ Span line_content(Span line)
     return strspn(trimmed.start, ",;\" \t") >= span_length(trimmed) ? nothing : line;
 }
 
+/* Past a number in brackets, such as the complex (3,4), or else the start. */
+static const char *skip_bracketed_number(Span rest)
+{
+    const Span trimmed = rest.start < rest.end && *rest.start == ' ' ? span_trim(rest) : rest;
+    const char *at = trimmed.start;
+    if (at == trimmed.end || *at != '(') {
+        return rest.start;
+    }
+    for (at++; at < trimmed.end && strchr("0123456789+-.,eEijIJ* ", *at);) {
+        at++;
+    }
+    return at < trimmed.end && *at == ')' ? at : rest.start;
+}
+
+/* Past the " + 4i" that MATLAB prints after a real part, or else the start. */
+static const char *skip_imaginary_part(Span rest)
+{
+    const Span sign = span_trim(rest);
+    if (span_length(sign) < 3 || !strchr("+-", *sign.start) || sign.start[1] != ' ') {
+        return rest.start;
+    }
+    const char *at = span_trim((Span){sign.start + 1, sign.end}).start;
+    while (at < rest.end && *at != ' ' && *at != '\t') {
+        at++;
+    }
+    return strchr("ijm", at[-1]) ? at : rest.start;
+}
+
 bool cell_next(Span *rest, char separator, Span *cell)
 {
     if (separator == ' ') {
@@ -118,12 +148,15 @@ bool cell_next(Span *rest, char separator, Span *cell)
     if (rest->start == rest->end) {
         return false;
     }
-    const char *at = rest->start;
+    const char *at = skip_bracketed_number(*rest);
     for (bool quoted = false; at < rest->end; at++) {
         quoted ^= *at == '"';
         if (!quoted && (*at == separator || (separator == ' ' && *at == '\t'))) {
             break;
         }
+    }
+    if (separator == ' ') {
+        at = skip_imaginary_part((Span){at, rest->end});
     }
     *cell = span_trim((Span){rest->start, at});
     rest->start = at + (at < rest->end);
@@ -134,13 +167,28 @@ bool cell_next(Span *rest, char separator, Span *cell)
     return true;
 }
 
+bool heading_next(Span *rest, char separator, Span *cell)
+{
+    if (!cell_next(rest, separator, cell)) {
+        return false;
+    }
+    Span after = *rest;
+    Span unit;
+    if (separator == ' ' && cell_next(&after, separator, &unit) && span_length(unit) &&
+        strchr("[(", *unit.start) && !cell_is_value(unit)) {
+        cell->end = unit.end;
+        *rest = after;
+    }
+    return true;
+}
+
 enum { LONGEST_NUMBER = 120 };
 
 /* Copies the whole part of a number, less any separators between its groups of three digits. */
 static char *copy_whole_part(Span *cell, char mark, char *out)
 {
-    const char *const separators[] = {mark == '.' ? "," : ".", "'", "\xE2\x80\x99", "\xC2\xA0",
-                                      "\xE2\x80\xAF",          NULL};
+    const char *const separators[] = {
+        mark == '.' ? "," : ".", "'", "\xE2\x80\x99", "\xC2\xA0", "\xE2\x80\xAF", " ", NULL};
     const char *first = out;
     while (cell->start < cell->end && is_digit(*cell->start)) {
         *out++ = *cell->start++;
@@ -228,4 +276,114 @@ bool cell_is_number(Span cell)
 {
     Printed number;
     return cell_number(cell, '.', &number) || cell_number(cell, ',', &number);
+}
+
+static bool take_start(Span *span, const char *const *words)
+{
+    const size_t size = starts_with_any(*span, words);
+    *span = span_trim((Span){span->start + size, span->end});
+    return size > 0;
+}
+
+static bool take_end(Span *span, const char *const *words)
+{
+    for (; *words; words++) {
+        const size_t size = strlen(*words);
+        if (span_length(*span) >= size && memcmp(span->end - size, *words, size) == 0) {
+            *span = span_trim((Span){span->start, span->end - size});
+            return true;
+        }
+    }
+    return false;
+}
+
+static const char *const plus_sign[] = {"+", NULL};
+static const char *const minus_signs[] = {"-", "\xE2\x88\x92", NULL};
+
+/* "+ 4i", "+-4j", "-j*4" or "4.0im"; "+i" only after a real part. */
+static bool read_imaginary(Span part, char mark, bool may_be_bare, double *value)
+{
+    static const char *const endings[] = {"*1i", "*1j", "*im", "im", "*i", "*j",
+                                          "*I",  "i",   "j",   "I",  "J",  NULL};
+    static const char *const openings[] = {"1i*", "1j*", "i*", "j*", "I*", "i", "j", NULL};
+    take_start(&part, plus_sign);
+    const double sign = take_start(&part, minus_signs) ? -1 : 1;
+    if (!take_end(&part, endings) && !(may_be_bare && take_start(&part, openings))) {
+        return false;
+    }
+    Printed number = {.value = 1};
+    const bool ok = span_length(part) ? cell_number(part, mark, &number) : may_be_bare;
+    *value = sign * number.value;
+    return ok;
+}
+
+static bool read_complex(Span cell, char mark, CellValue *value)
+{
+    static const char *const calls[] = {"np.complex128", "np.complex64", "complex", "COMPLEX",
+                                        NULL};
+    take_start(&cell, calls);
+    if (span_length(cell) > 2 && *cell.start == '(' && cell.end[-1] == ')') {
+        cell = span_trim((Span){cell.start + 1, cell.end - 1});
+        const char *comma = memchr(cell.start, ',', span_length(cell));
+        Printed second;
+        if (comma && mark == '.' &&
+            cell_number(span_trim((Span){cell.start, comma}), mark, &value->real) &&
+            cell_number(span_trim((Span){comma + 1, cell.end}), mark, &second)) {
+            value->imaginary = second.value;
+            return true;
+        }
+    }
+    for (const char *at = cell.start + 1; at < cell.end; at++) {
+        const Span part = {at, cell.end};
+        if ((*at == '+' || starts_with_any(part, minus_signs)) &&
+            cell_number(span_trim((Span){cell.start, at}), mark, &value->real) &&
+            read_imaginary(part, mark, true, &value->imaginary)) {
+            return true;
+        }
+    }
+    value->real = (Printed){0};
+    return read_imaginary(cell, mark, false, &value->imaginary);
+}
+
+static bool read_quantity(Span cell, char mark, CellValue *value)
+{
+    for (const char *at = cell.start + 1; at < cell.end; at++) {
+        const Span unit = span_trim((Span){at, cell.end});
+        if (is_digit(at[-1]) && !is_digit(*at) && span_length(unit) < sizeof value->unit) {
+            snprintf(value->unit, sizeof value->unit, "%.*s", (int)span_length(unit), unit.start);
+            if (unit_is_known(value->unit) &&
+                cell_number((Span){cell.start, at}, mark, &value->real)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+bool cell_value(Span cell, char mark, CellValue *value)
+{
+    value->imaginary = 0;
+    *value->unit = '\0';
+    if (cell_number(cell, mark, &value->real)) {
+        return true;
+    }
+    const bool is_true = span_length(cell) == 4 && span_starts_with(cell, "true");
+    if (is_true || (span_length(cell) == 5 && span_starts_with(cell, "false"))) {
+        value->real = (Printed){.value = is_true};
+        return true;
+    }
+    if (span_length(cell) > (size_t)2 * LONGEST_NUMBER) {
+        return false;
+    }
+    if (read_complex(cell, mark, value)) {
+        return true;
+    }
+    value->imaginary = 0;
+    return read_quantity(cell, mark, value);
+}
+
+bool cell_is_value(Span cell)
+{
+    CellValue value;
+    return cell_value(cell, '.', &value) || cell_value(cell, ',', &value);
 }

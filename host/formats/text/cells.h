@@ -44,6 +44,9 @@ Span line_content(Span line);
  * for any run of blanks. */
 bool cell_next(Span *rest, char separator, Span *cell);
 
+/* The same, but a unit in brackets stays with its name where spaces are the separator. */
+bool heading_next(Span *rest, char separator, Span *cell);
+
 typedef struct {
     double value;
     int digits, last_place; /* as in Column; digits is 0 for zero, NaN and infinity */
@@ -54,5 +57,16 @@ bool cell_number(Span cell, char mark, Printed *number);
 
 /* With either mark. */
 bool cell_is_number(Span cell);
+
+typedef struct {
+    Printed real;
+    double imaginary;
+    char unit[32]; /* as typed after the number, or "" */
+} CellValue;
+
+/* As cell_number, but also TRUE, FALSE, "80 %", and a complex number as Python, MATLAB, Julia,
+ * C++ and spreadsheets write it. */
+bool cell_value(Span cell, char mark, CellValue *value);
+bool cell_is_value(Span cell);
 
 #endif

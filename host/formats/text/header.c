@@ -4,7 +4,7 @@
 #include "model/units.h"
 
 #include <ctype.h>
-#include <stdint.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -12,7 +12,6 @@ typedef struct {
     Label labels[MAX_TABLE_COLUMNS + 1];
     size_t cells[MAX_TABLE_COLUMNS + 1]; /* where each stood, counting empty cells */
     size_t count, with_unit;
-    size_t notes; /* where a column of notes stood, or SIZE_MAX; it is not among the labels */
     char separator;
 } Header;
 
@@ -67,31 +66,16 @@ bool names_match(const char *a, const char *b)
     }
 }
 
-static bool heads_notes(const Label *label)
-{
-    static const char *const names[] = {"note",    "notes", "comment", "comments",    "remark",
-                                        "remarks", "label", "name",    "description", "tissue"};
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        if (!*label->unit && names_match(label->name, names[i])) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static void split(Span line, char separator, Header *header)
 {
     header->count = header->with_unit = 0;
     header->separator = separator;
-    header->notes = SIZE_MAX;
     Span cell;
     for (size_t at = 0; header->count <= MAX_TABLE_COLUMNS && cell_next(&line, separator, &cell);
          at++) {
         const Label label = label_parse(cell.start, span_length(cell));
         header->with_unit += *label.unit != '\0';
-        if (header->notes == SIZE_MAX && heads_notes(&label)) {
-            header->notes = at;
-        } else if (*label.name) {
+        if (*label.name) {
             header->labels[header->count] = label;
             header->cells[header->count++] = at;
         } else if (*label.unit && header->count) { /* "t [us]" split at its space */
@@ -101,41 +85,53 @@ static void split(Span line, char separator, Header *header)
     }
 }
 
-static bool counts_rows(const Table *table)
+bool column_counts_rows(const Table *table, const Column *column)
 {
-    const double *values = table->columns[0].values;
+    const double *values = column->values;
     for (size_t i = 0; i < table->rows; i++) {
         if (values[i] != (double)i + (values[0] == 1)) {
             return false;
         }
     }
-    return true;
+    return !column->imaginary;
+}
+
+bool column_is_whole(const Table *table, const Column *column)
+{
+    for (size_t i = 0; i < table->rows; i++) {
+        if (column->values[i] < 0 || column->values[i] != floor(column->values[i])) {
+            return false;
+        }
+    }
+    return !column->imaginary;
 }
 
 /* A header need not have the rows' separator: numpy.savetxt writes whatever it is given. */
 static void split_header(Span line, Header *header)
 {
-    const char *separator = "\t;,|";
+    /* The bars of |B1| separate nothing. */
+    size_t bars = 0;
+    for (const char *at = line.start; at < line.end; at++) {
+        bars += *at == '|';
+    }
+    const bool is_modulus = bars == 2 && !memmem(line.start, span_length(line), " | ", 3) &&
+                            (memmem(line.start, span_length(line), "1|", 2) ||
+                             memmem(line.start, span_length(line), "+|", 2));
+    const char *separator = is_modulus ? "\t;," : "\t;,|";
     for (; *separator; separator++) {
         split(line, *separator, header);
-        if (header->count > 1 ||
-            (header->count == 1 && (header->cells[0] > 0 || header->notes != SIZE_MAX))) {
+        const Span trimmed = span_trim(line);
+        const bool is_ended = span_length(trimmed) && trimmed.end[-1] == *separator;
+        if (header->count > 1 || (header->count == 1 && (header->cells[0] > 0 || is_ended))) {
             return;
         }
     }
     split(line, ' ', header);
 }
 
-static bool is_unit(const Label *label)
+bool label_is_unit(const Label *label)
 {
-    const UnitContext context = {GAMMA_PROTON, 1};
-    Unit unit;
-    Report ignored = {0};
-    bool known = !*label->name || strcmp(label->name, "-") == 0;
-    for (int dimension = DIM_NONE; !known && dimension <= DIM_GAMMA; dimension++) {
-        known = unit_find(label->name, (Dimension)dimension, context, &unit, &ignored);
-    }
-    return known;
+    return !*label->name || strcmp(label->name, "-") == 0 || unit_is_known(label->name);
 }
 
 /* Takes the units from a row of their own, if that is what the line is. */
@@ -145,7 +141,7 @@ static bool add_units(Span line, Header *header)
     size_t next = 0;
     for (size_t at = 0; cell_next(&line, header->separator, &cell); at++) {
         const Label label = label_parse(cell.start, span_length(cell));
-        if (!is_unit(&label)) {
+        if (!label_is_unit(&label)) {
             return false;
         }
         if (next < header->count && header->cells[next] == at) {
@@ -154,7 +150,7 @@ static bool add_units(Span line, Header *header)
             const bool given = *unit && strcmp(unit, "-") != 0;
             if (!*known && given) {
                 snprintf(known, sizeof label.unit, "%.31s", unit);
-            } else if (given && !names_match(unit, known)) {
+            } else if (given && !units_match(unit, known)) {
                 return false;
             }
         }
@@ -192,56 +188,91 @@ static size_t find_plain(const Table *table, Header *header)
     return last[0].number;
 }
 
-/* A comment is the header only if it has a label for each column, and units. */
-static size_t find_commented(const Table *table, Header *header)
+/* pandas writes no name above its index, and R not even a cell. */
+static bool skips_row_numbers(const Table *table, const Header *header)
 {
-    Line found = {{table->preamble, table->preamble}, 0};
+    if (!header->count || header->count + 1 != table->count) {
+        return false;
+    }
+    return header->cells[0] == 1 ? column_is_whole(table, table->columns)
+                                 : strchr(table->preamble, '"') && table->columns->values[0] == 1 &&
+                                       table->rows > 1 && column_counts_rows(table, table->columns);
+}
+
+static void take_labels(Table *table, const Header *header, size_t line)
+{
+    if (skips_row_numbers(table, header)) {
+        table_remove_column(table, 0);
+    }
+    table->header_line = line;
+    table->header_count = header->count;
+    table->named = header->count == table->count;
+    for (size_t c = 0; table->named && c < table->count; c++) {
+        table->columns[c].label = header->labels[c];
+    }
+}
+
+/* A comment is the header only if it has a label for each column, and a unit. One name that is
+ * known needs none. */
+static bool is_header(const Table *table, Header *header, bool (*recognise)(Label *))
+{
+    size_t known = 0, with_unit = header->with_unit;
+    for (size_t c = 0; recognise && c < header->count; c++) {
+        Label label = header->labels[c];
+        known += recognise(&label);
+        with_unit += *label.unit != '\0';
+    }
+    return (header->count == table->count || skips_row_numbers(table, header)) &&
+           (recognise ? known > 0 && (with_unit > 0 || header->count == 1) : with_unit > 0);
+}
+
+void header_from_comments(Table *table, bool (*recognise)(Label *))
+{
+    Header header, found;
+    size_t number = 0;
     Lines lines = {.rest = table->preamble};
     for (Span line; lines_next(&lines, &line);) {
-        if (line_is_comment(line, &line)) {
-            split_header(line, header);
-            if (header->count == table->count && header->with_unit) {
-                found = (Line){line, lines.number};
-            }
+        if (!line_is_comment(line, &line)) {
+            continue;
+        }
+        const char *colon = memchr(line.start, ':', span_length(line)); /* "Columns: t, gz" */
+        line.start = recognise && colon && colon + 1 < line.end ? colon + 1 : line.start;
+        split_header(line, &header);
+        if (recognise && table->count == 1 && header.count > 1) {
+            split(line, '\n', &header);
+        }
+        if (is_header(table, &header, recognise)) {
+            found = header;
+            number = lines.number;
         }
     }
-    split_header(found.text, header);
-    return found.number;
+    if (number) {
+        take_labels(table, &found, number);
+    }
 }
 
 void header_apply(Table *table)
 {
     Header header;
-    table->header_line = find_plain(table, &header);
-    table->header_count = header.count;
-    if (header.count && header.count + 1 == table->count && header.cells[0] == 1 &&
-        counts_rows(table)) {
-        table_remove_column(table, 0);
-    }
-    if (header.count != table->count) {
-        const size_t line = find_commented(table, &header);
-        if (!line) {
-            return;
-        }
-        table->header_line = line;
-        table->header_count = header.count;
-    }
-    table->named = true;
-    for (size_t c = 0; c < table->count; c++) {
-        table->columns[c].label = header.labels[c];
+    const size_t line = find_plain(table, &header);
+    take_labels(table, &header, line);
+    if (!table->named) {
+        header_from_comments(table, NULL);
     }
 }
 
-HeaderHints header_hints(const char *preamble)
+size_t header_width(Span line)
+{
+    Header header;
+    split_header(line, &header);
+    return header.count;
+}
+
+bool header_has_one_column(const char *preamble)
 {
     Line last[2];
     Header header;
     last_lines(preamble, last);
     split_header(last[0].text, &header);
-    const bool has_notes = header.with_unit && header.notes != SIZE_MAX;
-    return (HeaderHints){
-        .one_column = header.count == 1 && header.with_unit == 1 && header.separator == ' ',
-        .notes = has_notes ? header.notes : SIZE_MAX,
-        .notes_last =
-            has_notes && (!header.count || header.notes > header.cells[header.count - 1])};
+    return header.count == 1 && header.with_unit == 1 && header.separator == ' ';
 }

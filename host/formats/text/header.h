@@ -2,19 +2,29 @@
 #ifndef BLOCHCL_FORMATS_TEXT_HEADER_H
 #define BLOCHCL_FORMATS_TEXT_HEADER_H
 
+#include "formats/text/cells.h"
 #include "formats/text/table.h"
 
 /* Labels the columns from the preamble, if it can. Drops the nameless column of row numbers that
  * pandas and R write. */
 void header_apply(Table *table);
 
-/* What the last line of a preamble says about how to read the rows. */
-typedef struct {
-    bool one_column;
-    size_t notes; /* the cell under a heading such as "Remarks", or SIZE_MAX */
-    bool notes_last;
-} HeaderHints;
+/* The same from the last comment that is a header, which `recognise` helps to tell. */
+void header_from_comments(Table *table, bool (*recognise)(Label *label));
 
-HeaderHints header_hints(const char *preamble);
+/* Whether the last line of a preamble is one name with its unit. */
+bool header_has_one_column(const char *preamble);
+
+/* How many names the line holds, with whichever separator. */
+size_t header_width(Span line);
+
+/* Whether it could stand in a row of units. */
+bool label_is_unit(const Label *label);
+
+/* From 0 or from 1. */
+bool column_counts_rows(const Table *table, const Column *column);
+
+/* Whether all values are whole, and none negative. */
+bool column_is_whole(const Table *table, const Column *column);
 
 #endif

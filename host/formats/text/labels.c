@@ -2,6 +2,7 @@
 
 #include "formats/text/cells.h"
 #include "model/memory.h"
+#include "model/number.h"
 #include "model/text.h"
 
 #include <stdio.h>
@@ -78,11 +79,15 @@ static bool copy_chosen(const Table *table, const Choice *choice, Table *chosen,
     }
     Column *copy = &chosen->columns[chosen->count - 1];
     memcpy(values, found->values, table->rows * sizeof(double));
-    *copy = (Column){choice->label, values, found->digits, found->last_place};
+    copy->digits = found->digits;
+    copy->last_place = found->last_place;
+    if (found->imaginary) {
+        copy->imaginary = duplicate(found->imaginary, table->rows, sizeof(double), report);
+    }
     if (!*copy->label.unit) {
         memcpy(copy->label.unit, found->label.unit, sizeof copy->label.unit);
     }
-    return true;
+    return !found->imaginary || copy->imaginary;
 }
 
 bool table_select(Table *table, const char *list, Report *report)
@@ -105,17 +110,43 @@ bool table_select(Table *table, const char *list, Report *report)
     return ok;
 }
 
+size_t choices_count(const char *list)
+{
+    Span rest = {list, list + strlen(list)};
+    size_t count = 0;
+    for (Span cell; cell_next(&rest, strchr(list, ';') ? ';' : ',', &cell);) {
+        count++;
+    }
+    return count;
+}
+
+/* A list may or may not have a - for each column that the table has left out by itself. */
+static bool fit_choices(const Table *table, Choices *choices)
+{
+    for (size_t c = smaller_of(choices->count, 64); c-- > 0 && choices->count > table->count;) {
+        if ((table->left_out >> c & 1U) && label_is_skipped(&choices->items[c].label)) {
+            memmove(&choices->items[c], &choices->items[c + 1],
+                    (--choices->count - c) * sizeof(Choice));
+        }
+    }
+    return choices->count == table->count;
+}
+
 bool table_relabel(Table *table, const char *list, Report *report)
 {
     Choices *choices = allocate(1, sizeof(Choices), report);
     const bool ok =
         choices && choices_parse(list, choices, report) &&
-        (choices->count == table->count ||
+        (fit_choices(table, choices) ||
          fail_input(report,
                     "%zu columns are named, but %s has %zu; name each, with - for one to skip",
                     choices->count, table->name, table->count));
     for (size_t c = ok ? table->count : 0; c-- > 0;) {
-        table->columns[c].label = choices->items[c].label;
+        Column *column = &table->columns[c];
+        column->label = choices->items[c].label;
+        if (!*column->label.unit) {
+            memcpy(column->label.unit, column->cell_unit, sizeof column->cell_unit);
+        }
         if (label_is_skipped(&table->columns[c].label)) {
             table_remove_column(table, c);
         }
@@ -142,4 +173,35 @@ bool table_require_labels(const Table *table, const char *example, Report *repor
                    table->count, example);
     }
     return table_fail_at_header(table, report);
+}
+
+static bool fits_dimension(const char *unit, Dimension dimension)
+{
+    const UnitContext any = {GAMMA_PROTON, 1};
+    return unit_is_arbitrary(unit) || unit_find(unit, dimension, any, &(Unit){0}, &(Report){0});
+}
+
+bool label_split_unit(Label *label, bool (*find_dimension)(const char *name, Dimension *dimension))
+{
+    Dimension dimension = DIM_NONE;
+    if (find_dimension(label->name, &dimension)) {
+        return true;
+    }
+    static const char breaks[] = "_ /.:,-";
+    for (const char *at = strpbrk(label->name, breaks); at; at = strpbrk(at + 1, breaks)) {
+        Label split = {0};
+        text_append_to(split.name, sizeof split.name, "%.*s", (int)(at - label->name), label->name);
+        const char *unit = at + strspn(at, breaks);
+        unit += span_starts_with((Span){unit, unit + strlen(unit)}, "in") && unit[2] &&
+                        strchr(breaks, unit[2])
+                    ? 3
+                    : 0;
+        text_append_to(split.unit, sizeof split.unit, "%s", unit);
+        if (*unit && find_dimension(split.name, &dimension) && fits_dimension(unit, dimension) &&
+            (!*label->unit || units_match(unit, label->unit))) {
+            *label = split;
+            return true;
+        }
+    }
+    return false;
 }

@@ -3,6 +3,7 @@
 #define BLOCHCL_FORMATS_TEXT_LABELS_H
 
 #include "formats/text/table.h"
+#include "model/units.h"
 
 /* "b1=rf[G]" gives the source rf the label "b1 [G]". Without =, the source is the label's name. */
 typedef struct {
@@ -18,7 +19,13 @@ typedef struct {
 /* From a list with commas or semicolons. The caller adds the place. */
 bool choices_parse(const char *list, Choices *choices, Report *report);
 
+size_t choices_count(const char *list);
+
 bool label_is_skipped(const Label *label);
+
+/* Takes "dt_ms", "gz mT/m" or "T2 in ms" apart, where a name that `find_dimension` knows is
+ * followed by a unit that fits it. Gives whether the name is then known. */
+bool label_split_unit(Label *label, bool (*find_dimension)(const char *name, Dimension *dimension));
 
 /* Keeps the columns that a list of choices names, under their new labels. A choice without a unit
  * keeps the column's. The caller adds the place. */

@@ -1,10 +1,10 @@
 #include "formats/text/table.h"
 
 #include "formats/text/cells.h"
-#include "formats/text/decode.h"
 #include "formats/text/header.h"
 #include "model/memory.h"
 #include "model/text.h"
+#include "model/units.h"
 
 #include <string.h>
 
@@ -13,9 +13,8 @@ enum { MAX_CELLS = 2 * MAX_TABLE_COLUMNS };
 typedef struct {
     Lines body; /* stands just before the first row */
     char separator, mark;
-    HeaderHints hints;
     bool used[MAX_CELLS]; /* spreadsheets leave whole columns empty */
-} Layout;
+} TableLayout;
 
 /* How well a separator turns a line into numbers, or 0 for a title or header. A row with a mistake
  * in it must still count as a row, or it would be skipped without a word. */
@@ -24,11 +23,16 @@ static double row_score(Span line, char separator)
     size_t cells = 0;
     size_t numbers = 0;
     size_t leading = 0;
+    size_t values = 0;
     for (Span cell; cell_next(&line, separator, &cell);) {
         const bool number = cell_is_number(cell);
+        values += number || cell_is_value(cell);
         leading += number && leading == cells;
         numbers += number;
         cells += cell.start < cell.end;
+    }
+    if (cells > 0 && values == cells) {
+        numbers = leading = values;
     }
     const bool is_row = leading >= 2 || 2 * numbers + leading > cells;
     return is_row ? (double)leading + (double)numbers / (double)cells : 0;
@@ -61,7 +65,7 @@ static bool next_row(Lines *lines, Span *row)
     return false;
 }
 
-static bool find_body(const char *text, Table *table, Layout *layout, Report *report)
+static bool find_body(const char *text, Table *table, TableLayout *layout, Report *report)
 {
     Lines lines = {.rest = text};
     Span row = {text, text};
@@ -79,67 +83,89 @@ static bool find_body(const char *text, Table *table, Layout *layout, Report *re
     if (!table->preamble) {
         return false;
     }
-    layout->hints = header_hints(table->preamble);
-    if (layout->separator == ',' && layout->hints.one_column && cell_is_number(span_trim(row))) {
+    if (layout->separator == ',' && header_has_one_column(table->preamble) &&
+        cell_is_value(span_trim(row))) {
         layout->separator = ' '; /* "0,5" is one number after all */
     }
     return true;
 }
 
-/* As cell_next, for the cell at a position, but notes come out empty. */
-static bool next_cell(Span *row, const Layout *layout, size_t at, Span *cell)
+/* A cell that either decimal mark can read, with different results. */
+typedef struct {
+    Span cell;
+    size_t line, column;
+} Doubt;
+
+static bool settle_mark(const Table *table, TableLayout *layout, Doubt comma, Doubt point,
+                        const bool *has_whole, Report *report)
 {
-    const bool notes = at == layout->hints.notes;
-    if ((notes && layout->hints.notes_last) || !cell_next(row, layout->separator, cell)) {
-        return false;
+    if (comma.line && layout->separator != ';') {
+        return fail_input(report,
+                          "%s:%zu: the comma in \"%.*s\" may mark decimals or thousands; save the "
+                          "file with decimal points and no thousands separators",
+                          table->name, comma.line, SPAN_SHOWN(comma.cell));
     }
-    cell->end = notes ? cell->start : cell->end;
+    layout->mark = comma.line ? ',' : '.';
+    if (comma.line || !point.line || layout->separator == ',') {
+        return true;
+    }
+    /* No format prints 1.400 beside 370, and semicolons mostly go with decimal commas. */
+    if (has_whole[point.column] && (layout->separator == ';' || point.cell.end[-1] == '0')) {
+        return fail_input(report,
+                          "%s:%zu: the point in \"%.*s\" may be a thousands separator or a decimal "
+                          "mark; remove it for thousands, or add a 0 to the decimals",
+                          table->name, point.line, SPAN_SHOWN(point.cell));
+    }
+    if (layout->separator == ';') {
+        report_warn(report,
+                    "%s:%zu: the point in \"%.*s\" is read as a decimal mark; if it is a thousands "
+                    "separator, remove it",
+                    table->name, point.line, SPAN_SHOWN(point.cell));
+    }
     return true;
 }
 
 /* Counts the rows and chooses the decimal mark, by the first cell that only one mark can read. */
-static bool survey(Table *table, Layout *layout, Report *report)
+static bool measure_body(Table *table, TableLayout *layout, Report *report)
 {
     Lines lines = layout->body;
-    Span doubtful = {0};
-    size_t doubtful_line = 0;
+    Doubt comma = {0}, point = {0};
+    bool has_whole[MAX_CELLS] = {false}; /* a number of several digits and no mark */
     for (Span row; next_row(&lines, &row);) {
         if (++table->rows > MAX_TABLE_ROWS) {
             return fail_input(report, "%s: more rows than the limit of %d; split the file",
                               table->name, MAX_TABLE_ROWS);
         }
         Span cell;
-        for (size_t at = 0; !layout->mark && next_cell(&row, layout, at, &cell); at++) {
-            Printed number;
-            const bool point = cell_number(cell, '.', &number);
-            if (point != cell_number(cell, ',', &number)) {
-                layout->mark = point ? '.' : ',';
-            } else if (point && !doubtful_line && memchr(cell.start, ',', span_length(cell))) {
-                doubtful = cell;
-                doubtful_line = lines.number;
+        for (size_t at = 0;
+             !layout->mark && at < MAX_CELLS && cell_next(&row, layout->separator, &cell); at++) {
+            const bool has_comma = memchr(cell.start, ',', span_length(cell));
+            if (!has_comma && !memchr(cell.start, '.', span_length(cell))) {
+                has_whole[at] = has_whole[at] || span_length(cell) > 1;
+                continue;
+            }
+            CellValue value;
+            const bool reads = cell_value(cell, '.', &value);
+            Doubt *doubt = has_comma ? &comma : &point;
+            if (reads != cell_value(cell, ',', &value)) {
+                layout->mark = reads ? '.' : ',';
+            } else if (reads &&
+                       (!doubt->line || (doubt->cell.end[-1] != '0' && cell.end[-1] == '0'))) {
+                *doubt = (Doubt){cell, lines.number, at};
             }
         }
     }
-    if (!layout->mark && doubtful_line && layout->separator != ';') {
-        return fail_input(report,
-                          "%s:%zu: the comma in \"%.*s\" may mark decimals or thousands; save the "
-                          "file with decimal points and no thousands separators",
-                          table->name, doubtful_line, SPAN_SHOWN(doubtful));
-    }
-    if (!layout->mark) {
-        layout->mark = doubtful_line ? ',' : '.';
-    }
-    return true;
+    return layout->mark || settle_mark(table, layout, comma, point, has_whole, report);
 }
 
 /* The first row says which cells are columns. */
-static bool make_columns(Table *table, Layout *layout, Report *report)
+static bool make_columns(Table *table, TableLayout *layout, Report *report)
 {
     Lines lines = layout->body;
     Span row;
     Span cell;
     next_row(&lines, &row);
-    for (size_t at = 0; next_cell(&row, layout, at, &cell) && at < MAX_CELLS; at++) {
+    for (size_t at = 0; cell_next(&row, layout->separator, &cell) && at < MAX_CELLS; at++) {
         layout->used[at] = cell.start < cell.end;
         if (layout->used[at] && !table_add_column(table, &(Label){0}, report)) {
             return fail_at(report, "%s:%zu", table->name, lines.number);
@@ -153,14 +179,37 @@ static bool make_columns(Table *table, Layout *layout, Report *report)
     return table->lines != NULL;
 }
 
-static bool read_cell(Span cell, char mark, Column *column, size_t row, Report *report)
+static bool keep_extras(const CellValue *value, size_t rows, Column *column, size_t row,
+                        Report *report)
 {
-    Printed number;
+    if (value->imaginary != 0) {
+        column->imaginary =
+            column->imaginary ? column->imaginary : allocate(rows, sizeof(double), report);
+        if (!column->imaginary) {
+            return false;
+        }
+        column->imaginary[row] = value->imaginary;
+    }
+    if (!*value->unit) {
+        column->has_bare_cell = column->has_bare_cell || value->real.digits > 0;
+    } else if (!*column->cell_unit) {
+        memcpy(column->cell_unit, value->unit, sizeof column->cell_unit);
+    } else if (!units_match(value->unit, column->cell_unit)) {
+        return fail_input(report,
+                          "this is in %s, and an earlier cell in %s; use one unit throughout",
+                          value->unit, column->cell_unit);
+    }
+    return true;
+}
+
+static bool read_cell(Span cell, char mark, size_t rows, Column *column, size_t row, Report *report)
+{
+    CellValue value;
     if (cell.start == cell.end) {
         return fail_input(report, "the cell is empty; fill it in, with 0 if that is meant");
     }
-    if (!cell_number(cell, mark, &number)) {
-        return cell_is_number(cell)
+    if (!cell_value(cell, mark, &value)) {
+        return cell_is_value(cell)
                    ? fail_input(report,
                                 "\"%.*s\" does not have the decimal %s of the numbers before it; "
                                 "use one decimal mark throughout",
@@ -170,30 +219,32 @@ static bool read_cell(Span cell, char mark, Column *column, size_t row, Report *
                                 "to skip it",
                                 SPAN_SHOWN(cell));
     }
+    const Printed number = value.real;
     column->values[row] = number.value;
     if (number.digits && (!column->digits || number.last_place < column->last_place)) {
         column->last_place = number.last_place;
     }
     column->digits = number.digits > column->digits ? number.digits : column->digits;
-    return true;
+    return keep_extras(&value, rows, column, row, report);
 }
 
-static bool read_row(Span text, const Layout *layout, Table *table, size_t row, Report *report)
+static bool read_row(Span text, const TableLayout *layout, Table *table, size_t row, Report *report)
 {
     size_t filled = 0;
     size_t stray = 0;
     Span cell;
-    for (size_t at = 0; next_cell(&text, layout, at, &cell); at++) {
+    for (size_t at = 0; cell_next(&text, layout->separator, &cell); at++) {
         if (at >= MAX_CELLS || !layout->used[at]) {
             stray += cell.start < cell.end;
-        } else if (!read_cell(cell, layout->mark, &table->columns[filled++], row, report)) {
+        } else if (!read_cell(cell, layout->mark, table->rows, &table->columns[filled++], row,
+                              report)) {
             return fail_at(report, "column %zu", at + 1);
         }
     }
     if (filled < table->count || stray) {
         return fail_input(report,
                           "this row has %zu values, but the row on line %zu has %zu; give every "
-                          "row a value in each column",
+                          "row a value in each column, and leave no cell empty",
                           filled + stray, table->lines[0], table->count);
     }
     return true;
@@ -201,15 +252,15 @@ static bool read_row(Span text, const Layout *layout, Table *table, size_t row, 
 
 /* "1.250" among decimal commas is read as 1250, which is wrong if two files were pasted together.
  */
-static void warn_of_grouping(const Table *table, const Layout *layout, Report *report)
+static void warn_of_grouping(const Table *table, const TableLayout *layout, Report *report)
 {
     const char other = layout->mark == '.' ? ',' : '.';
     Lines lines = layout->body;
     for (Span row; other != layout->separator && next_row(&lines, &row);) {
         Span cell;
         const bool present = memchr(row.start, other, span_length(row));
-        for (size_t at = 0; present && next_cell(&row, layout, at, &cell); at++) {
-            if (memchr(cell.start, other, span_length(cell))) {
+        while (present && cell_next(&row, layout->separator, &cell)) {
+            if (memchr(cell.start, other, span_length(cell)) && cell_is_number(cell)) {
                 report_warn(report, "%s:%zu: \"%c\" is read as a thousands separator in this file",
                             table->name, lines.number, other);
                 return;
@@ -221,8 +272,8 @@ static void warn_of_grouping(const Table *table, const Layout *layout, Report *r
 bool table_from_text(const char *name, const char *text, Table *table, Report *report)
 {
     *table = (Table){.name = name};
-    Layout layout = {0};
-    bool ok = find_body(text, table, &layout, report) && survey(table, &layout, report) &&
+    TableLayout layout = {0};
+    bool ok = find_body(text, table, &layout, report) && measure_body(table, &layout, report) &&
               make_columns(table, &layout, report);
     Lines lines = layout.body;
     Span row;
@@ -239,30 +290,11 @@ bool table_from_text(const char *name, const char *text, Table *table, Report *r
     return true;
 }
 
-bool table_parse(const char *name, const char *bytes, size_t size, Table *table, Report *report)
-{
-    Bytes text;
-    *table = (Table){.name = name};
-    const bool ok = text_decode(name, bytes, size, &text, report) &&
-                    table_from_text(name, text.data, table, report);
-    free(text.data);
-    return ok;
-}
-
-bool table_read(const char *path, Table *table, Report *report)
-{
-    Bytes text;
-    *table = (Table){.name = path};
-    const bool ok = text_read(path, MAX_TABLE_BYTES, &text, report) &&
-                    table_from_text(path, text.data, table, report);
-    free(text.data);
-    return ok;
-}
-
 void table_free(Table *table)
 {
     for (size_t c = 0; c < table->count; c++) {
         free(table->columns[c].values);
+        free(table->columns[c].imaginary);
     }
     free(table->columns);
     free(table->lines);
@@ -290,9 +322,24 @@ double *table_add_column(Table *table, const Label *label, Report *report)
 void table_remove_column(Table *table, size_t column)
 {
     free(table->columns[column].values);
+    free(table->columns[column].imaginary);
     table->count--;
     memmove(&table->columns[column], &table->columns[column + 1],
             (table->count - column) * sizeof(Column));
+}
+
+void table_remove_row(Table *table, size_t row)
+{
+    const size_t after = --table->rows - row;
+    for (Column *column = table->columns; column < table->columns + table->count; column++) {
+        memmove(column->values + row, column->values + row + 1, after * sizeof(double));
+        if (column->imaginary) {
+            memmove(column->imaginary + row, column->imaginary + row + 1, after * sizeof(double));
+        }
+    }
+    if (table->lines) {
+        memmove(table->lines + row, table->lines + row + 1, after * sizeof *table->lines);
+    }
 }
 
 bool table_fail_at_row(const Table *table, size_t row, Report *report)

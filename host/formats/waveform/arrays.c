@@ -1,51 +1,98 @@
 #include "formats/waveform/arrays.h"
 
 #include "formats/array_files.h"
+#include "formats/waveform/column_names.h"
 #include "formats/waveform/columns.h"
 #include "formats/waveform/gather.h"
-#include "formats/waveform/roles.h"
 #include "model/memory.h"
 #include "model/text.h"
 
-#include <stdio.h>
+#include <math.h>
 #include <string.h>
 
 #define VERSION_NAME "blochcl_waveform_version"
 
-static bool is_gradient_matrix(const char *name)
+static bool knows(const char *name, bool is_single)
 {
-    return names_match(name, "g") || names_match(name, "gr") || names_match(name, "grad") ||
-           names_match(name, "gradient");
+    Label label = label_parse(name, strlen(name));
+    return (role_recognise(&label) && (!is_single || role_name_is_plain(label.name))) ||
+           role_lacks_axis(&label);
 }
 
-static bool knows(const char *name)
+static void rename_column(Column *column, const char *name, size_t channel)
 {
-    Role role;
-    size_t channel;
-    Report ignored = {0};
-    return is_gradient_matrix(name) || role_find(name, &role, &channel, &ignored);
+    const bool is_negated = *column->label.name == '-';
+    *column->label.name = '\0';
+    text_append_to(column->label.name, sizeof column->label.name, "%s%s", is_negated ? "-" : "",
+                   name);
+    if (channel > 0) {
+        text_append_to(column->label.name, sizeof column->label.name, "_%zu", channel + 1);
+    }
+}
+
+/* FID-A keeps phase in degrees, amplitude, duration count and perhaps gz in G/cm. */
+static bool name_fida_matrix(Table *table, Column *columns, size_t count, const Array *matrix,
+                             Report *report)
+{
+    bool fits = count == 3 || count == 4;
+    for (size_t i = 0; fits && i < table->rows; i++) {
+        const double steps = columns[2].values[i];
+        fits = columns[1].values[i] >= 0 && steps >= 1 && steps == floor(steps);
+    }
+    if (!fits) {
+        return false;
+    }
+    const Label labels[] = {
+        {"b1_phase", "deg"}, {"b1_amp", "a.u."}, {"dt", "a.u."}, {"gz", "G/cm"}};
+    for (size_t c = 0; c < count; c++) {
+        columns[c].label = labels[c];
+    }
+    report_warn(report,
+                "%s: \"%s\" is read as a FID-A matrix: phase in degrees, amplitude, duration "
+                "count%s; if it is something else, pass --columns, or for channels --variables "
+                "b1_re=%s",
+                table->name, matrix->name, count == 4 ? ", gz in G/cm" : "", matrix->name);
+    return true;
 }
 
 /* A matrix is three gradients, or RF with a column for each channel. */
-static bool name_part(Label *label, Part part)
+static bool name_matrix(Table *table, size_t count, const Array *matrix, Report *report)
 {
-    const char *sign = *label->name == '-' ? "-" : "";
-    if (is_gradient_matrix(label->name)) {
-        snprintf(label->name, sizeof label->name, "%sg%c", sign, "xyz"[part.index % 3]);
-        return part.count == 3 && part.kind == PART_WHOLE;
+    Column *columns = &table->columns[table->count - count];
+    Label label = columns->label;
+    Role role = ROLE_T;
+    size_t channel = 0;
+    if (role_lacks_axis(&label)) {
+        for (size_t c = 0; count == 3 && c < count; c++) {
+            columns[c].label = label;
+            rename_column(&columns[c], role_info(ROLE_GX + c)->name, 0);
+        }
+        return count == 3;
     }
-    Role role;
-    size_t channel;
-    Report ignored = {0};
-    if (!role_find(label->name, &role, &channel, &ignored) || !role_has_channels(role) ||
-        (part.kind != PART_WHOLE && role != ROLE_B1_AMP)) {
+    if (!role_recognise(&label) || !role_find(label.name, &role, &channel) ||
+        !role_has_channels(role)) {
         return false;
     }
-    role = part.kind == PART_WHOLE ? role : part.kind == PART_REAL ? ROLE_B1_RE : ROLE_B1_IM;
-    *label->name = '\0';
-    text_append_to(label->name, sizeof label->name, "%s%s", sign, role_info(role)->name);
-    if (channel + part.index > 0) {
-        text_append_to(label->name, sizeof label->name, "_%zu", channel + part.index + 1);
+    const bool is_doubtful =
+        role == ROLE_B1_AMP && !matrix->imaginary && role_name_is_only_rf(label.name);
+    if (is_doubtful && (!*label.unit || unit_is_arbitrary(label.unit)) &&
+        name_fida_matrix(table, columns, count, matrix, report)) {
+        return true;
+    }
+    if (is_doubtful) {
+        report_warn(report,
+                    "%s: the %zu real columns of \"%s\" are played as transmit channels, but %s; "
+                    "say which, as in --variables \"b1_re=%s:1,b1_im=%s:2\", or b1_re=%s for "
+                    "channels",
+                    table->name, count, matrix->name,
+                    count == 2 ? "may be one complex pulse: real and imaginary parts, or amplitude "
+                                 "and phase"
+                               : "may be other quantities",
+                    matrix->name, matrix->name, matrix->name);
+    }
+    for (size_t c = 0; c < count; c++) {
+        columns[c].label = label;
+        rename_column(&columns[c], role_info(role)->name, channel + c);
     }
     return true;
 }
@@ -53,7 +100,7 @@ static bool name_part(Label *label, Part part)
 static const Vocabulary vocabulary = {
     "--variables \"b1=rf[G],gz=g[G/cm]\"",
     "--columns \"b1 [uT]\" or --columns \"t [us],b1_re [uT],b1_im [uT],gz [mT/m]\"", knows,
-    name_part, "b1"};
+    name_matrix, "b1"};
 
 static bool check_version(const char *path, Report *report)
 {
@@ -70,7 +117,8 @@ static bool check_axes(const Table *table, Report *report)
 {
     for (size_t c = 0; c < table->count; c++) {
         const char *name = table->columns[c].label.name;
-        if (is_gradient_matrix(name)) {
+        Label label = table->columns[c].label;
+        if (role_lacks_axis(&label)) {
             return fail_input(
                 report, "%s: \"%s\" is one gradient, on no stated axis; give it one, as in %s",
                 table->name, name, vocabulary.variables_example);

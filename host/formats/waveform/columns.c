@@ -1,8 +1,9 @@
 #include "formats/waveform/columns.h"
 
-#include "formats/waveform/roles.h"
+#include "formats/waveform/column_names.h"
 #include "formats/waveform/times.h"
 #include "model/number.h"
+#include "model/plausibility.h"
 #include "model/text.h"
 
 #include <math.h>
@@ -23,11 +24,20 @@ typedef struct {
 
 static bool bind_column(const Column *column, UnitContext units, Bindings *bindings, Report *report)
 {
-    const Label split = role_split_unit(column->label, units), *label = &split;
+    Label split = column->label;
+    const Label *label = &split;
     Role role = ROLE_T;
     size_t channel = 0;
-    if (!role_find(label->name, &role, &channel, report)) {
-        return false;
+    if (!role_recognise(&split) || !role_find(label->name, &role, &channel)) {
+        return role_fail_unknown(label, report);
+    }
+    if (channel >= MAX_CHANNELS) {
+        return fail_input(report, "\"%s\" is no channel; number them from 1 to %d", label->name,
+                          MAX_CHANNELS);
+    }
+    if (column->imaginary && role != ROLE_B1_AMP) {
+        return fail_input(report, "\"%s\" is complex, and only RF can be; name it b1 if it is RF",
+                          label->name);
     }
     Binding *binding = &bindings->of[channel][role];
     if (binding->column) {
@@ -36,7 +46,8 @@ static bool bind_column(const Column *column, UnitContext units, Bindings *bindi
     }
     const Dimension dimension = role_info(role)->dimension;
     const bool is_rf = role_has_channels(role) && dimension == DIM_FIELD;
-    const bool is_arbitrary = names_match(label->unit, "a.u.") || names_match(label->unit, "au");
+    const bool is_arbitrary =
+        unit_is_arbitrary(label->unit) || (is_rf && units_match(label->unit, "%"));
     const bool relative =
         is_arbitrary ? is_rf || role == ROLE_DT : is_rf && !*label->unit && bindings->is_shape;
     const bool is_switch = dimension == DIM_NONE;
@@ -60,6 +71,11 @@ static bool bind_column(const Column *column, UnitContext units, Bindings *bindi
     const bool negated = *label->name == '-';
     if (negated && (is_switch || dimension == DIM_TIME)) {
         return fail_input(report, "\"%s\" cannot change its sign; remove the -", label->name);
+    }
+    if (dimension == DIM_ANGLE) {
+        char place[BLOCHCL_MESSAGE_SIZE / 2] = "";
+        text_append_to(place, sizeof place, "%s: %s", bindings->table->name, label->name);
+        plausibility_of_phases(place, column->values, bindings->table->rows, unit, report);
     }
     *binding = (Binding){column, negated ? -unit.scale : unit.scale, relative};
     bindings->channels = larger_of(bindings->channels, channel + 1);
@@ -97,7 +113,9 @@ static bool check_values(const Table *table, Role role, Binding binding, Report 
     for (size_t i = 0; binding.column && i < table->rows; i++) {
         const double value = binding.column->values[i];
         const char *wanted = NULL;
-        if (!isfinite(value * binding.scale)) {
+        if (!isfinite(value * binding.scale) ||
+            (binding.column->imaginary &&
+             !isfinite(binding.column->imaginary[i] * binding.scale))) {
             wanted = "a finite number";
         } else if (role_info(role)->dimension == DIM_NONE && value != 0 && value != 1) {
             wanted = "0 or 1";
@@ -136,6 +154,12 @@ static double value_at(Binding binding, size_t row)
     return binding.column ? binding.column->values[row] * binding.scale : 0;
 }
 
+static double complex complex_at(Binding binding, size_t row)
+{
+    const double *imaginary = binding.column->imaginary;
+    return value_at(binding, row) + I * (imaginary ? imaginary[row] * binding.scale : 0);
+}
+
 /* Exact at right angles, so that a real pulse with phases of 180° stays real. */
 static double complex phasor(double phase)
 {
@@ -160,9 +184,10 @@ static void fill_sample(const Bindings *bindings, size_t row, Waveform *waveform
     for (size_t c = 0; c < waveform->channels; c++) {
         const Binding *of = bindings->of[c];
         waveform->b1[row * waveform->channels + c] =
-            gate * (of[ROLE_B1_AMP].column
-                        ? value_at(of[ROLE_B1_AMP], row) * phasor(value_at(of[ROLE_B1_PHASE], row))
-                        : value_at(of[ROLE_B1_RE], row) + I * value_at(of[ROLE_B1_IM], row));
+            gate *
+            (of[ROLE_B1_AMP].column
+                 ? complex_at(of[ROLE_B1_AMP], row) * phasor(value_at(of[ROLE_B1_PHASE], row))
+                 : value_at(of[ROLE_B1_RE], row) + I * value_at(of[ROLE_B1_IM], row));
     }
 }
 
@@ -220,17 +245,18 @@ static bool is_shape(const Table *table, const Settings *settings)
     for (size_t c = 0; c < table->count; c++) {
         Role role = ROLE_T;
         size_t channel = 0;
-        only_rf = only_rf &&
-                  role_find(table->columns[c].label.name, &role, &channel, &(Report){0}) &&
+        Label label = table->columns[c].label;
+        only_rf = only_rf && role_recognise(&label) && role_find(label.name, &role, &channel) &&
                   role_has_channels(role);
     }
     return only_rf || settings_find(settings, "flip") || settings_find(settings, "peak-b1") ||
            settings_find(settings, "find-peak-b1");
 }
 
-bool waveform_from_columns(const Table *table, const WaveformSource *source, Waveform *waveform,
+bool waveform_from_columns(Table *table, const WaveformSource *source, Waveform *waveform,
                            Unscaled *unscaled, Report *report)
 {
+    roles_settle(table);
     Bindings bindings = {
         .table = table, .channels = 1, .is_shape = is_shape(table, source->settings)};
     if (!bind(table, source->units, &bindings, unscaled, report)) {

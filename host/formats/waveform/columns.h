@@ -10,7 +10,7 @@ enum { WAVEFORM_VERSION = 1 };
 
 /* Fills a waveform that the caller frees either way. RF and dt may be in "a.u.", which leaves them
  * unscaled. Looks up "dt". */
-bool waveform_from_columns(const Table *table, const WaveformSource *source, Waveform *waveform,
+bool waveform_from_columns(Table *table, const WaveformSource *source, Waveform *waveform,
                            Unscaled *unscaled, Report *report);
 
 /* In SI, so that nothing is rounded; rare columns only if they are used. The caller frees the table

@@ -9,11 +9,6 @@
 
 #define FIDA_COLUMNS "b1_amp [a.u.],b1_phase [deg],dt [a.u.],gz [G/cm]"
 
-static bool parse(const char *name, char *text, Table *table, Report *report)
-{
-    return plain_table_parse(name, text, table, report);
-}
-
 /* Whole counts in the third column, and a first that is a magnitude and cannot be a time. */
 static bool looks_like_fida(const Table *table)
 {
@@ -60,4 +55,4 @@ static void print(const Shape *shape, Text *text)
     }
 }
 
-const ShapeFormat fida_format = {parse, label, print, true, NULL};
+const ShapeFormat fida_format = {NULL, label, print, true, NULL};

@@ -32,50 +32,70 @@ static bool as_matrix(const char *path, const Array *array, Matrix *matrix, Repo
     return true;
 }
 
-static bool copy_column(const double *source, Matrix matrix, size_t column, const Label *label,
-                        Table *table, Report *report)
+static void copy_column(const double *source, Matrix matrix, size_t column, size_t rows,
+                        double *values)
 {
-    double *values = table_add_column(table, label, report);
     const bool single = matrix.length[0] == 1;
-    for (size_t i = 0; values && i < table->rows; i++) {
+    for (size_t i = 0; i < rows; i++) {
         values[i] = source[single           ? 0
                            : matrix.by_rows ? i * matrix.length[1] + column
                                             : column * matrix.length[1] + i];
     }
-    return values || fail_at(report, "%s", table->name);
 }
 
-/* Adds one column of the array, or two if it has an imaginary part. */
-static bool add_part(const Array *array, Matrix matrix, size_t column, Part part, Label label,
-                     const Vocabulary *vocabulary, Table *table, Report *report)
+static bool add_column(const Array *array, Matrix matrix, size_t column, Label label, Table *table,
+                       Report *report)
 {
     if (!*label.unit) {
         memcpy(label.unit, array->unit, sizeof label.unit);
     }
+    double *values = table_add_column(table, &label, report);
+    if (!values) {
+        return fail_at(report, "%s", table->name);
+    }
     bool is_complex = false;
     if (array->imaginary) {
-        if (!copy_column(array->imaginary, matrix, column, &label, table, report)) {
-            return false;
-        }
+        copy_column(array->imaginary, matrix, column, table->rows, values);
         for (size_t i = 0; i < table->rows; i++) {
-            is_complex = is_complex || table->columns[table->count - 1].values[i] != 0;
-        }
-        if (!is_complex) {
-            table_remove_column(table, table->count - 1);
+            is_complex = is_complex || values[i] != 0;
         }
     }
-    const Label whole = label;
-    part.kind = is_complex ? PART_REAL : PART_WHOLE;
-    if ((is_complex || part.count > 1) && !vocabulary->name_part(&label, part)) {
-        return fail_input(report, "%s: \"%s\" %s, which does not fit %s; name another, as in %s",
-                          table->name, array->name, is_complex ? "is complex" : "is a matrix",
-                          whole.name, vocabulary->variables_example);
+    double *imaginary = is_complex ? duplicate(values, table->rows, sizeof *values, report) : NULL;
+    table->columns[table->count - 1].imaginary = imaginary;
+    copy_column(array->real, matrix, column, table->rows, values);
+    return !is_complex || imaginary;
+}
+
+/* Cuts the ":2" off a source, and gives that column from 1; or 0. */
+static size_t take_column_number(char *source)
+{
+    char *colon = strrchr(source, ':');
+    if (!colon || !colon[1] || colon[1 + strspn(colon + 1, "0123456789")]) {
+        return 0;
     }
-    if (is_complex) {
-        part.kind = PART_IMAGINARY;
-        vocabulary->name_part(&table->columns[table->count - 1].label, part);
+    *colon = '\0';
+    const size_t number = strtoul(colon + 1, NULL, 10);
+    return number ? number : SIZE_MAX;
+}
+
+static bool add_variable(const Array *array, Matrix matrix, size_t picked, const Label *label,
+                         const Vocabulary *vocabulary, Table *table, Report *report)
+{
+    const size_t count = matrix.length[matrix.by_rows];
+    if (picked > count) {
+        return fail_input(report, "%s: \"%s\" has %zu columns; pick one from 1 to %zu", table->name,
+                          array->name, count, count);
     }
-    return copy_column(array->real, matrix, column, &label, table, report);
+    bool ok = true;
+    for (size_t c = picked ? picked - 1 : 0; ok && c < (picked ? picked : count); c++) {
+        ok = add_column(array, matrix, c, *label, table, report);
+    }
+    return ok && (picked || count == 1 || vocabulary->name_matrix(table, count, array, report) ||
+                  fail_input(report,
+                             "%s: \"%s\" is a matrix, which does not fit %s; name another, as in "
+                             "%s, or one of its columns, as in %s=%s:1",
+                             table->name, array->name, label->name, vocabulary->variables_example,
+                             label->name, array->name));
 }
 
 static bool gather_bare(const Array *array, const Choices *columns, const Vocabulary *vocabulary,
@@ -97,15 +117,14 @@ static bool gather_bare(const Array *array, const Choices *columns, const Vocabu
     bool ok = true;
     for (size_t c = 0; ok && c < columns->count; c++) {
         ok = label_is_skipped(&columns->items[c].label) ||
-             add_part(array, matrix, c, (Part){.count = 1}, columns->items[c].label, vocabulary,
-                      table, report);
+             add_column(array, matrix, c, columns->items[c].label, table, report);
     }
     return ok;
 }
 
 /* The longest vector gives the rows; failing that, the longest side of a matrix. */
-static bool gather_named(const Array *arrays, const Choices *choices, const Vocabulary *vocabulary,
-                         Table *table, Report *report)
+static bool gather_named(const Array *arrays, const size_t *picked, const Choices *choices,
+                         const Vocabulary *vocabulary, Table *table, Report *report)
 {
     Matrix matrices[MAX_TABLE_COLUMNS];
     size_t longest[2] = {1, 1};
@@ -128,11 +147,8 @@ static bool gather_named(const Array *arrays, const Choices *choices, const Voca
                               table->name, arrays[i].name, array_size(&arrays[i]), table->rows,
                               vocabulary->variables_example);
         }
-        const size_t count = matrix.length[matrix.by_rows];
-        for (size_t c = 0; ok && c < count; c++) {
-            ok = add_part(&arrays[i], matrix, c, (Part){.index = c, .count = count},
-                          choices->items[i].label, vocabulary, table, report);
-        }
+        ok = add_variable(&arrays[i], matrix, picked[i], &choices->items[i].label, vocabulary,
+                          table, report);
     }
     return ok;
 }
@@ -161,11 +177,12 @@ static bool choose_known(const char *path, const ArrayList *list, const Vocabula
 {
     for (size_t i = 0; i < list->count && choices->count < MAX_TABLE_COLUMNS; i++) {
         const char *name = short_name(list->items[i].name);
+        const bool is_single = array_size(&list->items[i]) == 1;
         if (list->count == 1 && vocabulary->lone_vector && is_vector(list->items) &&
-            !vocabulary->knows(name)) {
+            !vocabulary->knows(name, false) && !strcasestr(name, "grad")) {
             name = vocabulary->lone_vector;
         }
-        if (vocabulary->knows(name)) {
+        if (vocabulary->knows(name, is_single)) {
             Choice *choice = &choices->items[choices->count++];
             choice->label = label_parse(name, strlen(name));
             memcpy(choice->source, list->items[i].name, sizeof choice->source);
@@ -186,7 +203,7 @@ static void warn_of_unused(const char *path, const ArrayList *list, const Array 
 {
     for (size_t i = 0; i < list->count; i++) {
         const char *name = list->items[i].name;
-        bool used = !vocabulary->knows(short_name(name));
+        bool used = !vocabulary->knows(short_name(name), array_size(&list->items[i]) == 1);
         for (size_t a = 0; !used && a < count; a++) {
             used = strcmp(arrays[a].name, name) == 0;
         }
@@ -206,10 +223,12 @@ static bool gather_variables(const char *variables, const Vocabulary *vocabulary
     bool ok = arrays && array_list(path, &list, report) &&
               (variables ? choices_parse(variables, choices, report) || fail_at(report, "%s", path)
                          : choose_known(path, &list, vocabulary, choices, report));
+    size_t picked[MAX_TABLE_COLUMNS] = {0};
     for (size_t i = 0; ok && i < choices->count; i++) {
+        picked[i] = variables ? take_column_number(choices->items[i].source) : 0;
         ok = array_read_named(path, choices->items[i].source, &arrays[i], report);
     }
-    ok = ok && gather_named(arrays, choices, vocabulary, table, report);
+    ok = ok && gather_named(arrays, picked, choices, vocabulary, table, report);
     if (ok) {
         warn_of_unused(path, &list, arrays, choices->count, vocabulary, report);
     }

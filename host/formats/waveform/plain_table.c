@@ -1,5 +1,7 @@
 #include "formats/waveform/plain_table.h"
 
+#include "formats/text/labels.h"
+#include "formats/waveform/column_names.h"
 #include "formats/waveform/columns.h"
 #include "model/number.h"
 #include "model/text.h"
@@ -9,8 +11,14 @@
 
 static const char version_mark[] = "blochcl waveform table version ";
 
-bool plain_table_parse(const char *name, const char *text, Table *table, Report *report)
+bool plain_table_parse(const WaveformSource *source, char *text, Table *table, Report *report)
 {
+    const char *name = source->path;
+    const TableUse use = {.recognise = role_recognise,
+                          .named_columns =
+                              choices_count(settings_text(source->settings, "columns", "")),
+                          .picks_by_name = settings_find(source->settings, "variables") != NULL,
+                          .takes_lone_row = true};
     const char *mark = strstr(text, version_mark);
     double version = WAVEFORM_VERSION;
     if (mark) {
@@ -18,7 +26,7 @@ bool plain_table_parse(const char *name, const char *text, Table *table, Report 
     }
     *table = (Table){.name = name};
     return waveform_version_check(name, version, report) &&
-           table_from_text(name, text, table, report);
+           table_interpret(name, text, &use, table, report);
 }
 
 char *plain_table_print(const Waveform *waveform, char separator, Report *report)

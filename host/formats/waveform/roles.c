@@ -1,10 +1,5 @@
 #include "formats/waveform/roles.h"
 
-#include "model/text.h"
-
-#include <stdlib.h>
-#include <string.h>
-
 static const RoleInfo roles[ROLE_COUNT] = {
     {"t", DIM_TIME},
     {"dt", DIM_TIME},
@@ -28,84 +23,9 @@ static const RoleInfo roles[ROLE_COUNT] = {
     {"gate", DIM_NONE},
 };
 
-static const struct {
-    const char *name;
-    Role role;
-} aliases[] = {
-    {"time", ROLE_T},         {"b1", ROLE_B1_AMP},        {"rf", ROLE_B1_AMP},
-    {"b1_mag", ROLE_B1_AMP},  {"amplitude", ROLE_B1_AMP}, {"magnitude", ROLE_B1_AMP},
-    {"phase", ROLE_B1_PHASE}, {"b1_real", ROLE_B1_RE},    {"b1_imag", ROLE_B1_IM},
-    {"b1x", ROLE_B1_RE},      {"b1y", ROLE_B1_IM},        {"rf_re", ROLE_B1_RE},
-    {"rf_im", ROLE_B1_IM},    {"rf_amp", ROLE_B1_AMP},    {"rf_phase", ROLE_B1_PHASE},
-};
-
 const RoleInfo *role_info(Role role)
 {
     return &roles[role];
-}
-
-static Role look_up(const char *name)
-{
-    for (size_t i = 0; i < COUNT_OF(aliases); i++) {
-        if (names_match(name, aliases[i].name)) {
-            return aliases[i].role;
-        }
-    }
-    Role role = ROLE_T;
-    while (role < ROLE_COUNT && !names_match(name, roles[role].name)) {
-        role++;
-    }
-    return role;
-}
-
-bool role_find(const char *name, Role *role, size_t *channel, Report *report)
-{
-    *channel = 0;
-    *role = look_up(name);
-    if (*role < ROLE_COUNT) {
-        return true;
-    }
-    size_t stem = strlen(name);
-    while (stem && name[stem - 1] >= '0' && name[stem - 1] <= '9') {
-        stem--;
-    }
-    *role = look_up(label_parse(name, stem).name);
-    if (name[stem] && role_has_channels(*role)) {
-        *channel = strtoul(name + stem, NULL, 10) - 1;
-        return *channel < MAX_CHANNELS ||
-               fail_input(report, "\"%s\" is no channel; number them from 1 to %d", name,
-                          MAX_CHANNELS);
-    }
-    Nearest nearest = {.wanted = name};
-    char all[256] = "";
-    for (size_t i = 0; i < ROLE_COUNT; i++) {
-        nearest_offer(&nearest, roles[i].name);
-        text_append_to(all, sizeof all, "%s%s", i ? ", " : "", roles[i].name);
-    }
-    return fail_input(report,
-                      "unknown column \"%s\"; did you mean \"%s\"? The columns are %s, each with "
-                      "its unit in brackets; --columns renames them, and skips one named -",
-                      name, nearest.best, all);
-}
-
-Label role_split_unit(Label label, UnitContext units)
-{
-    Report ignored = {0};
-    Role role = ROLE_T;
-    size_t channel = 0;
-    if (*label.unit || role_find(label.name, &role, &channel, &ignored)) {
-        return label;
-    }
-    for (const char *at = strpbrk(label.name, "_ /"); at; at = strpbrk(at + 1, "_ /")) {
-        Label split = label_parse(label.name, (size_t)(at - label.name));
-        Unit unit;
-        if (at[1] && role_find(split.name, &role, &channel, &ignored) &&
-            unit_find(at + 1, roles[role].dimension, units, &unit, &ignored)) {
-            text_append_to(split.unit, sizeof split.unit, "%s", at + 1);
-            return split;
-        }
-    }
-    return label;
 }
 
 /* A complex number is stored as two reals. */

@@ -2,7 +2,6 @@
 #ifndef BLOCHCL_FORMATS_WAVEFORM_ROLES_H
 #define BLOCHCL_FORMATS_WAVEFORM_ROLES_H
 
-#include "formats/text/table.h"
 #include "model/units.h"
 #include "model/waveform.h"
 
@@ -41,12 +40,6 @@ static inline bool role_has_channels(Role role)
 }
 
 const RoleInfo *role_info(Role role);
-
-/* From a name such as "B1 re 2"; channels count from 0 here. A failure gives the nearest name. */
-bool role_find(const char *name, Role *role, size_t *channel, Report *report);
-
-/* Takes "dt_ms" or "gz mT/m" apart, where a column's name is followed by a unit that fits it. */
-Label role_split_unit(Label label, UnitContext units);
 
 /* The part of a sample that the role stands for, in SI. The roles of t, RF and the gate have none.
  */

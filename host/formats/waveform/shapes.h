@@ -25,7 +25,8 @@ typedef struct {
 } Shape;
 
 typedef struct {
-    /* Reads decoded text, which it may overwrite, into a table that the caller frees either way. */
+    /* Reads decoded text, which it may overwrite, into a table that the caller frees either way.
+     * NULL reads it as a waveform table. */
     bool (*parse)(const char *name, char *text, Table *table, Report *report);
     /* Names that table's columns, when the user has not. */
     bool (*label)(Table *table, Report *report);
