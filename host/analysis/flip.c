@@ -24,6 +24,15 @@ double b1_power(const Waveform *waveform, size_t i)
     return power;
 }
 
+double rf_energy(const Waveform *waveform)
+{
+    double energy = 0;
+    for (size_t i = 0; i < waveform->count; i++) {
+        energy += b1_power(waveform, i) * waveform->samples[i].dt;
+    }
+    return energy;
+}
+
 double peak_b1(const Waveform *waveform)
 {
     double peak = 0;

@@ -37,4 +37,7 @@ double peak_b1(const Waveform *waveform);
 /* T²: the sum of |b1|² over the channels of sample i. */
 double b1_power(const Waveform *waveform, size_t i);
 
+/* T²·s: its integral. */
+double rf_energy(const Waveform *waveform);
+
 #endif

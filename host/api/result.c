@@ -1,8 +1,9 @@
 #include "api/api.h"
 
+#include "analysis/flip_map.h"
 #include "formats/result_files.h"
 #include "job/comparison.h"
-#include "job/outputs.h"
+#include "job/output_kinds.h"
 #include "job/resolve.h"
 #include "model/memory.h"
 #include "plot/plot.h"
@@ -78,6 +79,29 @@ const double *blochcl_result_signal(const blochcl_result *result, blochcl_axis *
     return time->length ? (const double *)result->signal : NULL;
 }
 
+const double *blochcl_result_kspace(const blochcl_result *result)
+{
+    return result->signal_k;
+}
+
+blochcl_status blochcl_result_flip_map(const blochcl_result *result, double *flips,
+                                       blochcl_report *report)
+{
+    return status_of(flip_map_check(result, report) &&
+                         flip_map_read(result, 0, grid_voxels(&result->grid), flips, report),
+                     report);
+}
+
+const double *blochcl_result_case_metric(const blochcl_result *result, size_t index,
+                                         const blochcl_fact **heading, size_t *cases)
+{
+    const MetricTable *table = &result->cases;
+    const bool exists = index < table->headings.count;
+    *heading = exists ? &table->headings.items[index] : NULL;
+    *cases = table->rows;
+    return exists ? table->columns[index].values : NULL;
+}
+
 blochcl_facts *blochcl_result_facts(blochcl_result *result)
 {
     return &result->details;
@@ -116,7 +140,7 @@ static bool save_on_sweeps(const Result *result, const char *path, const Job *jo
                         axis->name, axis->length, a + 1, length);
         labelled.grid.axes[a] = *axis;
     }
-    ok = ok && output_save(path, false, &labelled, &job->settings, report);
+    ok = ok && output_kind_named("output")->save(path, &labelled, &job->settings, report);
     spins_free(&spins);
     return ok;
 }
@@ -128,17 +152,31 @@ blochcl_status blochcl_result_save(const blochcl_result *result, const char *pat
     const bool is_bare = !of_signal && result->grid.rank > 0 && !*result->grid.axes[0].name;
     return status_of(is_bare && has_sweep(style)
                          ? save_on_sweeps(result, path, style, report)
-                         : output_save(path, of_signal, result, settings_of(style), report),
+                         : output_kind_named(of_signal ? "signal" : "output")
+                               ->save(path, result, settings_of(style), report),
                      report);
 }
 
 blochcl_status blochcl_result_save_signal(const blochcl_result *result, const char *path,
                                           const blochcl_job *style, blochcl_report *report)
 {
+    return blochcl_result_save_as(result, "signal", path, style, report);
+}
+
+blochcl_status blochcl_result_save_as(const blochcl_result *result, const char *option,
+                                      const char *path, const blochcl_job *style,
+                                      blochcl_report *report)
+{
+    const OutputKind *kind = output_kind_named(option);
     const bool ok =
-        result->signal_time.length
-            ? output_save(path, true, result, settings_of(style), report)
-            : fail_input(report, "%s: the result has no signal; run with --keep-signal", path);
+        !kind ? fail_input(report,
+                           "\"%.60s\" is no kind of output; give output, signal, kspace, flip-map "
+                           "or metrics",
+                           option)
+        : kind->needs_signal && !result->signal_time.length
+            ? fail_input(report, "%s: the result has no signal; run with --keep-signal", path)
+            : kind->check(path, result, settings_of(style), report) &&
+                  kind->save(path, result, settings_of(style), report);
     return status_of(ok, report);
 }
 

@@ -190,6 +190,9 @@ bool join_values(Join *join, const char *near, Report *report)
         destination.first += part.values;
         part_close(&part);
     }
+    if (result->waveform.count) { /* the parts of an earlier blochcl do not have these */
+        note_waveform(&result->waveform, 1, &result->details);
+    }
     facts_count(&result->details, "shards", "shards", join->count);
     return ok && run_measure_values(&join->run, result, report);
 }

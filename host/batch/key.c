@@ -3,6 +3,7 @@
 #include "batch/key.h"
 
 #include "job/options.h"
+#include "job/output_kinds.h"
 #include "model/memory.h"
 #include "system/disk.h"
 #include "system/files.h"
@@ -130,7 +131,7 @@ static bool append_settings(Keying *keying, const Settings *settings, const Opti
 bool job_key(const Job *job, bool with_outputs, KnownFiles *known, Digest *key, Report *report)
 {
     Keying keying = {.with_outputs = with_outputs, .known = known};
-    text_append(&keying.text, "signal %d", settings_find(&job->settings, "signal") != NULL);
+    text_append(&keying.text, "signal %d", writes_signal(&job->settings));
     bool ok = append_settings(&keying, &job->settings, job_options(), report);
     for (size_t p = 0; ok && p < job->piece_count; p++) {
         const Piece *piece = &job->pieces[p];

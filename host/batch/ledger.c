@@ -152,6 +152,16 @@ void record_begin(Entry *entry, const char *status)
     facts_text(&entry->record, "status", NULL, status);
 }
 
+void record_add_details(Entry *entry, const Facts *details)
+{
+    entry->record.failed = entry->record.failed || details->failed;
+    for (size_t i = 0; i < details->count; i++) {
+        if (!text_after(details->items[i].key, "metrics.sweep[")) {
+            facts_add(&entry->record, "", details->items[i]);
+        }
+    }
+}
+
 /* It is not synced: a record that a power cut tears only has its job run again. */
 bool record_write(const char *folder, const Entry *entry, const Lock *lock, const Facts *stored,
                   Report *report)
@@ -205,6 +215,24 @@ bool outputs_place(const char *folder, const Entry *entry, const Job *job, Job *
         ok = path != NULL;
     }
     return ok;
+}
+
+bool outputs_title(const Entries *entries, const Entry *entry, Job *placed, Report *report)
+{
+    const char *title = settings_text(&placed->settings, "title", NULL);
+    if (!title) {
+        return job_set(placed, "title", entry->name, NULL, report);
+    }
+    /* A title from the defaults or from a matrix is a neighbour's too. An empty one asks for none.
+     */
+    const size_t index = (size_t)(entry - entries->items);
+    for (size_t i = index ? index - 1 : 1; *title && i <= index + 1 && i < entries->count; i += 2) {
+        if (strcmp(title, settings_text(&entries->items[i].job.settings, "title", "")) == 0) {
+            return job_set(placed, "title", path_format("%s: %s", title, entry->name).text, NULL,
+                           report);
+        }
+    }
+    return true;
 }
 
 bool outputs_prepare(const Job *placed, bool tidy, Report *report)

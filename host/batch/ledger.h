@@ -45,6 +45,9 @@ void record_peek(const char *folder, Entry *entry);
 /* Starts the entry's record anew. */
 void record_begin(Entry *entry, const char *status);
 
+/* All but the list of a sweep's cases, which would swamp the summary. */
+void record_add_details(Entry *entry, const Facts *details);
+
 /* Writes the entry's record. One that is not done carries along what `stored` knows of a finished
  * result, so that this still counts if its inputs or options come back. */
 bool record_write(const char *folder, const Entry *entry, const Lock *lock, const Facts *stored,
@@ -58,6 +61,9 @@ bool record_is_intact(const char *folder, const Entry *entry, Report *report);
 /* Copies a job's options, with its outputs placed in its own folder, into a zeroed job. */
 bool outputs_place(const char *folder, const Entry *entry, const Job *job, Job *placed,
                    Report *report);
+
+/* Names the job in the title of its figures, unless it has a title of its own. */
+bool outputs_title(const Entries *entries, const Entry *entry, Job *placed, Report *report);
 
 /* Makes the folders of a placed job's outputs, and with `tidy` removes stale temporaries there. */
 bool outputs_prepare(const Job *placed, bool tidy, Report *report);

@@ -121,10 +121,11 @@ static bool write_joined(Join *join, const char *folder, Entry *entry, Report *r
     ok = ok && outputs_place(folder, entry, &join->job, &placed, report) &&
          outputs_prepare(&placed, true, report) && outputs_check(&placed, &join->result, report) &&
          join_values(join, ledger_stem(folder, entry).text, report) &&
+         outputs_title(&(Entries){.items = entry, .count = 1}, entry, &placed, report) &&
          outputs_write(&placed, &join->result, report);
     if (ok) {
         record_begin(entry, "done");
-        facts_merge(&entry->record, "", &join->result.details);
+        record_add_details(entry, &join->result.details);
         ok = outputs_note(folder, &placed, entry, report);
     }
     job_free(&placed);

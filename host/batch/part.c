@@ -4,6 +4,7 @@
 #include "batch/verify.h"
 #include "formats/result/record.h"
 #include "job/measurement.h"
+#include "job/output_kinds.h"
 #include "job/outputs.h"
 #include "model/memory.h"
 #include "model/text.h"
@@ -265,7 +266,7 @@ bool part_outputs(const Part *part, Settings *outputs, Report *report)
         const Fact *fact = &part->sealed.facts.items[i];
         const char *path = text_after(fact->key, OUTPUT);
         ok = !path || !fact->text ||
-             settings_add(outputs, strcmp(fact->text, "signal") == 0 ? "signal" : "output", path,
+             settings_add(outputs, output_kind_named(fact->text) ? fact->text : "output", path,
                           part->path, report);
     }
     return ok;

@@ -7,6 +7,7 @@
 #include "batch/key.h"
 #include "batch/matches.h"
 #include "batch/part.h"
+#include "job/output_kinds.h"
 #include "job/outputs.h"
 #include "job/run.h"
 #include "model/memory.h"
@@ -27,14 +28,18 @@ static bool name_outputs(const Job *job, Settings *names, Report *report)
     return ok;
 }
 
+/* The first -o, or else the signal, or else any other; NULL if there is none. */
 static const char *first_output(const Job *job)
 {
+    const char *other = NULL;
     for (size_t i = 0; i < job->settings.count; i++) {
-        if (strcmp(job->settings.items[i].name, "output") == 0) {
-            return job->settings.items[i].value;
+        const Setting *setting = &job->settings.items[i];
+        if (strcmp(setting->name, "output") == 0) {
+            return setting->value;
         }
+        other = !other && is_output(setting) ? setting->value : other;
     }
-    return settings_text(&job->settings, "signal", NULL);
+    return settings_text(&job->settings, "signal", other);
 }
 
 bool shard_run(Engine *engine, const Job *job, const BatchOptions *options, Facts *facts,
@@ -101,8 +106,9 @@ static bool make_job(const Join *join, const Job *flags, Job *job, Report *repor
         ok = path && job_set(job, output->name, path, output->place, report);
         free(path);
     }
-    return ok && (!settings_find(&job->settings, "signal") || join->result.signal ||
-                  fail_input(report, "--signal: the shards summed none; run them with --signal"));
+    return ok && (!writes_signal(&job->settings) || join->result.signal ||
+                  fail_input(report, "--%s: the shards summed no signal; run them with --signal",
+                             settings_find(&job->settings, "signal") ? "signal" : "kspace"));
 }
 
 bool merge_parts(const char *const *paths, size_t count, const Job *flags, Facts *facts,

@@ -1,9 +1,11 @@
 #include "batch/task.h"
 
+#include "analysis/flip.h"
 #include "batch/checkpoint.h"
 #include "batch/key.h"
 #include "batch/part.h"
 #include "batch/verify.h"
+#include "job/measurement.h"
 #include "job/outputs.h"
 #include "job/run.h"
 #include "system/clock.h"
@@ -120,10 +122,11 @@ static void *write_result(void *argument)
     Entry *entry = task->entry;
     const char *folder = task->batch->ledger.path;
     bool ok = run_measure(&task->run, &task->result, report) &&
+              outputs_title(&task->batch->ledger.entries, entry, &task->placed, report) &&
               outputs_write(&task->placed, &task->result, report);
     if (ok) {
         record_begin(entry, "done");
-        facts_merge(&entry->record, "", &task->result.details);
+        record_add_details(entry, &task->result.details);
         ok = outputs_note(folder, &task->placed, entry, report);
         note_ending(task);
     }
@@ -228,6 +231,26 @@ static void task_free(Task *task)
     task->entry = NULL;
 }
 
+/* Gives the record of an earlier blochcl the figures of its waveform, and says whether it did. */
+static bool complete_record(Task *task)
+{
+    Entry *entry = task->entry;
+    if (facts_find(&entry->record, "waveform.duration")) {
+        return false;
+    }
+    const double peak = fact_value(&entry->record, "metrics.lowest_peak_b1");
+    Report quiet = {0};
+    UnitContext units;
+    Waveform waveform = {0};
+    const bool ok = resolve_units(&entry->job.settings, &units, &quiet) &&
+                    resolve_waveform(&entry->job, units, peak > 0, &waveform, &quiet);
+    if (ok) {
+        note_waveform(&waveform, peak > 0 ? peak / peak_b1(&waveform) : 1, &entry->record);
+    }
+    waveform_free(&waveform);
+    return ok;
+}
+
 bool task_start(Task *task, Batch *batch, Entry *entry, bool insist)
 {
     task_init(task, batch, entry);
@@ -248,7 +271,7 @@ bool task_start(Task *task, Batch *batch, Entry *entry, bool insist)
     record_adopt(entry, &task->stored);
     if (task_is_finished(task)) {
         task->outcome = OUTCOME_SKIPPED;
-        if (!record_is(&task->stored, "done")) {
+        if (complete_record(task) || !record_is(&task->stored, "done")) {
             write_record(task, &(Report){0});
         }
         checkpoint_remove(ledger_stem(batch->ledger.path, entry).text);

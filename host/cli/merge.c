@@ -35,12 +35,16 @@ const Command merge_command = {
         "  blochcl merge m.npy.*.part -o m.h5 -o m.png\n"
         "  blochcl merge results\n"
         "  blochcl merge from-node1 from-node2 -o results\n",
-    .options = (const blochcl_option[]){{"output", "FILE",
-                                         "Write the result or a figure; for folders, the folder",
-                                         "", BLOCHCL_OPTION_VALUE, true},
-                                        VALUE_OPTION("signal", "FILE", "Write the summed signal"),
-                                        JSON_OPTION,
-                                        {0}},
+    .options =
+        (const blochcl_option[]){{"output", "FILE",
+                                  "Write the result or a figure; for folders, the folder", "",
+                                  BLOCHCL_OPTION_VALUE, true},
+                                 VALUE_OPTION("signal", "FILE", "Write the summed signal"),
+                                 VALUE_OPTION("kspace", "FILE", "Write its k-space coordinates"),
+                                 VALUE_OPTION("flip-map", "FILE", "Write each voxel's flip angle"),
+                                 VALUE_OPTION("metrics", "FILE", "Write the metrics of each case"),
+                                 JSON_OPTION,
+                                 {0}},
     .groups = (const char *const[]){BLOCHCL_GROUP_FIGURE, NULL},
     .least_inputs = 1,
     .most_inputs = SIZE_MAX,

@@ -70,8 +70,11 @@ static blochcl_status plot_saved(const Arguments *arguments, blochcl_report *rep
         blochcl_job_load(style, arguments->inputs[0], &ignored);
     }
     for (size_t i = 0; !failed && i < arguments->output_count; i++) {
-        failed = (signal ? blochcl_result_save_signal
-                         : blochcl_result_save)(result, arguments->outputs[i], style, report);
+        const char *path = arguments->outputs[i];
+        failed =
+            signal || arguments_get(arguments, "metrics")
+                ? blochcl_result_save_as(result, signal ? "signal" : "metrics", path, style, report)
+                : blochcl_result_save(result, path, style, report);
     }
     blochcl_result_free(result);
     blochcl_job_free(style);
@@ -97,6 +100,24 @@ static blochcl_status run_panel(const Arguments *arguments, blochcl_simulator *s
     return failed ? report->status : BLOCHCL_OK;
 }
 
+/* Each input's own title, or its file's name, or its path: the first that tells all apart. */
+static void choose_titles(const Arguments *arguments, blochcl_job *const *jobs, const char **titles)
+{
+    bool repeats = true;
+    for (int choice = 0; repeats && choice < 3; choice++) {
+        repeats = false;
+        for (size_t i = 0; i < arguments->input_count; i++) {
+            const char *own = choice == 0 && jobs[i] ? blochcl_job_get(jobs[i], "title") : NULL;
+            titles[i] = own          ? own
+                        : choice < 2 ? path_name(arguments->inputs[i])
+                                     : arguments->inputs[i];
+            for (size_t j = 0; j < i; j++) {
+                repeats = repeats || strcmp(titles[i], titles[j]) == 0;
+            }
+        }
+    }
+}
+
 static blochcl_status plot_side_by_side(const Arguments *arguments, blochcl_report *report)
 {
     blochcl_simulator *simulator = NULL;
@@ -116,9 +137,15 @@ static blochcl_status plot_side_by_side(const Arguments *arguments, blochcl_repo
         failed = is_saved_result(arguments, input, false)
                      ? blochcl_result_load(input, &results[i], report)
                      : run_panel(arguments, simulator, input, &jobs[i], &results[i], report);
-        const char *title = jobs[i] ? blochcl_job_get(jobs[i], "title") : NULL;
-        titles[i] = title ? title : path_name(input);
+        if (!failed && !jobs[i] && blochcl_result_job(results[i])) {
+            blochcl_report ignored = {0};
+            failed = blochcl_job_create(&jobs[i], report);
+            if (!failed) {
+                blochcl_job_load(jobs[i], input, &ignored);
+            }
+        }
     }
+    choose_titles(arguments, jobs, titles);
     for (size_t i = 0; !failed && i < arguments->output_count; i++) {
         failed = blochcl_results_plot((const blochcl_result *const *)results, titles,
                                       arguments->input_count, arguments->outputs[i], style, report);
@@ -145,14 +172,17 @@ static blochcl_status plot(const Arguments *arguments, blochcl_report *report)
     }
     const bool of_waveform = arguments_get(arguments, "kspace");
     const bool of_signal = arguments_get(arguments, "signal");
-    if (of_waveform + of_signal + (arguments->input_count > 1) > 1) {
-        return refuse(report, "--kspace, --signal and several inputs each make their own figure; "
-                              "ask for one at a time");
+    const bool of_metrics = arguments_get(arguments, "metrics");
+    if (of_waveform + of_signal + of_metrics + (arguments->input_count > 1) > 1) {
+        return refuse(
+            report, "--kspace, --signal, --metrics and several inputs each make their own figure; "
+                    "ask for one at a time");
     }
     if (arguments->input_count > 1) {
         return plot_side_by_side(arguments, report);
     }
-    return of_signal || (!of_waveform && is_saved_result(arguments, arguments->inputs[0], true))
+    return of_signal || of_metrics ||
+                   (!of_waveform && is_saved_result(arguments, arguments->inputs[0], true))
                ? plot_saved(arguments, report)
                : plot_waveform(arguments, report);
 }
@@ -172,10 +202,13 @@ const Command plot_command = {
                "  blochcl plot m.h5 --scale db -o m.pdf\n"
                "  blochcl plot sinc.csv slr.csv --z=-10..10mm/201 -o both.png\n",
     .options =
-        (const blochcl_option[]){OUTPUT_OPTION("The figure: .png .svg .pdf", true),
-                                 SWITCH_OPTION("kspace", "Draw the path through k-space"),
-                                 SWITCH_OPTION("signal", "Draw the signal of a saved result"),
-                                 {0}},
+        (const blochcl_option[]){
+            OUTPUT_OPTION("The figure: .png .svg .pdf", true),
+            SWITCH_OPTION("kspace", "Draw the path through k-space"),
+            SWITCH_OPTION("signal", "Draw the signal of a saved result"),
+            SWITCH_OPTION("metrics",
+                          "Draw a saved result's metrics over its B1 scale, df and the like"),
+            {0}},
     .groups = (const char *const[]){RUN_GROUPS, NULL},
     .least_inputs = 1,
     .most_inputs = MAX_PANELS,

@@ -1,5 +1,6 @@
 #include "formats/result_files.h"
 
+#include "formats/array/bart.h"
 #include "formats/array/container.h"
 #include "formats/array/npy.h"
 #include "formats/result/csv.h"
@@ -81,10 +82,10 @@ bool signal_file_check(const char *path, Report *report)
 {
     const Container *container = container_for(path);
     if (!container || is_only_input(container) || container == &nifti_container) {
-        return is_csv(path) ||
+        return is_csv(path) || is_bart_file(path) ||
                fail_input(
                    report,
-                   "%s: a signal is saved as .npy, .csv, .npz, .h5 or .mat; use one of these",
+                   "%s: a signal is saved as .npy, .csv, .npz, .h5, .mat or .cfl; use one of these",
                    path);
     }
     return container_is_built(container, path, report);
@@ -98,6 +99,10 @@ bool signal_save(const char *path, const Result *result, Report *report)
     if (result->signal_time.length == 0) {
         return fail_input(report, "%s: there is no signal; give the waveform ADC samples", path);
     }
+    if (is_bart_file(path)) {
+        return bart_write(path, 1, result->signal_time.length, (const double *)result->signal, true,
+                          report);
+    }
     if (!*result->signal_time.name && !is_csv(path) && container_for(path) != &npy_container) {
         return fail_input(report, "%s: needs the signal's times, and a .npy held none; write .csv",
                           path);
@@ -105,6 +110,59 @@ bool signal_save(const char *path, const Result *result, Report *report)
     const Variable signal = signal_variable(result);
     return is_csv(path) ? csv_save_signal(path, result, report)
                         : save(path, result, &signal, record_signal, report);
+}
+
+bool kspace_save(const char *path, const Result *result, Report *report)
+{
+    const size_t count = result->signal_time.length;
+    if (!result->signal_k) {
+        return fail_input(
+            report, "%s: the result has no k-space coordinates; run it again with --kspace", path);
+    }
+    if (is_bart_file(path)) {
+        return bart_write(path, 3, count, result->signal_k, false, report);
+    }
+    if (is_csv(path)) {
+        return csv_save_kspace(path, result, report);
+    }
+    const Variable k = {.array = {.name = "signal_k", .rank = 2, .shape = {count, 3}},
+                        .store.memory = result->signal_k};
+    return container_for(path) == &npy_container ? save(path, result, &k, record_signal, report)
+                                                 : signal_save(path, result, report);
+}
+
+/* It borrows everything. */
+static Result grid_only(const Result *result)
+{
+    Result grid = *result;
+    grid.time.length = grid.signal_time.length = 0;
+    return grid;
+}
+
+bool flip_map_file_check(const char *path, const Result *result, Report *report)
+{
+    const Result grid = grid_only(result);
+    return result_file_check(path, &grid, report);
+}
+
+bool flip_map_save(const char *path, const Result *result, const Store *flips, Report *report)
+{
+    const Result grid = grid_only(result);
+    if (!result_file_check(path, &grid, report)) {
+        return false;
+    }
+    if (is_csv(path)) {
+        return csv_save_flip_map(path, &grid, flips, report);
+    }
+    if (container_for(path) == &nifti_container) {
+        return image_save_flip_map(path, &grid, flips, report);
+    }
+    Variable map = {.array = {.name = "flip", .unit = "rad", .rank = grid.grid.rank},
+                    .store = *flips};
+    for (size_t a = 0; a < grid.grid.rank; a++) {
+        map.array.shape[a] = grid.grid.axes[a].length;
+    }
+    return save(path, &grid, &map, record_flip_map, report);
 }
 
 static bool count_skipped(void *user, size_t first, size_t count, const double *values,

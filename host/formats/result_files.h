@@ -21,6 +21,13 @@ bool result_file_recognised(const char *path);
 bool signal_file_check(const char *path, Report *report);
 bool signal_save(const char *path, const Result *result, Report *report);
 
+/* The signal's coordinates, in any format of a signal: with the signal, but in .npy and .cfl. */
+bool kspace_save(const char *path, const Result *result, Report *report);
+
+/* In any format of a result; `flips` holds one angle for each voxel. */
+bool flip_map_file_check(const char *path, const Result *result, Report *report);
+bool flip_map_save(const char *path, const Result *result, const Store *flips, Report *report);
+
 /* Whether the file holds only a signal. A complex vector in a .npy could also be a pulse. */
 bool signal_file_recognised(const char *path, bool also_bare);
 

@@ -3,6 +3,7 @@
 
 #include "job/checksums.h"
 #include "job/options.h"
+#include "job/output_kinds.h"
 #include "model/memory.h"
 #include "model/text.h"
 #include "system/files.h"
@@ -94,7 +95,7 @@ bool job_to_yaml(const Job *job, char **yaml, Report *report)
                         "      ", folder, report);
     }
     append_settings(&text, &job->settings, job_options(), "", folder, report);
-    if (settings_find(&job->settings, "signal") && !settings_find(&job->settings, "keep-signal")) {
+    if (writes_signal(&job->settings) && !settings_find(&job->settings, "keep-signal")) {
         text_append(&text, "keep-signal: \"true\"\n");
     }
     checksums_append(&text, job, folder);

@@ -1,6 +1,8 @@
 #include "job/measurement.h"
 
 #include "analysis/analysis.h"
+#include "analysis/flip.h"
+#include "analysis/named.h"
 #include "formats/array_files.h"
 #include "job/options.h"
 #include "job/run.h"
@@ -51,6 +53,14 @@ static bool add_metrics(Facts *metrics, Result *result, Report *report)
     return facts_complete(&result->details, report);
 }
 
+void note_waveform(const Waveform *waveform, double factor, Facts *details)
+{
+    facts_number(details, "waveform.duration", NULL, waveform_duration(waveform), MILLISECONDS);
+    facts_number(details, "waveform.peak_b1", NULL, factor * peak_b1(waveform), (Unit){"uT", 1e-6});
+    facts_number(details, "waveform.energy", NULL, factor * factor * rf_energy(waveform),
+                 (Unit){"uT^2*ms", 1e-15});
+}
+
 bool run_measure_rf(const Run *run, Result *result, Report *report)
 {
     const SarModel *sar = &run->sar;
@@ -62,6 +72,7 @@ bool run_measure_rf(const Run *run, Result *result, Report *report)
                     "so add a delay to it for a longer TR",
                     settings_find(&run->job->settings, "tr")->place, duration * 1e3);
     }
+    note_waveform(&run->waveform, 1, &result->details);
     Facts metrics = {0};
     if (run->waveform.channels > 1 || sar->local.count || sar->global.count || sar->tr > 0) {
         describe_power(&run->waveform, sar, &metrics);

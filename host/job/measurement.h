@@ -8,6 +8,9 @@
 bool resolve_sar(const Settings *settings, const Waveform *waveform, SarModel *model,
                  Report *report);
 
+/* Adds "waveform.duration", "waveform.peak_b1" and "waveform.energy", for the RF times `factor`. */
+void note_waveform(const Waveform *waveform, double factor, Facts *details);
+
 /* The two halves of run_measure. A shard does the first, and the merge the second. */
 bool run_measure_rf(const Run *run, Result *result, Report *report);
 bool run_measure_values(const Run *run, Result *result, Report *report);

@@ -1,7 +1,7 @@
 #include "job/outputs.h"
 
-#include "formats/result_files.h"
 #include "job/options.h"
+#include "job/output_kinds.h"
 #include "model/memory.h"
 #include "model/text.h"
 #include "plot/plot.h"
@@ -80,26 +80,9 @@ bool outputs_check_paths(const Job *job, const char *const *paths, size_t count,
     return true;
 }
 
-static bool is_signal(const Setting *setting)
-{
-    return strcmp(setting->name, "signal") == 0;
-}
-
 bool is_output(const Setting *setting)
 {
-    return strcmp(setting->name, "output") == 0 || is_signal(setting);
-}
-
-static bool check_format(const Setting *output, const Result *result, const Settings *style,
-                         Report *report)
-{
-    const char *path = output->value;
-    if (is_signal(output)) {
-        return plot_is_figure(path) ? plot_signal_check(path, style, report)
-                                    : signal_file_check(path, report);
-    }
-    return plot_is_figure(path) ? plot_result_check(path, result, style, report)
-                                : result_file_check(path, result, report);
+    return output_kind_named(setting->name) != NULL;
 }
 
 bool outputs_check_formats(const Job *job, const Result *result, Report *report)
@@ -108,7 +91,8 @@ bool outputs_check_formats(const Job *job, const Result *result, Report *report)
     bool ok = true;
     for (size_t i = 0; ok && i < settings->count; i++) {
         ok = !is_output(&settings->items[i]) ||
-             check_format(&settings->items[i], result, settings, report);
+             output_kind_named(settings->items[i].name)
+                 ->check(settings->items[i].value, result, settings, report);
     }
     return ok;
 }
@@ -136,23 +120,14 @@ bool outputs_check(const Job *job, const Result *result, Report *report)
     return ok;
 }
 
-bool output_save(const char *path, bool of_signal, const Result *result, const Settings *style,
-                 Report *report)
-{
-    if (plot_is_figure(path)) {
-        return (of_signal ? plot_signal : plot_result)(path, result, style, report);
-    }
-    return (of_signal ? signal_save : result_save)(path, result, report);
-}
-
 bool outputs_write(const Job *job, const Result *result, Report *report)
 {
     Report failure = {0};
     for (size_t i = 0; i < job->settings.count; i++) {
         const Setting *setting = &job->settings.items[i];
-        if (!is_output(setting) ||
-            (report_progress(report, 1) &&
-             output_save(setting->value, is_signal(setting), result, &job->settings, report))) {
+        if (!is_output(setting) || (report_progress(report, 1) &&
+                                    output_kind_named(setting->name)
+                                        ->save(setting->value, result, &job->settings, report))) {
             continue;
         }
         if (report->status == BLOCHCL_CANCELLED) {

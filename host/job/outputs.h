@@ -1,4 +1,4 @@
-/* The files that a job writes: its "output"s and its "signal". */
+/* The files that a job writes. */
 #ifndef BLOCHCL_JOB_OUTPUTS_H
 #define BLOCHCL_JOB_OUTPUTS_H
 
@@ -18,9 +18,5 @@ bool outputs_check(const Job *job, const Result *result, Report *report);
 
 /* One that fails does not keep the others from being written. */
 bool outputs_write(const Job *job, const Result *result, Report *report);
-
-/* A data file or a figure, by the extension. */
-bool output_save(const char *path, bool of_signal, const Result *result, const Settings *style,
-                 Report *report);
 
 #endif

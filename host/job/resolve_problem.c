@@ -4,6 +4,7 @@
 #include "engine/repetition.h"
 #include "engine/spread.h"
 #include "job/options.h"
+#include "job/output_kinds.h"
 #include "model/memory.h"
 #include "model/number.h"
 
@@ -114,7 +115,7 @@ static bool read_signal(const Settings *settings, UnitContext units, Problem *pr
                           settings_find(settings, "noise")->place);
     }
     problem->seed = seed;
-    problem->signal = problem->signal || settings_find(settings, "signal");
+    problem->signal = problem->signal || writes_signal(settings);
     if (!problem->signal) {
         warn_ineffective(settings, "noise", "without --signal", report);
         problem->noise = 0;

@@ -1,6 +1,7 @@
 #include "job/run.h"
 
 #include "analysis/analysis.h"
+#include "analysis/kspace.h"
 #include "formats/result_files.h"
 #include "job/options.h"
 #include "job/outputs.h"
@@ -11,6 +12,7 @@
 bool run_describe(const Run *run, Result *result, Report *report)
 {
     if (!engine_describe(&run->problem, result, report) ||
+        !describe_signal_kspace(&run->problem, result, report) ||
         !job_to_yaml(run->job, &result->job, report)) {
         return false;
     }

@@ -13,6 +13,7 @@ enum {
     COLOUR_RULE = 0xE4E4E4,
     COLOUR_SKIPPED = 0x9A9A9A,
     COLOUR_IDLE = 0xB4B4B4, /* a path with nothing played on it */
+    COLOUR_WORST = 0xE0202A,
     COLOUR_ADC = 0xFDE9BF
 };
 

@@ -110,6 +110,18 @@ static void draw_dots(const Pen *pen, const Line *line)
     }
 }
 
+/* On a white rim, to show against any colour of an image. */
+static void draw_ring(const Canvas *canvas, Point at, Colour colour)
+{
+    for (int layer = 0; layer < 2; layer++) {
+        canvas_colour(canvas, layer ? colour : COLOUR_PAPER);
+        cairo_set_line_width(canvas->cairo, layer ? 1.2 : 2.2);
+        cairo_new_sub_path(canvas->cairo);
+        cairo_arc(canvas->cairo, at.x, at.y, 4, 0, TWO_PI);
+        cairo_stroke(canvas->cairo);
+    }
+}
+
 static void draw_bands(const Pen *pen, const Line *line)
 {
     for (size_t i = 0; i + 1 < line->count; i += 2) {
@@ -138,6 +150,10 @@ static void draw_line(const Pen *pen, const Line *line)
     const bool only_dots = line->style == STYLE_DOTS || line->style == STYLE_SPECKS;
     if (line->style == STYLE_BANDS) {
         draw_bands(pen, line);
+    } else if (line->style == STYLE_RINGS) {
+        for (size_t i = 0; i < line->count; i++) {
+            draw_ring(pen->canvas, on_page(pen, line->points[i]), line->colour);
+        }
     } else if (line->shades) {
         draw_shaded(pen, line);
     } else if (!only_dots) {
@@ -167,7 +183,9 @@ void draw_lines(const Canvas *canvas, const Panel *panel, Box box)
 void draw_key(const Canvas *canvas, const Line *line, Box box)
 {
     canvas_colour(canvas, line->colour);
-    if (line->style == STYLE_DOTS || line->style == STYLE_SPECKS) {
+    if (line->style == STYLE_RINGS) {
+        draw_ring(canvas, (Point){box.x + box.width / 2, box.y + box.height / 2}, line->colour);
+    } else if (line->style == STYLE_DOTS || line->style == STYLE_SPECKS) {
         cairo_arc(canvas->cairo, box.x + box.width / 2, box.y + box.height / 2, 2, 0, TWO_PI);
     } else {
         const double height = line->style == STYLE_BANDS ? box.height : 1.3 * line_width(line);

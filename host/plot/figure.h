@@ -28,6 +28,7 @@ typedef enum {
     STYLE_FILLED, /* down to y = 0 */
     STYLE_MARKED, /* a line through dots */
     STYLE_DOTS,
+    STYLE_RINGS,  /* around points that stand out */
     STYLE_SPECKS, /* small dots */
     STYLE_BANDS   /* the panel's whole height, between the x of each pair of points */
 } Style;

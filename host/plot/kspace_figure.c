@@ -1,8 +1,8 @@
 /* The k-space path in each plane that it spans, above its components over time. */
+#include "analysis/kspace.h"
 #include "model/memory.h"
 #include "model/number.h"
 #include "plot/envelope.h"
-#include "plot/kspace.h"
 #include "plot/plot.h"
 #include "plot/waveform_panels.h"
 
@@ -23,7 +23,7 @@ typedef struct {
     bool readout;
     Scale path[3], sampled[3]; /* the range of all of k, and at the ADC samples */
     double peak_b1;
-} Survey;
+} PathExtent;
 
 typedef struct {
     const Panel *panel;
@@ -33,21 +33,24 @@ typedef struct {
     bool lifted;
     double b1; /* the greatest since the last point */
     bool crossed[MESH][MESH], dotted[MESH][MESH];
-} Tracing;
+} PlaneCurve;
 
-static void walk(const Survey *survey, StepVisitor *visit, void *context)
+static bool trace(const PathExtent *extent, KspaceVisitor *visit, void *context, Report *report)
 {
-    (survey->readout ? walk_readout : walk_excitation)(survey->waveform, survey->gamma, visit,
-                                                       context);
+    if (extent->readout) {
+        return trace_readout_kspace(extent->waveform, extent->gamma, visit, context, report);
+    }
+    trace_excitation_kspace(extent->waveform, extent->gamma, visit, context);
+    return true;
 }
 
-static void survey_step(void *context, const Step *step)
+static void extend_to(void *context, const KspacePoint *step)
 {
-    Survey *survey = context;
-    survey->peak_b1 = fmax(survey->peak_b1, step->b1);
+    PathExtent *extent = context;
+    extent->peak_b1 = fmax(extent->peak_b1, step->b1);
     for (size_t a = 0; a < 3; a++) {
-        scale_cover(&survey->path[a], step->k[a]);
-        scale_cover(&survey->sampled[a], step->adc ? step->k[a] : NAN);
+        scale_cover(&extent->path[a], step->k[a]);
+        scale_cover(&extent->sampled[a], step->adc ? step->k[a] : NAN);
     }
 }
 
@@ -66,14 +69,13 @@ static bool claim(bool cells[MESH][MESH], double x, double y)
     return cells[(size_t)y][(size_t)x] = true;
 }
 
-static bool claim_stretch(Tracing *tracing, Point from, Point to)
+static bool claim_stretch(PlaneCurve *curve, Point from, Point to)
 {
     const size_t steps = (size_t)fmin(hypot(to.x - from.x, to.y - from.y) + 1, 20 * MESH);
     bool fresh = false;
     for (size_t i = 1; i <= steps; i++) {
         const double t = (double)i / (double)steps;
-        fresh |=
-            claim(tracing->crossed, from.x + t * (to.x - from.x), from.y + t * (to.y - from.y));
+        fresh |= claim(curve->crossed, from.x + t * (to.x - from.x), from.y + t * (to.y - from.y));
     }
     return fresh;
 }
@@ -88,35 +90,35 @@ static void add_point(Line *line, Point point, double b1)
     }
 }
 
-static void trace_step(void *context, const Step *step)
+static void trace_step(void *context, const KspacePoint *step)
 {
-    Tracing *tracing = context;
-    const Point point = {step->k[tracing->axes[0]], step->k[tracing->axes[1]]};
-    const Point to = on_mesh(tracing->panel, point);
-    if (step->adc && claim(tracing->dotted, to.x / DOT_CELLS, to.y / DOT_CELLS)) {
-        add_point(tracing->dots, point, 0);
+    PlaneCurve *curve = context;
+    const Point point = {step->k[curve->axes[0]], step->k[curve->axes[1]]};
+    const Point to = on_mesh(curve->panel, point);
+    if (step->adc && claim(curve->dotted, to.x / DOT_CELLS, to.y / DOT_CELLS)) {
+        add_point(curve->dots, point, 0);
     }
     if (step->jump) {
-        tracing->pen = point;
-        tracing->lifted = true;
+        curve->pen = point;
+        curve->lifted = true;
         return;
     }
-    tracing->b1 = fmax(tracing->b1, step->b1);
-    const Point from = on_mesh(tracing->panel, tracing->pen);
+    curve->b1 = fmax(curve->b1, step->b1);
+    const Point from = on_mesh(curve->panel, curve->pen);
     if (fabs(to.x - from.x) < 0.5 && fabs(to.y - from.y) < 0.5) {
         return;
     }
-    const bool drawn = claim_stretch(tracing, from, to) || tracing->path->count < PLENTY;
-    if (drawn && tracing->lifted) {
-        add_point(tracing->path, (Point){0, NAN}, 0);
-        add_point(tracing->path, tracing->pen, tracing->b1);
+    const bool drawn = claim_stretch(curve, from, to) || curve->path->count < PLENTY;
+    if (drawn && curve->lifted) {
+        add_point(curve->path, (Point){0, NAN}, 0);
+        add_point(curve->path, curve->pen, curve->b1);
     }
     if (drawn) {
-        add_point(tracing->path, point, tracing->b1);
+        add_point(curve->path, point, curve->b1);
     }
-    tracing->pen = point;
-    tracing->lifted = !drawn;
-    tracing->b1 = 0;
+    curve->pen = point;
+    curve->lifted = !drawn;
+    curve->b1 = 0;
 }
 
 static double span_of(const Scale *scale)
@@ -124,8 +126,8 @@ static double span_of(const Scale *scale)
     return scale->high - scale->low;
 }
 
-static Panel *plane_panel(Figure *figure, const Survey *survey, const Scale *ranges, size_t across,
-                          size_t up)
+static Panel *plane_panel(Figure *figure, const PathExtent *extent, const Scale *ranges,
+                          size_t across, size_t up)
 {
     Panel *panel = figure_allocate(figure, 1, sizeof(Panel));
     if (!panel) {
@@ -141,31 +143,30 @@ static Panel *plane_panel(Figure *figure, const Survey *survey, const Scale *ran
         scale_pad(shape > 1 ? &panel->x : &panel->y, (fmax(shape, 1 / shape) - 1) / 2);
     }
     panel->colour =
-        (Scale){.high = survey->peak_b1 * 1e6, .name = {"|B" SUB("1") "|"}, .unit = {"µT"}};
+        (Scale){.high = extent->peak_b1 * 1e6, .name = {"|B" SUB("1") "|"}, .unit = {"µT"}};
 
     Line *path =
         panel_add_line(figure, panel, &(Line){.style = STYLE_THIN, .colour = COLOUR_IDLE}, MOST);
     Line *dots = panel_add_line(
         figure, panel, &(Line){.style = STYLE_SPECKS, .colour = colour_of_line(0, 1)}, MOST);
-    Tracing *tracing = figure_allocate(figure, 1, sizeof(Tracing));
-    if (!path || !dots || !tracing) {
+    PlaneCurve *curve = figure_allocate(figure, 1, sizeof(PlaneCurve));
+    if (!path || !dots || !curve) {
         return NULL;
     }
-    if (!survey->readout && survey->peak_b1 > 0) {
+    if (!extent->readout && extent->peak_b1 > 0) {
         path->shades = figure_allocate(figure, MOST, sizeof(double));
         if (!path->shades) {
             return NULL;
         }
-    } else if (!survey->readout) {
+    } else if (!extent->readout) {
         path->colour = dots->colour;
     }
-    tracing->panel = panel;
-    tracing->axes[0] = across;
-    tracing->axes[1] = up;
-    tracing->path = path;
-    tracing->dots = dots;
-    walk(survey, trace_step, tracing);
-    return panel;
+    curve->panel = panel;
+    curve->axes[0] = across;
+    curve->axes[1] = up;
+    curve->path = path;
+    curve->dots = dots;
+    return trace(extent, trace_step, curve, figure->report) ? panel : NULL;
 }
 
 /* The axes along which k moves, rounding errors aside. */
@@ -181,16 +182,16 @@ static size_t find_moving(const Scale *ranges, size_t *axes)
     return count;
 }
 
-static bool add_planes(Figure *figure, const Survey *survey)
+static bool add_planes(Figure *figure, const PathExtent *extent)
 {
     /* Spoilers reach far beyond the samples, which matter more. */
-    const Scale *ranges = survey->readout ? survey->sampled : survey->path;
+    const Scale *ranges = extent->readout ? extent->sampled : extent->path;
     size_t axes[3];
     const size_t moving = find_moving(ranges, axes);
     Row row = {0};
     for (size_t i = 0; i < moving; i++) {
         for (size_t j = i + 1; j < moving; j++) {
-            row.panels[row.count] = plane_panel(figure, survey, ranges, axes[i], axes[j]);
+            row.panels[row.count] = plane_panel(figure, extent, ranges, axes[i], axes[j]);
             if (!row.panels[row.count++]) {
                 return false;
             }
@@ -200,10 +201,10 @@ static bool add_planes(Figure *figure, const Survey *survey)
         return true;
     }
     figure->width = row.count == 1 ? 440 : 760;
-    if (survey->readout) {
+    if (extent->readout) {
         row.panels[0]->lines->name = label_plain("Path");
         row.panels[0]->lines->next->name = label_plain("ADC samples");
-    } else if (survey->peak_b1 > 0) {
+    } else if (extent->peak_b1 > 0) {
         row.panels[row.count - 1]->bar = BAR_LABELLED;
     }
     return figure_add_row(figure, &row);
@@ -213,26 +214,26 @@ typedef struct {
     Envelope *envelope;
     size_t axis;
     double per_second;
-} Course;
+} TimeCourse;
 
-static void follow_step(void *context, const Step *step)
+static void follow_step(void *context, const KspacePoint *step)
 {
-    const Course *course = context;
+    const TimeCourse *course = context;
     envelope_add(course->envelope, step->time * course->per_second, step->k[course->axis]);
 }
 
-static bool add_courses(Figure *figure, const Survey *survey, const size_t *axes, size_t count)
+static bool add_courses(Figure *figure, const PathExtent *extent, const size_t *axes, size_t count)
 {
-    Panel *panel = time_panel(figure, survey->waveform);
+    Panel *panel = time_panel(figure, extent->waveform);
     bool ok = panel != NULL;
     for (size_t i = 0; ok && i < count; i++) {
-        Course course = {envelope_create(&panel->x, figure->report), axes[i],
-                         panel->x.high / waveform_duration(survey->waveform)};
+        TimeCourse course = {envelope_create(&panel->x, figure->report), axes[i],
+                             panel->x.high / waveform_duration(extent->waveform)};
         if (!course.envelope) {
             return false;
         }
-        walk(survey, follow_step, &course);
-        ok = envelope_draw(course.envelope, figure, panel,
+        ok = trace(extent, follow_step, &course, figure->report) &&
+             envelope_draw(course.envelope, figure, panel,
                            &(Line){.style = count > 1 ? STYLE_THIN : STYLE_LINE,
                                    .colour = colour_of_line(axes[i], 3),
                                    .name = label_format("%s", k_names[axes[i]])});
@@ -241,7 +242,7 @@ static bool add_courses(Figure *figure, const Survey *survey, const size_t *axes
     if (!ok) {
         return false;
     }
-    panel->y = (Scale){.name = {"k"}, .unit = survey->path[0].unit};
+    panel->y = (Scale){.name = {"k"}, .unit = extent->path[0].unit};
     panel_cover_lines(panel);
     scale_pad(&panel->y, 0.08);
     if (figure->row_count && figure->rows[0].panels[0]->bar == BAR_LABELLED) {
@@ -250,25 +251,26 @@ static bool add_courses(Figure *figure, const Survey *survey, const size_t *axes
     return figure_add_stack(figure, &panel, 1, figure->row_count ? 90 : 150);
 }
 
-static void weigh_step(void *context, const Step *step)
+static void weigh_step(void *context, const KspacePoint *step)
 {
-    const Course *weighting = context;
+    const TimeCourse *weighting = context;
     if (step->b1 > 0) {
         envelope_add(weighting->envelope, step->k[weighting->axis], step->b1 * 1e6);
     }
 }
 
 /* A path along one axis has no plane to lie in, so |B1| is drawn over it. */
-static bool add_weighting(Figure *figure, const Survey *survey, size_t axis)
+static bool add_weighting(Figure *figure, const PathExtent *extent, size_t axis)
 {
     Panel *panel = figure_allocate(figure, 1, sizeof(Panel));
-    Envelope *envelope = panel ? envelope_create(&survey->path[axis], figure->report) : NULL;
+    Envelope *envelope = panel ? envelope_create(&extent->path[axis], figure->report) : NULL;
     if (!envelope) {
         return false;
     }
-    walk(survey, weigh_step, &(Course){.envelope = envelope, .axis = axis});
-    panel->x = survey->path[axis];
-    panel->y = (Scale){.high = survey->peak_b1 * 1e6, .name = {"|B" SUB("1") "|"}, .unit = {"µT"}};
+    trace_excitation_kspace(extent->waveform, extent->gamma, weigh_step,
+                            &(TimeCourse){.envelope = envelope, .axis = axis});
+    panel->x = extent->path[axis];
+    panel->y = (Scale){.high = extent->peak_b1 * 1e6, .name = {"|B" SUB("1") "|"}, .unit = {"µT"}};
     scale_pad(&panel->x, 0.01);
     scale_pad(&panel->y, 0.06);
     const bool ok = envelope_draw(envelope, figure, panel, &(Line){.colour = colour_of_line(3, 4)});
@@ -276,27 +278,41 @@ static bool add_weighting(Figure *figure, const Survey *survey, size_t axis)
     return ok && figure_add_stack(figure, &panel, 1, 150);
 }
 
+static bool refuse_no_gradient(const char *path, Report *report)
+{
+    return fail_input(report,
+                      "%s: the waveform has no gradient, and so no path in k-space; add one, "
+                      "as in --gz 10mT/m, or draw its sequence diagram",
+                      path);
+}
+
+bool plot_kspace_check(const char *path, const Waveform *waveform, Report *report)
+{
+    return figure_check_path(path, report) &&
+           (trace_is_present(waveform, TRACE_GX) || trace_is_present(waveform, TRACE_GY) ||
+            trace_is_present(waveform, TRACE_GZ) || refuse_no_gradient(path, report));
+}
+
 static bool build(Figure *figure, const Waveform *waveform, double gamma, const char *path)
 {
-    Survey survey = {waveform, gamma, .readout = waveform_adc_count(waveform) > 0};
+    PathExtent extent = {waveform, gamma, .readout = waveform_adc_count(waveform) > 0};
     for (size_t a = 0; a < 3; a++) {
-        survey.path[a] = survey.sampled[a] = (Scale){.low = INFINITY,
+        extent.path[a] = extent.sampled[a] = (Scale){.low = INFINITY,
                                                      .high = -INFINITY,
                                                      .name = label_format("%s", k_names[a]),
                                                      .unit = {"cycles/m"}};
     }
-    walk(&survey, survey_step, &survey);
-    size_t axes[3];
-    const size_t moving = find_moving(survey.path, axes);
-    if (moving == 0) {
-        return fail_input(figure->report,
-                          "%s: the waveform has no gradient, and so no path in k-space; add one, "
-                          "as in --gz 10mT/m, or draw its sequence diagram",
-                          path);
+    if (!trace(&extent, extend_to, &extent, figure->report)) {
+        return false;
     }
-    const bool weighted = moving == 1 && !survey.readout && survey.peak_b1 > 0;
-    return (weighted ? add_weighting(figure, &survey, axes[0]) : add_planes(figure, &survey)) &&
-           add_courses(figure, &survey, axes, moving);
+    size_t axes[3];
+    const size_t moving = find_moving(extent.path, axes);
+    if (moving == 0) {
+        return refuse_no_gradient(path, figure->report);
+    }
+    const bool weighted = moving == 1 && !extent.readout && extent.peak_b1 > 0;
+    return (weighted ? add_weighting(figure, &extent, axes[0]) : add_planes(figure, &extent)) &&
+           add_courses(figure, &extent, axes, moving);
 }
 
 bool plot_kspace(const char *path, const Waveform *waveform, double gamma, const Settings *settings,

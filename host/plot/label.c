@@ -67,6 +67,44 @@ Label label_format(const char *format, ...)
     return clean(text, true);
 }
 
+Label label_among(const char *const *titles, size_t count, size_t index)
+{
+    enum { LONG_TITLE = 28 };
+    const char *const separators = "/\\_ ,";
+    const char *own = titles[index];
+    const size_t length = strlen(own);
+    size_t start = length, tail = length, longest = 0, equals = 0;
+    for (size_t i = 0; i < count; i++) {
+        const size_t other = strlen(titles[i]), shorter = smaller_of(length, other);
+        size_t head = 0, end = 0;
+        while (head < shorter && own[head] == titles[i][head]) {
+            head++;
+        }
+        while (end < shorter && own[length - 1 - end] == titles[i][other - 1 - end]) {
+            end++;
+        }
+        start = smaller_of(start, head);
+        tail = smaller_of(tail, end);
+        longest = larger_of(longest, other);
+        equals += strcmp(own, titles[i]) == 0;
+    }
+    if (equals > 1) {
+        return label_format("%zu: %s", index + 1, label_plain(own).text);
+    }
+    while (start > 0 && !strchr(separators, own[start - 1])) {
+        start--;
+    }
+    while (tail > 0 && !strchr(separators, own[length - tail])) {
+        tail--;
+    }
+    if (count == 1 || longest <= LONG_TITLE || start + tail >= length) {
+        return label_plain(own);
+    }
+    char kept[sizeof(Label)];
+    snprintf(kept, sizeof kept, "%.*s", (int)(length - start - tail), own + start);
+    return label_format("%s%s%s", start ? "…" : "", label_plain(kept).text, tail ? "…" : "");
+}
+
 Label label_number(double value, int digits)
 {
     const NumberText size = number_format(fabs(value), digits);

@@ -21,6 +21,10 @@ Label label_plain(const char *text);
 /* As label_plain, but keeps subscripts: pass users' text through label_plain first. */
 Label label_format(const char *format, ...) PRINTF_LIKE(1);
 
+/* Title `index` of several that stand side by side. Long ones lose the start and the end that all
+ * share, since a panel would cut off what tells them apart; equal ones are numbered. */
+Label label_among(const char *const *titles, size_t count, size_t index);
+
 /* With a true minus sign, and ∞. */
 Label label_number(double value, int digits);
 

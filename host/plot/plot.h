@@ -17,6 +17,13 @@ bool plot_signal_check(const char *path, const Settings *settings, Report *repor
 bool plot_result(const char *path, const Result *result, const Settings *settings, Report *report);
 bool plot_signal(const char *path, const Result *result, const Settings *settings, Report *report);
 
+bool plot_metrics_check(const char *path, const Grid *grid, Report *report);
+bool plot_kspace_check(const char *path, const Waveform *waveform, Report *report);
+
+/* Each judged metric over the extra axes of `grid`, with its worst case. */
+bool plot_metrics(const char *path, const Grid *grid, const MetricTable *table,
+                  const Settings *settings, Report *report);
+
 /* Results on one grid, side by side under their titles. */
 bool plot_results(const char *path, const Result *const *results, const char *const *titles,
                   size_t count, const Settings *settings, Report *report);

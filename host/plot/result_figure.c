@@ -90,6 +90,11 @@ bool plot_results(const char *path, const Result *const *results, const char *co
     if (!choose_view(&sheet.view, path, results[0], SUBJECT_RESULT, settings, report)) {
         return false;
     }
+    for (size_t i = 1; i < count; i++) {
+        if (!view_check_flip(&sheet.view, results[i], report)) {
+            return fail_at(report, "%s", titles ? titles[i] : path);
+        }
+    }
     if (count * sheet.view.planes > MAX_PLANES) {
         return fail_input(report, "%s: a figure holds at most %d results and slices; draw fewer",
                           path, MAX_PLANES);

@@ -77,3 +77,30 @@ void ruler_divide(Ruler *ruler, size_t bins)
     }
     edges[ruler->cells] = ruler->scale.high + margin;
 }
+
+static Scale scale_of_cells(const Ruler *ruler)
+{
+    Scale scale = ruler->scale;
+    scale.low = ruler->edges[0];
+    scale.high = ruler->edges[ruler->cells];
+    return scale;
+}
+
+bool ruler_start_image(Figure *figure, const Ruler *across, const Ruler *up, Panel *panel)
+{
+    panel->x = scale_of_cells(across);
+    panel->y = scale_of_cells(up);
+    Image *image = &panel->image;
+    *image = (Image){across->cells, up->cells, figure_allocate(figure, 1, sizeof across->edges),
+                     figure_allocate(figure, 1, sizeof up->edges),
+                     figure_allocate(figure, across->cells * up->cells, sizeof(Cell))};
+    if (!image->x_edges || !image->y_edges || !image->cells) {
+        return false;
+    }
+    memcpy(image->x_edges, across->edges, sizeof across->edges);
+    memcpy(image->y_edges, up->edges, sizeof up->edges);
+    for (size_t i = 0; i < image->columns * image->rows; i++) {
+        image->cells[i] = (Cell){NAN, -1};
+    }
+    return true;
+}

@@ -24,6 +24,9 @@ void ruler_divide(Ruler *ruler, size_t bins);
 /* In the user's unit. */
 double ruler_place(const Ruler *ruler, size_t index);
 
+/* Gives a panel the scales of two divided rulers, and an image of skipped cells. */
+bool ruler_start_image(Figure *figure, const Ruler *across, const Ruler *up, Panel *panel);
+
 size_t ruler_cell(const Ruler *ruler, size_t index);
 
 #endif

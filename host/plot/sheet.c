@@ -9,7 +9,7 @@ enum { DECIBEL_RANGE = 80, LEAST_PHASE_SPAN = 10 };
 /* Values that are 0 or level but for rounding would otherwise be blown up into a pattern. */
 static void keep_noise_small(Scale *range, Kind kind, const View *view, double m0)
 {
-    if (view->subject == SUBJECT_DIFFERENCE || kind == KIND_PHASE) {
+    if (view->subject == SUBJECT_DIFFERENCE || kind == KIND_PHASE || kind == KIND_FLIP) {
         return;
     }
     const double full = kind == KIND_LONGITUDINAL || view->normalise == NORMALISE_NONE ? m0 : 1;
@@ -57,6 +57,11 @@ static void finish_range(Scale *range, Kind kind, const View *view)
     const double size = range->low <= range->high ? fmax(-range->low, range->high) : 0;
     if (kind == KIND_PHASE) {
         fit_phases(range, view);
+    } else if (kind == KIND_FLIP) {
+        /* A map of a few percent of spread needs its own range, unless that is only rounding. */
+        const bool is_fitted = range->low > 0.3 * size && range->low < (1 - ACCURACY) * size;
+        range->low = is_fitted ? range->low : 0;
+        range->high = size > 0.01 ? size : 90;
     } else if (kind == KIND_MAGNITUDE && view->decibels) {
         range->high = range->high > -300 ? 10 * ceil(range->high / 10 - 0.01) : 0;
         range->low = range->high - DECIBEL_RANGE;

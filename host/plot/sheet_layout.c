@@ -157,7 +157,7 @@ static bool add_comparison(Figure *figure, const Sheet *sheet, size_t first, Row
         if (sheet->view.image && i + 1 == row->count) {
             panel->bar = panel->image.cells ? BAR_LABELLED : BAR_GAP;
         }
-        const Label title = label_plain(sheet->titles[first + i]);
+        const Label title = label_among(sheet->titles, sheet->count, first + i);
         if (*panel->readout.text) {
             panel->title = label_format("%s: %s", title.text, panel->title.text);
         } else if (titled) {

@@ -1,5 +1,6 @@
 #include "plot/slice_panels.h"
 
+#include "analysis/flip_map.h"
 #include "model/memory.h"
 #include "model/number.h"
 #include "plot/envelope.h"
@@ -12,6 +13,7 @@ enum { MOST_CELLS = 4000000, MOST_MARKS = 25, MOST_LINES = MAX_SHOWN * MAX_SERIE
 
 typedef struct {
     const View *view;
+    const Result *result;
     Panel *panels;
     Ruler across, up;
 
@@ -61,11 +63,22 @@ static double peak_for(const Reading *reading, const Channel *channel, const dou
     return peak > reading->noise ? peak : reading->m0;
 }
 
+static double flip_in_degrees(const Reading *reading, const double *values)
+{
+    return 180 / PI *
+           (reading->result->quantity == QUANTITY_PROPAGATOR
+                ? 2 * atan2(magnitude(values + 2), magnitude(values))
+                : flip_of(reading->result, values));
+}
+
 /* How much a point deserves to be seen; NaN for a skipped voxel. */
 static double weight_of(const Reading *reading, const Channel *channel, const double *values,
                         const double *peaks)
 {
     const double *own = values + channel->component;
+    if (channel->kind == KIND_FLIP) {
+        return flip_in_degrees(reading, values);
+    }
     if (channel->kind == KIND_MAGNITUDE || channel->kind == KIND_PHASE) {
         const double size = magnitude(own);
         return channel->kind == KIND_PHASE && size < reading->noise
@@ -91,6 +104,8 @@ static double value_of(const Reading *reading, const Channel *channel, const dou
         const double degrees = atan2(own[1], own[0]) * 180 / PI;
         return degrees < -179.99 ? 180 : degrees;
     }
+    case KIND_FLIP:
+        return flip_in_degrees(reading, values);
     case KIND_TRANSVERSE:
         return *own / unit;
     default:
@@ -122,9 +137,10 @@ static Scale value_scale(const View *view, const Channel *channel)
                                         !relative ? ""
                                         : by_row  ? " / profile peak"
                                                   : " / peak"),
-                   .unit = label_plain(channel->kind == KIND_PHASE                         ? "deg"
-                                       : channel->kind == KIND_MAGNITUDE && view->decibels ? "dB"
-                                                                                           : "")};
+                   .unit =
+                       label_plain(channel->kind == KIND_PHASE || channel->kind == KIND_FLIP ? "deg"
+                                   : channel->kind == KIND_MAGNITUDE && view->decibels       ? "dB"
+                                                                                             : "")};
 }
 
 static void add_to_readouts(void *context, size_t across, size_t up, const double *values)
@@ -163,14 +179,6 @@ static void add_to_images(void *context, size_t across, size_t up, const double 
     }
 }
 
-static Scale scale_of_cells(const Ruler *ruler)
-{
-    Scale scale = ruler->scale;
-    scale.low = ruler->edges[0];
-    scale.high = ruler->edges[ruler->cells];
-    return scale;
-}
-
 static bool is_length(const Axis *axis)
 {
     const int param = param_find(axis->name);
@@ -182,30 +190,18 @@ static bool start_image(Figure *figure, const Reading *reading, const Channel *c
 {
     const Ruler *across = &reading->across;
     const Ruler *up = &reading->up;
-    panel->x = scale_of_cells(across);
-    panel->y = scale_of_cells(up);
+    if (!ruler_start_image(figure, across, up, panel)) {
+        return false;
+    }
     panel->colour = value_scale(reading->view, channel);
-    panel->map = channel->kind == KIND_MAGNITUDE ? MAP_SEQUENTIAL
-                 : channel->kind == KIND_PHASE   ? MAP_CYCLIC
-                                                 : MAP_DIVERGING;
+    panel->map = channel->kind == KIND_MAGNITUDE || channel->kind == KIND_FLIP ? MAP_SEQUENTIAL
+                 : channel->kind == KIND_PHASE                                 ? MAP_CYCLIC
+                                                                               : MAP_DIVERGING;
     const double shape = fabs((panel->y.high - panel->y.low) * up->axis->scale /
                               ((panel->x.high - panel->x.low) * across->axis->scale));
     const bool true_shape =
         is_length(across->axis) && is_length(up->axis) && shape > 0.33 && shape < 3.03;
     panel->aspect = true_shape ? shape : 1;
-
-    Image *image = &panel->image;
-    *image = (Image){across->cells, up->cells, figure_allocate(figure, 1, sizeof across->edges),
-                     figure_allocate(figure, 1, sizeof up->edges),
-                     figure_allocate(figure, across->cells * up->cells, sizeof(Cell))};
-    if (!image->x_edges || !image->y_edges || !image->cells) {
-        return false;
-    }
-    memcpy(image->x_edges, across->edges, sizeof across->edges);
-    memcpy(image->y_edges, up->edges, sizeof up->edges);
-    for (size_t i = 0; i < image->columns * image->rows; i++) {
-        image->cells[i] = (Cell){NAN, -1};
-    }
     return true;
 }
 
@@ -363,6 +359,7 @@ bool slice_fill_panels(Figure *figure, const Slice *slice, size_t slices, Panel 
     if (!reading) {
         return false;
     }
+    reading->result = slice->result;
     reading->panels = panels;
     prepare_reading(reading, slice, slices);
     const bool ok = slice_scan(slice, find_peaks, reading, figure->report) &&

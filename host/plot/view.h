@@ -12,7 +12,8 @@ typedef enum {
     KIND_PHASE,
     KIND_TRANSVERSE, /* one of such a pair */
     KIND_LONGITUDINAL,
-    KIND_DIFFERENCE
+    KIND_DIFFERENCE,
+    KIND_FLIP
 } Kind;
 
 /* What one panel shows. */
@@ -57,6 +58,9 @@ bool view_choose_axes(View *view, const Result *result, const Settings *settings
 /* Then sets the rest. */
 bool view_choose_panels(View *view, const Result *result, Subject subject, const Settings *settings,
                         Report *report);
+
+/* Refuses a result that has no flip angle, if the view shows one. */
+bool view_check_flip(const View *view, const Result *result, Report *report);
 
 /* The place among the result's values where a slice starts. */
 size_t view_plane_start(const View *view, size_t plane);

@@ -1,11 +1,13 @@
 #include "plot/view.h"
 
+#include "analysis/flip_map.h"
 #include "model/text.h"
 
 #include <string.h>
 #include <strings.h>
 
-/* Each table ends with an empty row. In the first two, the pair's own parts come last. */
+/* Each table ends with an empty row. In the first two, the pair's own parts follow the usual
+ * panels. */
 enum { MZ = 2, PARTS_OF_MAGNETIZATION = 3, PARTS_OF_SIGNAL = 2 };
 
 static const Channel magnetization[] = {{"mxy", "|M" SUB("xy") "|", 0, KIND_MAGNITUDE, true},
@@ -13,6 +15,7 @@ static const Channel magnetization[] = {{"mxy", "|M" SUB("xy") "|", 0, KIND_MAGN
                                         {"mz", "M" SUB("z"), 2, KIND_LONGITUDINAL, true},
                                         {"mx", "M" SUB("x"), 0, KIND_TRANSVERSE, false},
                                         {"my", "M" SUB("y"), 1, KIND_TRANSVERSE, false},
+                                        {"flip", "Flip", 0, KIND_FLIP, false},
                                         {0}};
 
 static const Channel signal_channels[] = {{"mxy", "|Signal|", 0, KIND_MAGNITUDE, true},
@@ -21,11 +24,10 @@ static const Channel signal_channels[] = {{"mxy", "|Signal|", 0, KIND_MAGNITUDE,
                                           {"my", "Imaginary", 1, KIND_TRANSVERSE, false},
                                           {0}};
 
-static const Channel propagator[] = {{"alpha", "|α|", 0, KIND_MAGNITUDE, true},
-                                     {"phase", "Phase of α", 0, KIND_PHASE, true},
-                                     {"beta", "|β|", 2, KIND_MAGNITUDE, true},
-                                     {"phase", "Phase of β", 2, KIND_PHASE, true},
-                                     {0}};
+static const Channel propagator[] = {
+    {"alpha", "|α|", 0, KIND_MAGNITUDE, true}, {"phase", "Phase of α", 0, KIND_PHASE, true},
+    {"beta", "|β|", 2, KIND_MAGNITUDE, true},  {"phase", "Phase of β", 2, KIND_PHASE, true},
+    {"flip", "Flip", 0, KIND_FLIP, false},     {0}};
 
 static const Channel magnetization_difference[] = {
     {"mx", "ΔM" SUB("x"), 0, KIND_DIFFERENCE, true},
@@ -68,8 +70,9 @@ static bool show_named(View *view, const Channel *table, const char *name, Repor
 {
     bool found = strcasecmp(name, "waveform") == 0;
     view->waveform = view->waveform || found;
-    /* One list serves all of a job's figures, and a signal has no Mz. */
-    found = found || (view->subject == SUBJECT_SIGNAL && strcasecmp(name, "mz") == 0);
+    /* One list serves all of a job's figures, and a signal has neither of these. */
+    found = found || (view->subject == SUBJECT_SIGNAL &&
+                      (strcasecmp(name, "mz") == 0 || strcasecmp(name, "flip") == 0));
     char known[200] = "waveform";
     for (const Channel *channel = table; channel->key; channel++) {
         if (strcasecmp(name, channel->key) == 0) {
@@ -123,6 +126,16 @@ static void show_usual(View *view, const Channel *table)
     }
 }
 
+bool view_check_flip(const View *view, const Result *result, Report *report)
+{
+    for (size_t c = 0; c < view->channel_count; c++) {
+        if (view->channels[c]->kind == KIND_FLIP) {
+            return flip_map_check(result, report);
+        }
+    }
+    return true;
+}
+
 bool view_choose_panels(View *view, const Result *result, Subject subject, const Settings *settings,
                         Report *report)
 {
@@ -145,7 +158,7 @@ bool view_choose_panels(View *view, const Result *result, Subject subject, const
         show_usual(view, table);
         return true;
     }
-    if (!show_listed(view, table, show->value, report)) {
+    if (!show_listed(view, table, show->value, report) || !view_check_flip(view, result, report)) {
         return fail_at(report, "%s", show->place);
     }
     if (subject == SUBJECT_SIGNAL && !view->channel_count) {

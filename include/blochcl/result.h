@@ -44,6 +44,21 @@ BLOCHCL_API blochcl_status blochcl_result_read(const blochcl_result *result, siz
 /* One complex value for each of the times, or NULL unless the job had "signal" or "keep-signal". */
 BLOCHCL_API const double *blochcl_result_signal(const blochcl_result *result, blochcl_axis *time);
 
+/* kx, ky and kz in cycles/m for each value of the signal, which is the sum of Mxy·exp(-i·2π·k·r).
+ * NULL without a signal, or if it came from a file that held no coordinates. */
+BLOCHCL_API const double *blochcl_result_kspace(const blochcl_result *result);
+
+/* Fills one flip angle in rad for each voxel, NaN for a skipped one. Refuses a result whose spins
+ * did not start along z. */
+BLOCHCL_API blochcl_status blochcl_result_flip_map(const blochcl_result *result, double *flips,
+                                                   blochcl_report *report);
+
+/* A column of the table of metrics over the extra axes, which come first: an SI value or NaN for
+ * each of the cases, under the key, label and unit of `heading`. NULL past the last column. Only a
+ * result that comes straight from a run with extra axes has any. */
+BLOCHCL_API const double *blochcl_result_case_metric(const blochcl_result *result, size_t index,
+                                                     const blochcl_fact **heading, size_t *cases);
+
 /* The details of the run, and its metrics under "metrics.". The result owns them. */
 BLOCHCL_API blochcl_facts *blochcl_result_facts(blochcl_result *result);
 
@@ -57,6 +72,11 @@ BLOCHCL_API blochcl_status blochcl_result_save(const blochcl_result *result, con
 BLOCHCL_API blochcl_status blochcl_result_save_signal(const blochcl_result *result,
                                                       const char *path, const blochcl_job *style,
                                                       blochcl_report *report);
+
+/* Writes what the job option "output", "signal", "kspace", "flip-map" or "metrics" would. */
+BLOCHCL_API blochcl_status blochcl_result_save_as(const blochcl_result *result, const char *option,
+                                                  const char *path, const blochcl_job *style,
+                                                  blochcl_report *report);
 
 /* Whether the extension is that of a figure. */
 BLOCHCL_API bool blochcl_is_figure(const char *path);

@@ -1,7 +1,7 @@
 #include "picture.h"
 
+#include "analysis/kspace.h"
 #include "model/number.h"
-#include "plot/kspace.h"
 
 static Waveform *const waveform = &result.waveform;
 
@@ -21,11 +21,11 @@ static void play_pulse(double degrees, double gz)
 }
 
 typedef struct {
-    Step steps[200];
+    KspacePoint steps[200];
     size_t count;
 } Trail;
 
-static void keep_step(void *context, const Step *step)
+static void keep_step(void *context, const KspacePoint *step)
 {
     Trail *trail = context;
     ck_assert_uint_lt(trail->count, COUNT_OF(trail->steps));
@@ -36,9 +36,9 @@ START_TEST(excitation_k_space_is_minus_the_remaining_area)
 {
     play((Sample){.dt = 1e-3, .gradient[0] = 5e-3, .slew[0] = 10}, 0, 1);
     Trail trail = {0};
-    walk_excitation(waveform, GAMMA_PROTON, keep_step, &trail);
+    trace_excitation_kspace(waveform, GAMMA_PROTON, keep_step, &trail);
     ck_assert_uint_gt(trail.count, 4);
-    for (const Step *step = trail.steps; step < trail.steps + trail.count; step++) {
+    for (const KspacePoint *step = trail.steps; step < trail.steps + trail.count; step++) {
         assert_near(step->k[0], -GAMMA_PROTON * 10 * (1e-6 - step->time * step->time) / 2, 1e-9);
     }
 }
@@ -52,8 +52,8 @@ START_TEST(a_spin_echo_returns_to_the_centre_of_k_space)
     play_pulse(180, 4e-3);
     play((Sample){.dt = 1e-3, .gradient[0] = 3e-3, .adc = true}, 0, 2);
     Trail trail = {0};
-    walk_readout(waveform, GAMMA_PROTON, keep_step, &trail);
-    const Step *echo = &trail.steps[trail.count - 2];
+    assert_ok(trace_readout_kspace(waveform, GAMMA_PROTON, keep_step, &trail, &report));
+    const KspacePoint *echo = &trail.steps[trail.count - 2];
     ck_assert(echo[0].adc && echo[1].adc && !echo[-1].adc);
     assert_near(fabs(echo->k[0]) + fabs(echo->k[1]) + fabs(echo->k[2]), 0, 1e-9);
     assert_near(echo[1].k[0], GAMMA_PROTON * 3e-6, 1e-9);

@@ -1,6 +1,7 @@
 #include "formats/result/csv.h"
 
 #include "formats/result/shape.h"
+#include "model/memory.h"
 #include "model/number.h"
 
 #include <errno.h>
@@ -30,19 +31,14 @@ static void put_plain(const char *text, FILE *file)
     }
 }
 
-static void put_heading(const Axis *axis, size_t position, FILE *file)
+static void put_heading(const char *name, const char *unit, FILE *file)
 {
-    if (*axis->name) {
-        put_plain(axis->name, file);
-    } else {
-        fprintf(file, NAMELESS_AXIS "%zu", position + 1);
-    }
-    if (*axis->unit) {
+    put_plain(name, file);
+    if (*unit) {
         fputs(" [", file);
-        put_plain(axis->unit, file);
+        put_plain(unit, file);
         fputc(']', file);
     }
-    fputc(',', file);
 }
 
 static void set_index(Writer *writer, size_t a, size_t index)
@@ -59,7 +55,7 @@ static bool put_rows(void *user, size_t first, size_t count, const double *value
     const size_t axes = writer->shape.rank - 1;
     const size_t columns = writer->shape.lengths[axes];
     for (const double *row = values; row < values + count; row += columns) {
-        char line[(MAX_RANK + 4) * sizeof(NumberText)];
+        char line[(MAX_RANK + 5) * sizeof(NumberText)];
         char *end = line;
         for (size_t a = 0; a < axes; a++) {
             end = stpcpy(stpcpy(end, writer->labels[a].text), ",");
@@ -91,7 +87,11 @@ static bool save(const char *path, const ResultShape *shape, const char *compone
     const size_t columns = shape->lengths[shape->rank - 1];
     size_t count = columns;
     for (size_t a = 0; a + 1 < shape->rank; a++) {
-        put_heading(shape->axes[a], a, writer.output.file);
+        if (!*shape->axes[a]->name) {
+            fprintf(writer.output.file, NAMELESS_AXIS "%zu", a + 1);
+        }
+        put_heading(shape->axes[a]->name, shape->axes[a]->unit, writer.output.file);
+        fputc(',', writer.output.file);
         set_index(&writer, a, 0);
         count *= shape->lengths[a];
     }
@@ -113,4 +113,49 @@ bool csv_save_signal(const char *path, const Result *result, Report *report)
     const ResultShape shape = {2, {result->signal_time.length, 2}, {&result->signal_time}};
     return save(path, &shape, "signal_re,signal_im", &(Store){.memory = (double *)result->signal},
                 report);
+}
+
+bool csv_save_kspace(const char *path, const Result *result, Report *report)
+{
+    enum { COLUMNS = 5 };
+    const size_t count = result->signal_time.length;
+    double *rows = allocate(count, COLUMNS * sizeof *rows, report);
+    for (size_t i = 0; rows && i < count; i++) {
+        rows[COLUMNS * i] = creal(result->signal[i]);
+        rows[COLUMNS * i + 1] = cimag(result->signal[i]);
+        memcpy(&rows[COLUMNS * i + 2], &result->signal_k[3 * i], 3 * sizeof *rows);
+    }
+    const bool ok = rows && save(path, &(ResultShape){2, {count, COLUMNS}, {&result->signal_time}},
+                                 "signal_re,signal_im,kx [cycles/m],ky [cycles/m],kz [cycles/m]",
+                                 &(Store){.memory = rows}, report);
+    free(rows);
+    return ok;
+}
+
+bool csv_save_flip_map(const char *path, const Result *grid, const Store *flips, Report *report)
+{
+    ResultShape shape = result_shape(grid);
+    shape.lengths[shape.rank - 1] = 1;
+    return save(path, &shape, "flip [rad]", flips, report);
+}
+
+bool csv_save_metrics(const char *path, const MetricTable *table, Report *report)
+{
+    Output output;
+    if (!output_open(&output, path, report)) {
+        return false;
+    }
+    const Fact *headings = table->headings.items;
+    const size_t columns = table->headings.count;
+    for (size_t c = 0; c < columns; c++) {
+        put_heading(headings[c].key, headings[c].unit, output.file);
+        fputc(c + 1 < columns ? ',' : '\n', output.file);
+    }
+    for (size_t i = 0; i < table->rows * columns; i++) {
+        const size_t c = i % columns;
+        const double value = table->columns[c].values[i / columns] / headings[c].scale;
+        fputs(isnan(value) ? "NaN" : number_format(value, AXIS_DIGITS).text, output.file);
+        fputc(c + 1 < columns ? ',' : '\n', output.file);
+    }
+    return output_commit(&output, report);
 }

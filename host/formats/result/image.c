@@ -8,7 +8,7 @@
 #include <math.h>
 
 /* Axis values and signal go into the extension as text. */
-enum { MAX_EXTENSION_NUMBERS = 2000000 };
+enum { MAX_EXTENSION_NUMBERS = 4000000 };
 
 #define LONE_VOXEL_SIZE 1e-3 /* m */
 
@@ -65,7 +65,7 @@ bool image_check(const char *path, const Result *result, Report *report)
                           "result has %zu; use .h5 or .npz",
                           path, MAX_NIFTI_RANK, rank);
     }
-    size_t numbers = result->time.length + 3 * result->signal_time.length;
+    size_t numbers = result->time.length + 6 * result->signal_time.length;
     for (size_t a = 0; a < result->grid.rank; a++) {
         const Axis *axis = &result->grid.axes[a];
         if (axis_dimension(axis->name) == DIM_LENGTH && !is_evenly_spaced(axis)) {
@@ -98,10 +98,15 @@ static double constant_position(const Result *result, const char *name)
     return position;
 }
 
-bool image_save(const char *path, const Result *result, Report *report)
+static bool save(const char *path, const Result *result, const Store *flips, Report *report)
 {
-    const Reordering order = image_order(result);
-    NiftiImage image = {.rank = order.rank, .values = &result->store, .to_fortran = order};
+    Reordering order = image_order(result);
+    if (flips) {
+        order.shape[order.order[order.rank - 1]] = 1;
+    }
+    NiftiImage image = {.rank = order.rank - (flips != NULL),
+                        .values = flips ? flips : &result->store,
+                        .to_fortran = order};
     for (size_t k = 0; k < order.rank; k++) {
         image.shape[k] = order.shape[order.order[k]];
         image.to_fortran.order[k] = order.order[order.rank - 1 - k];
@@ -114,10 +119,20 @@ bool image_save(const char *path, const Result *result, Report *report)
         image.step[k] = swept < 0 ? LONE_VOXEL_SIZE : mean_step(&result->grid.axes[swept]);
     }
     Variables extras = {0};
-    const bool ok =
-        record_result(result, &extras, report) && nifti_write(path, &image, &extras, report);
+    const bool ok = (flips ? record_flip_map : record_result)(result, &extras, report) &&
+                    nifti_write(path, &image, &extras, report);
     variables_free(&extras);
     return ok;
+}
+
+bool image_save(const char *path, const Result *result, Report *report)
+{
+    return save(path, result, NULL, report);
+}
+
+bool image_save_flip_map(const char *path, const Result *grid, const Store *flips, Report *report)
+{
+    return save(path, grid, flips, report);
 }
 
 bool image_load_values(const Saved *saved, Result *result, Report *report)

@@ -7,6 +7,9 @@
 bool image_check(const char *path, const Result *result, Report *report);
 bool image_save(const char *path, const Result *result, Report *report);
 
+/* One value for each voxel of `grid`, which has no time axis. */
+bool image_save_flip_map(const char *path, const Result *grid, const Store *flips, Report *report);
+
 /* Gives a restored result its values. */
 bool image_load_values(const Saved *saved, Result *result, Report *report);
 

@@ -101,10 +101,23 @@ Variable signal_variable(const Result *result)
                       .store.memory = (double *)result->signal};
 }
 
-bool record_signal(const Result *result, Variables *variables, Report *report)
+static bool add_signal_places(const Result *result, Variables *variables, Report *report)
 {
     return add_axis_values(variables, "signal_t", &result->signal_time, report) &&
            add_text(variables, "signal_shown_in", result->signal_time.unit, report) &&
+           (!result->signal_k ||
+            variables_lend(variables, "signal_k", "cycles/m", 2,
+                           (size_t[]){result->signal_time.length, 3}, result->signal_k, report));
+}
+
+bool record_flip_map(const Result *grid, Variables *variables, Report *report)
+{
+    return add_origin(grid, FLIP_MAP_MARK, variables, report) && add_axes(grid, variables, report);
+}
+
+bool record_signal(const Result *result, Variables *variables, Report *report)
+{
+    return add_signal_places(result, variables, report) &&
            add_origin(result, SIGNAL_MARK, variables, report);
 }
 
@@ -122,7 +135,6 @@ bool record_result(const Result *result, Variables *variables, Report *report)
            add_number(variables, "skipped", "", (double)result->skipped, report) &&
            (signal_time->length == 0 ||
             (variables_borrow(variables, signal_variable(result), report) &&
-             add_axis_values(variables, "signal_t", signal_time, report) &&
-             add_text(variables, "signal_shown_in", signal_time->unit, report))) &&
+             add_signal_places(result, variables, report))) &&
            record_waveform(&result->waveform, variables, report);
 }

@@ -8,6 +8,7 @@ enum { RECORD_VERSION = 1, MAX_RECORDED_SAMPLES = 200000 };
 
 #define RESULT_MARK "blochcl result"
 #define SIGNAL_MARK "blochcl signal"
+#define FLIP_MAP_MARK "blochcl flip map"
 
 /* A saved file and its listed variables. */
 typedef struct {
@@ -20,6 +21,7 @@ Variable signal_variable(const Result *result);
 /* Each adds what goes with the values or the signal, and may borrow from its source. */
 bool record_result(const Result *result, Variables *variables, Report *report);
 bool record_signal(const Result *result, Variables *variables, Report *report);
+bool record_flip_map(const Result *grid, Variables *variables, Report *report);
 bool record_waveform(const Waveform *waveform, Variables *variables, Report *report);
 
 /* Fills all of a zeroed `result` but its store. */

@@ -101,7 +101,15 @@ static bool restore_signal(const Saved *saved, Result *result, Report *report)
         unit = unit_si(DIM_TIME);
     }
     result->signal = pairs ? duplicate(pairs, count, sizeof *result->signal, report) : NULL;
-    return result->signal && axis_init(&result->signal_time, "t", unit, times, count, report);
+    if (!result->signal || !axis_init(&result->signal_time, "t", unit, times, count, report)) {
+        return false;
+    }
+    if (saved_size(saved, "signal_k") == 0) {
+        return true;
+    }
+    const double *k = saved_numbers(saved, "signal_k", 3 * count, report);
+    result->signal_k = k ? duplicate(k, 3 * count, sizeof *k, report) : NULL;
+    return result->signal_k != NULL;
 }
 
 static bool check_version(const Saved *saved, const char *wanted, Report *report)
@@ -109,8 +117,9 @@ static bool check_version(const Saved *saved, const char *wanted, Report *report
     const char *mark = saved_text(saved, "format");
     if (strcmp(mark, wanted) != 0) {
         return fail_input(report, "%s: %s; give a file that blochcl run wrote with -o", saved->path,
-                          strcmp(mark, SIGNAL_MARK) == 0 ? "holds only a signal"
-                                                         : "is not a blochcl result");
+                          strcmp(mark, SIGNAL_MARK) == 0     ? "holds only a signal"
+                          : strcmp(mark, FLIP_MAP_MARK) == 0 ? "holds only a flip map"
+                                                             : "is not a blochcl result");
     }
     double version = 0;
     if (!get(saved, "format_version", 1, &version, report)) {

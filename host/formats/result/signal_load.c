@@ -40,6 +40,21 @@ bool signal_file_recognised(const char *path, bool also_bare)
     return recognised;
 }
 
+static bool take_coordinate(const Column *column, size_t axis, Result *result, Report *report)
+{
+    const size_t count = result->signal_time.length;
+    if (!result->signal_k) {
+        result->signal_k = allocate(count, 3 * sizeof *result->signal_k, report);
+    }
+    Unit unit;
+    const bool ok = result->signal_k &&
+                    unit_find(column->label.unit, DIM_WAVENUMBER, (UnitContext){0}, &unit, report);
+    for (size_t i = 0; ok && i < count; i++) {
+        result->signal_k[3 * i + axis] = column->values[i] * unit.scale;
+    }
+    return ok;
+}
+
 static bool load_table(const char *path, Result *result, Report *report)
 {
     Table table;
@@ -48,8 +63,9 @@ static bool load_table(const char *path, Result *result, Report *report)
     }
     const Column *columns = table.columns;
     const bool is_timed = names_match(columns->label.name, "t");
+    const bool has_k = table.count == 6 && names_match(columns[3].label.name, "kx");
     Unit unit = unit_si(DIM_NONE);
-    bool ok = (table.count == 3 && names_match(columns[1].label.name, "signal_re")) ||
+    bool ok = ((table.count == 3 || has_k) && names_match(columns[1].label.name, "signal_re")) ||
               fail_input(report, "a signal has the columns t, signal_re and signal_im");
     ok = ok &&
          (!is_timed || unit_find(columns->label.unit, DIM_TIME, (UnitContext){0}, &unit, report));
@@ -60,6 +76,9 @@ static bool load_table(const char *path, Result *result, Report *report)
     }
     ok = result->signal && axis_init(&result->signal_time, is_timed ? "t" : "", unit,
                                      columns->values, table.rows, report);
+    for (size_t a = 0; ok && has_k && a < 3; a++) {
+        ok = take_coordinate(&columns[3 + a], a, result, report);
+    }
     table_free(&table);
     return ok || fail_at(report, "%s", path);
 }
