@@ -25,6 +25,7 @@ endif()
 
 include(cmake/System.cmake)
 include(cmake/Dependencies.cmake)
+include(cmake/Font.cmake)
 include(cmake/Library.cmake)
 
 file(GLOB program_sources CONFIGURE_DEPENDS host/cli/*.c)

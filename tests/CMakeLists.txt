@@ -1,14 +1,29 @@
 # Each tests/<folder>/test_<name>.c is one Check program, <folder>_<name>. The folder's other C
 # files are linked into each of its programs, and a tests.cmake there adds anything further.
-pkg_check_modules(CHECK REQUIRED IMPORTED_TARGET check)
+option(BLOCHCL_TESTS_WITHOUT_OPENCL "Let the tests run on the reference alone" OFF)
 
-file(GLOB support_sources CONFIGURE_DEPENDS support/*.c)
-add_library(test_support STATIC ${support_sources})
+add_library(test_support STATIC support/support.c)
 target_include_directories(test_support PUBLIC .)
-target_compile_definitions(test_support PRIVATE BLOCHCL_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-target_link_libraries(test_support PUBLIC blochcl_internal PkgConfig::CHECK)
+target_compile_definitions(test_support PRIVATE BLOCHCL_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
+  BLOCHCL_TESTS_WITHOUT_OPENCL=$<BOOL:${BLOCHCL_TESTS_WITHOUT_OPENCL}>)
+target_link_libraries(test_support PUBLIC blochcl_internal)
+if(WIN32)
+  target_sources(test_support PRIVATE support/windows/runner.c)
+  target_include_directories(test_support PUBLIC support/windows)
+else()
+  pkg_check_modules(CHECK REQUIRED IMPORTED_TARGET check)
+  target_sources(test_support PRIVATE support/posix/runner.c)
+  target_link_libraries(test_support PUBLIC PkgConfig::CHECK)
+endif()
+
+# These folders need GNU's linker, and tools that run on this machine.
+set(left_out "^$")
+if(CMAKE_CROSSCOMPILING OR NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
+  set(left_out "^(faults|fuzz|gpu|ode)/")
+endif()
 
 file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
+list(FILTER suites EXCLUDE REGEX ${left_out})
 foreach(suite ${suites})
   get_filename_component(folder ${suite} DIRECTORY)
   string(REGEX REPLACE "/test_(.*)\\.c$" "_\\1" name ${suite})
@@ -40,7 +55,8 @@ if(MEX_INCLUDE_DIR)
   target_link_libraries(mex_objects PRIVATE blochcl_shared)
 endif()
 
-file(GLOB extras CONFIGURE_DEPENDS */tests.cmake)
+file(GLOB extras CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */tests.cmake)
+list(FILTER extras EXCLUDE REGEX ${left_out})
 foreach(extra ${extras})
   include(${extra})
 endforeach()

@@ -1,5 +1,7 @@
 #include "plot/canvas.h"
 
+#include "plot/font.h"
+
 #if BLOCHCL_HAVE_CAIRO
 #include <math.h>
 #include <string.h>
@@ -13,8 +15,7 @@ void canvas_choose_font(const Canvas *canvas)
     cairo_font_options_set_hint_metrics(options, CAIRO_HINT_METRICS_OFF);
     cairo_set_font_options(canvas->cairo, options);
     cairo_font_options_destroy(options);
-    cairo_select_font_face(canvas->cairo, "DejaVu Sans", CAIRO_FONT_SLANT_NORMAL,
-                           CAIRO_FONT_WEIGHT_NORMAL);
+    font_select(canvas->cairo);
 }
 
 void canvas_colour(const Canvas *canvas, Colour colour)

@@ -5,13 +5,10 @@
 #include "formats/result/record.h"
 #include "formats/result_files.h"
 #include "model/text.h"
+#include "system/disk.h"
 #include "system/files.h"
 
-#include <dirent.h>
 #include <fcntl.h>
-#include <signal.h>
-#include <sys/resource.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 enum { RICH_FORMATS = 5 };
@@ -97,17 +94,6 @@ START_TEST(a_version_1_file_opens_whole)
     result_free(&expected);
 }
 
-static size_t files_in_scratch(void)
-{
-    DIR *folder = opendir(scratch_path("").text);
-    size_t count = 0;
-    while (folder && readdir(folder)) {
-        count++;
-    }
-    ck_assert(folder && closedir(folder) == 0);
-    return count - 2;
-}
-
 static bool stop(void *user, double fraction)
 {
     (void)user;
@@ -121,27 +107,16 @@ START_TEST(a_long_save_can_be_interrupted_and_leaves_nothing)
     report.on_progress = stop;
     ck_assert(!result_save(scratch_path(names[_i]).text, &result, &report));
     ck_assert_int_eq(report.status, BLOCHCL_CANCELLED);
-    ck_assert_uint_eq(files_in_scratch(), 1); /* the store */
+    ck_assert_uint_eq(scratch_file_count(), 1); /* the store */
     result_free(&result);
 }
 
-/* Check reports through a file, so nothing is asserted while the limit holds. */
-static bool save_within(rlim_t bytes, const char *path, const Result *result)
+static bool save_within(size_t bytes, const char *path, const Result *result)
 {
-    struct rlimit usual;
-    getrlimit(RLIMIT_FSIZE, &usual);
-    signal(SIGXFSZ, SIG_IGN);
-    setrlimit(RLIMIT_FSIZE, &(struct rlimit){bytes, usual.rlim_max});
+    limit_file_size(bytes);
     const bool ok = result_save(path, result, &report);
-    setrlimit(RLIMIT_FSIZE, &usual);
+    limit_file_size(SIZE_MAX);
     return ok;
-}
-
-static size_t size_of(const char *path)
-{
-    struct stat status;
-    ck_assert_int_eq(stat(path, &status), 0);
-    return (size_t)status.st_size;
 }
 
 START_TEST(a_full_disk_is_reported_and_leaves_the_old_file)
@@ -149,14 +124,14 @@ START_TEST(a_full_disk_is_reported_and_leaves_the_old_file)
     Result result = example_result();
     const Path path = scratch_path(names[_i]);
     assert_ok(result_save(path.text, &result, &report));
-    const size_t size = size_of(path.text);
+    const size_t size = path_status(path.text).size;
     const size_t limits[] = {0, 100, 128, size / 2, size - 8};
     for (size_t i = 0; i < COUNT_OF(limits); i++) {
         ck_assert_msg(!save_within(limits[i], path.text, &result), "fits in %zu", limits[i]);
         ck_assert_int_eq(report.status, BLOCHCL_SYSTEM_FAILURE);
         ck_assert_msg(strstr(report.message, names[_i]) && strstr(report.message, "space"), "%s",
                       report.message);
-        ck_assert_uint_eq(files_in_scratch(), 1);
+        ck_assert_uint_eq(scratch_file_count(), 1);
     }
     assert_loads_as(path.text, &result, false);
     result_free(&result);
@@ -168,7 +143,7 @@ START_TEST(a_cut_off_file_is_refused)
     const Path path = scratch_path(names[_i]);
     assert_ok(result_save(path.text, &result, &report));
     result_free(&result);
-    for (size_t size = size_of(path.text) - 70; size > 0; size /= 3) {
+    for (size_t size = path_status(path.text).size - 70; size > 0; size /= 3) {
         ck_assert_int_eq(truncate(path.text, (off_t)size), 0);
         assert_load_refused(path.text, names[_i]);
     }
@@ -277,7 +252,7 @@ START_TEST(a_large_result_lives_in_a_nameless_file)
     assert_ok(grid_add_axis(&result.grid, "y", (Unit){"m", 1}, NULL, 2400, &report));
     assert_ok(result_make_store(&result, scratch_path("m.npy").text, &report));
     ck_assert(result.store.in_file && !result.store.memory);
-    ck_assert_uint_eq(files_in_scratch(), 0);
+    ck_assert_uint_eq(scratch_file_count(), 0);
     double last = 1;
     assert_ok(result_read(&result, result_size(&result) - 1, 1, &last, &report));
     ck_assert(last == 0);
@@ -293,7 +268,9 @@ void add_tests(TCase *tests)
         tcase_add_loop_test(tests, a_saved_result_comes_back, i, i + 1);
         tcase_add_loop_test(tests, a_single_propagator_comes_back, i, i + 1);
         tcase_add_loop_test(tests, a_result_of_several_blocks_streams_from_its_file, i, i + 1);
-        tcase_add_loop_test(tests, a_full_disk_is_reported_and_leaves_the_old_file, i, i + 1);
+        if (limit_file_size(SIZE_MAX)) {
+            tcase_add_loop_test(tests, a_full_disk_is_reported_and_leaves_the_old_file, i, i + 1);
+        }
         tcase_add_loop_test(tests, a_cut_off_file_is_refused, i, i + 1);
         tcase_add_loop_test(tests, a_signal_is_one_complex_value_per_sample, i, i + 1);
         if (!strstr(names[i], ".npy")) { /* which the kernel copies in one step */

@@ -59,16 +59,6 @@ def blochcl(program, tmp_path):
     return Program(program, tmp_path)
 
 
-@pytest.fixture(scope="session")
-def shared_data():
-    """The folder of other tools' files. Without it a test is skipped, and in CI it fails."""
-    folder = Path(os.environ.get("BLOCHCL_TEST_DATA", ROOT.parent / "shared" / "data")).resolve()
-    if not (folder / "SOURCES.tsv").is_file():
-        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-        give_up(f"{folder} is absent; set BLOCHCL_TEST_DATA")
-    return folder
-
-
 @pytest.fixture
 def hard_pulse(tmp_path):
     """Writes hard.csv: 90 degrees about +x in 1 ms, as ten samples under 1 mT/m on every axis."""

@@ -79,8 +79,12 @@ def harness(program, tmp_path, *words):
     return done, {row["tool"]: row for row in json.loads(results.read_text())["rows"]}
 
 
-@pytest.mark.usefixtures("shared_data")
-def test_the_harness_passes_right_answers_and_marks_wrong_ones(program, tmp_path):
+def test_the_harness_passes_right_answers_and_marks_wrong_ones(
+    blochcl, program, tmp_path, monkeypatch
+):
+    (tmp_path / "pulses2d").mkdir()
+    blochcl("design", "spiral", "-o", "pulses2d/spiral_L_90.csv")
+    monkeypatch.setenv("BLOCHCL_TEST_DATA", str(tmp_path))
     # This blochcl starts from the wrong state under one method. It also keeps its usual caches.
     faulty = tmp_path / "faulty"
     faulty.write_text(

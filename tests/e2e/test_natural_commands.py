@@ -35,8 +35,9 @@ def test_a_shape_is_described_drawn_and_converted_without_scales(blochcl, tmp_pa
     assert "--duration" in blochcl.refused("convert", "rf.pta", "-o", "rf.csv")
 
 
-def test_flip_finds_the_level_of_a_2d_pulse(blochcl, shared_data):
-    pulse = shared_data / "pulses2d" / "spiral_L_90.csv"
+def test_flip_finds_the_level_of_a_2d_pulse(blochcl):
+    pulse = "spiral.csv"
+    blochcl("design", "spiral", "-o", pulse)
     m = simulate(blochcl, pulse, "--flip", "5deg", "--x=-40..40mm/41", "--y=-50..50mm/51")
     assert np.degrees(np.arccos(m[..., 2].min())) == pytest.approx(5, rel=0.01)
 
@@ -54,10 +55,16 @@ def test_a_spin_column_named_b1_is_the_scale(blochcl, tmp_path, hard_pulse):
 
 
 @pytest.mark.parametrize("blocks", ["1:2", "1-2"])
-def test_a_range_of_blocks_has_several_spellings(blochcl, shared_data, blocks):
-    path = min((shared_data / "pulseq" / "pypulseq").glob("simple_mprage*.seq"))
+def test_a_range_of_blocks_has_several_spellings(blochcl, blocks):
+    path = blochcl.folder / "delays.seq"
+    path.write_text(
+        "[VERSION]\nmajor 1\nminor 4\nrevision 1\n\n[DEFINITIONS]\nAdcRasterTime 1e-7\n"
+        "BlockDurationRaster 1e-5\nGradientRasterTime 1e-5\nRadiofrequencyRasterTime 1e-6\n\n"
+        "[BLOCKS]\n1 100 0 0 0 0 0 0\n2 200 0 0 0 0 0 0\n3 400 0 0 0 0 0 0\n"
+    )
     expected = blochcl.json("info", path, "--blocks", "1..2")
     assert blochcl.json("info", path, "--blocks", blocks) == expected
+    assert expected["duration"] == pytest.approx(3e-3)
 
 
 def test_the_first_channels_map_may_go_unnumbered(blochcl, tmp_path):

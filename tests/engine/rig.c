@@ -111,7 +111,8 @@ size_t device_count(void)
 {
     size_t count = 0;
     assert_ok(engine_device_count(engine, &count, &report));
-    ck_assert_msg(count > 0, "there is no OpenCL device; %s", engine_driver_advice());
+    ck_assert_msg(count > 0 || !opencl_is_expected(), "there is no OpenCL device; %s",
+                  engine_driver_advice());
     return count;
 }
 

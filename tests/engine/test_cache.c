@@ -1,8 +1,8 @@
 #include "opencl/cache.h"
 #include "opencl/shape.h"
 #include "rig.h"
+#include "system/disk.h"
 
-#include <glob.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -20,14 +20,19 @@ static void assert_tips_to_y(void)
     ck_assert_str_eq(warnings, "");
 }
 
+static bool take_only_entry(void *user, const char *name)
+{
+    Path *path = user;
+    ck_assert_str_eq(path->text, "");
+    snprintf(path->text, sizeof path->text, "%s", name);
+    return true;
+}
+
 static Path only_entry(void)
 {
-    glob_t found;
-    ck_assert_int_eq(glob(scratch_path("cache/*").text, 0, NULL, &found), 0);
-    ck_assert_uint_eq(found.gl_pathc, 1);
-    Path path;
-    snprintf(path.text, sizeof path.text, "%s", found.gl_pathv[0]);
-    globfree(&found);
+    Path path = {""};
+    ck_assert(files_matching(scratch_path("cache/*").text, 0, take_only_entry, &path) &&
+              *path.text);
     return path;
 }
 

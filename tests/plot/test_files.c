@@ -4,10 +4,7 @@
 #include "model/text.h"
 #include "system/files.h"
 
-#include <dirent.h>
-#include <signal.h>
 #include <stdlib.h>
-#include <sys/resource.h>
 
 static const char *const names[] = {"m.png", "m.SVG", "m.pdf"};
 
@@ -73,30 +70,16 @@ START_TEST(a_long_title_wraps_within_the_figure)
 }
 END_TEST
 
-static size_t count_scratch_files(void)
-{
-    DIR *folder = opendir(scratch_path("").text);
-    ck_assert_ptr_nonnull(folder);
-    size_t count = 0;
-    while (folder && readdir(folder)) {
-        count++;
-    }
-    ck_assert(folder && closedir(folder) == 0);
-    return count - 2;
-}
-
 START_TEST(a_full_disk_leaves_the_old_file)
 {
     make_image();
     const Path path = scratch_file(names[_i], "the old figure");
-    struct rlimit before;
-    ck_assert(getrlimit(RLIMIT_FSIZE, &before) == 0 && signal(SIGXFSZ, SIG_IGN) != SIG_ERR);
-    setrlimit(RLIMIT_FSIZE, &(struct rlimit){2000, before.rlim_max});
+    limit_file_size(2000);
     const bool written = plot_result(path.text, &result, &settings, &report);
-    setrlimit(RLIMIT_FSIZE, &before);
+    limit_file_size(SIZE_MAX);
     ck_assert(!written && report.status == BLOCHCL_SYSTEM_FAILURE);
     ck_assert(file_holds(path.text, "the old figure"));
-    ck_assert_uint_eq(count_scratch_files(), 1);
+    ck_assert_uint_eq(scratch_file_count(), 1);
 }
 END_TEST
 
@@ -136,8 +119,12 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, the_extension_picks_the_format, 0, COUNT_OF(names));
     tcase_add_test(tests, a_title_stays_text_in_svg);
     tcase_add_loop_test(tests, a_long_title_wraps_within_the_figure, 0, 2);
-    tcase_add_loop_test(tests, a_full_disk_leaves_the_old_file, 0, COUNT_OF(names));
+    if (limit_file_size(SIZE_MAX)) {
+        tcase_add_loop_test(tests, a_full_disk_leaves_the_old_file, 0, COUNT_OF(names));
+    }
     tcase_add_test(tests, a_result_that_cannot_be_read_leaves_the_old_file);
-    tcase_add_test(tests, a_machine_without_fonts_gets_a_figure_and_a_warning);
+    if (!BLOCHCL_HAVE_FONT) {
+        tcase_add_test(tests, a_machine_without_fonts_gets_a_figure_and_a_warning);
+    }
 #endif
 }

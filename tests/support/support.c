@@ -1,8 +1,11 @@
 #include "support/support.h"
 
 #include "model/text.h"
+#include "support/runner.h"
+#include "system/disk.h"
+#include "system/files.h"
 
-#include <ftw.h>
+#include <errno.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -11,7 +14,7 @@
 Report report;
 char warnings[8192];
 
-static char scratch[] = "/tmp/blochcl-test-XXXXXX";
+static Path scratch;
 static bool data_missing;
 
 static Path join(const char *folder, const char *name)
@@ -23,7 +26,7 @@ static Path join(const char *folder, const char *name)
 
 Path scratch_path(const char *name)
 {
-    return join(scratch, name);
+    return join(scratch.text, name);
 }
 
 Path scratch_file(const char *name, const char *content)
@@ -43,8 +46,13 @@ Path data_path(const char *name)
 
 bool have_shared_data(void)
 {
-    data_missing = access(data_path("SOURCES.tsv").text, R_OK) != 0;
+    data_missing = path_status(data_path("SOURCES.tsv").text).kind == PATH_ABSENT;
     return !data_missing;
+}
+
+bool opencl_is_expected(void)
+{
+    return !BLOCHCL_TESTS_WITHOUT_OPENCL;
 }
 
 void check_refused(bool failed, const char *words, const char *file, int line)
@@ -71,48 +79,65 @@ static void collect_warning(void *user, const char *message)
     text_append_to(warnings, sizeof warnings, "%s\n", message);
 }
 
-static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *walk)
+/* Links are removed, not followed. */
+static void remove_item(void *folder, const char *name)
 {
-    (void)status;
-    (void)type;
-    (void)walk;
-    return remove(path);
+    Path path = join(folder, name);
+    if (unlink(path.text) != 0) {
+        folder_list(path.text, remove_item, path.text);
+        remove_folder(path.text);
+    }
 }
 
-static void remove_scratch(void)
+static void count_item(void *count, const char *name)
 {
-    nftw(scratch, remove_entry, 16, FTW_DEPTH | FTW_PHYS);
+    (void)name;
+    ++*(size_t *)count;
+}
+
+size_t scratch_file_count(void)
+{
+    size_t count = 0;
+    folder_list(scratch.text, count_item, &count);
+    return count;
 }
 
 static void start_test(void)
 {
     report = (Report){.on_warning = collect_warning};
     warnings[0] = '\0';
-    remove_scratch();
-    mkdir(scratch, 0700);
+    folder_list(scratch.text, remove_item, scratch.text);
+}
+
+static bool make_scratch(void)
+{
+    char *folder = temporary_folder();
+    bool made = false;
+    for (unsigned attempt = 0; folder && !made && (attempt == 0 || errno == EEXIST); attempt++) {
+        snprintf(scratch.text, sizeof scratch.text, "%s/blochcl-test-%d-%u", folder, (int)getpid(),
+                 attempt);
+        made = mkdir(scratch.text, 0700) == 0;
+    }
+    free(folder);
+    return made;
 }
 
 int main(int count, char **arguments)
 {
     (void)count;
-    if (!mkdtemp(scratch)) {
-        perror(scratch);
+    if (!make_scratch()) {
+        perror(scratch.text);
         return EXIT_FAILURE;
     }
-    TCase *tests = tcase_create("all");
-    tcase_set_timeout(tests, 600);
-    tcase_add_checked_fixture(tests, start_test, NULL);
-    add_tests(tests);
-    Suite *suite = suite_create(basename(arguments[0]));
-    suite_add_tcase(suite, tests);
-    SRunner *runner = srunner_create(suite);
-    srunner_run_all(runner, CK_ENV);
-    const int failed = srunner_ntests_failed(runner);
-    srunner_free(runner);
-    remove_scratch();
-    if (failed == 0 && data_missing) {
-        puts("The shared data is absent (set BLOCHCL_TEST_DATA); its tests were skipped.");
-        return getenv("CI") ? EXIT_FAILURE : 77;
+    int failed = run_tests(path_name(arguments[0]), start_test);
+    folder_list(scratch.text, remove_item, scratch.text);
+    remove_folder(scratch.text);
+    if (data_missing && getenv("BLOCHCL_TEST_DATA")) {
+        puts("BLOCHCL_TEST_DATA names a folder that has no SOURCES.tsv.");
+        failed++;
+    } else if (data_missing && !getenv("BLOCHCL_TEST_NUMBER")) {
+        puts("Skipped the comparisons with other tools' files; BLOCHCL_TEST_DATA names their "
+             "folder.");
     }
     return failed ? EXIT_FAILURE : EXIT_SUCCESS;
 }

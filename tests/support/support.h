@@ -21,9 +21,17 @@ typedef struct {
 /* In a folder that is emptied after each test. */
 Path scratch_path(const char *name);
 Path scratch_file(const char *name, const char *content);
+size_t scratch_file_count(void);
 
-/* Call it in add_tests before adding tests that use data_path. Without the shared data the program
- * ends as skipped, and in CI as failed. */
+/* Writes past this size then fail, as on a full disk; SIZE_MAX lifts the limit. False where the
+ * system has none. Check reports through a file, so assert nothing while it holds. */
+bool limit_file_size(size_t bytes);
+
+/* False only under an emulator that has no driver, where the tests run on the reference. */
+bool opencl_is_expected(void);
+
+/* Call it in add_tests, and add the tests that use data_path only if it is true. The data is for
+ * comparing with other tools' files: a test that merely needs an input makes its own. */
 bool have_shared_data(void);
 Path data_path(const char *name);
 

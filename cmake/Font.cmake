@@ -1,0 +1,15 @@
+# A build for machines that may have no fonts carries one in the library.
+set(BLOCHCL_FONT "" CACHE FILEPATH "A TrueType file to build in for figures, such as DejaVuSans.ttf")
+
+if(BLOCHCL_FONT AND TARGET PkgConfig::CAIRO)
+  find_package(Freetype REQUIRED)
+  file(READ ${BLOCHCL_FONT} hex HEX)
+  string(REGEX REPLACE "(..)" "\\\\x\\1" bytes "${hex}")
+  file(CONFIGURE OUTPUT font/font_bytes.h CONTENT "static const char font_bytes[] = \"@bytes@\";\n")
+  target_include_directories(blochcl_dependencies INTERFACE ${PROJECT_BINARY_DIR}/font)
+  target_link_libraries(blochcl_dependencies INTERFACE Freetype::Freetype)
+  target_compile_definitions(blochcl_dependencies INTERFACE BLOCHCL_HAVE_FONT=1)
+  list(APPEND blochcl_link_libraries ${FREETYPE_LIBRARIES})
+else()
+  target_compile_definitions(blochcl_dependencies INTERFACE BLOCHCL_HAVE_FONT=0)
+endif()
