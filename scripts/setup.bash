@@ -5,7 +5,7 @@ build_packages=(
     gcc libc6-dev make cmake ninja-build pkg-config python3
     ocl-icd-opencl-dev opencl-c-headers
     libyaml-dev libjansson-dev libhdf5-dev libmatio-dev libnifti2-dev libzip-dev zlib1g-dev
-    libcairo2-dev libpng-dev fonts-dejavu-core libmd-dev liblapack-dev libblas-dev
+    libcairo2-dev libpng-dev fonts-dejavu-core libmd-dev liblapack-dev libblas-dev liblbfgs-dev
 )
 test_packages=(
     check libsundials-dev pocl-opencl-icd oclgrind clang openmpi-bin iproute2

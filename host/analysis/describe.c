@@ -1,6 +1,7 @@
 #include "analysis/analysis.h"
 
 #include "analysis/flip.h"
+#include "analysis/gradient_peaks.h"
 #include "analysis/named.h"
 #include "model/number.h"
 
@@ -28,7 +29,7 @@ static void describe_rf(const Waveform *waveform, double gamma, Facts *facts)
     }
 }
 
-static double peak_gradient(const Waveform *waveform, int axis)
+double peak_gradient(const Waveform *waveform, int axis)
 {
     double peak = 0;
     for (size_t i = 0; i < waveform->count; i++) {
@@ -63,7 +64,7 @@ static double time_to_like_step(const Waveform *waveform, int axis, size_t i, bo
 
 /* In a staircase a step takes one gradient raster, even where RF or an effect has cut the samples
  * finer. A lone step takes one sample. */
-static double peak_slew(const Waveform *waveform, int axis)
+double peak_slew(const Waveform *waveform, int axis)
 {
     const Sample *samples = waveform->samples;
     double peak = 0;

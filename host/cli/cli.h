@@ -22,7 +22,7 @@ typedef struct {
 } Command;
 
 extern const Command run_command, compare_command, design_command, info_command, plot_command,
-    convert_command, batch_command, merge_command, devices_command, bench_command;
+    convert_command, batch_command, merge_command, devices_command, bench_command, optimize_command;
 
 #define WAVEFORM_GROUPS                                                                            \
     BLOCHCL_GROUP_FILE, BLOCHCL_GROUP_PULSE, BLOCHCL_GROUP_NUCLEUS, BLOCHCL_GROUP_SCANNER
@@ -111,6 +111,9 @@ void console_start(blochcl_report *report);
 
 /* Prints any failure and gives the exit status, or ends the process by the signal that came. */
 int console_finish(blochcl_status status, blochcl_report *report);
+
+/* Words to show beside the progress. Off a terminal they come as lines, ever less often. */
+void console_note_progress(const char *note);
 
 void console_clear_progress(void);
 double seconds_since_start(void);

@@ -11,6 +11,7 @@
 
 static double start_time, progress_time;
 static bool is_terminal, progress_is_shown;
+static char progress_note[64];
 
 static double read_clock(clockid_t clock)
 {
@@ -39,16 +40,24 @@ static void print_warning(void *user, const char *message)
     fprintf(stderr, "blochcl: warning: %s\n", message);
 }
 
+void console_note_progress(const char *note)
+{
+    snprintf(progress_note, sizeof progress_note, "%s", note);
+}
+
 static bool show_progress(void *user, double fraction)
 {
     (void)user;
-    static const char bar[] = "##############################";
+    static const char bar[] = "####################";
     const double now = seconds_since_start();
     if (is_terminal && now > 0.5 && now > progress_time + 0.1) {
-        fprintf(stderr, "\r[%-30.*s] %3.0f%%  %.0f s", (int)(fraction * 30), bar, 100 * fraction,
-                now);
+        fprintf(stderr, "\r[%-20.*s] %3.0f%%  %.0f s  %s\033[K", (int)(fraction * 20), bar,
+                100 * fraction, now, progress_note);
         progress_time = now;
         progress_is_shown = true;
+    } else if (!is_terminal && *progress_note && now > 2 * progress_time + 1) {
+        fprintf(stderr, "blochcl: %.0f s: %s\n", now, progress_note);
+        progress_time = now;
     }
     return !process_is_interrupted();
 }

@@ -3,9 +3,9 @@
 #include <string.h>
 
 static const Command *const commands[] = {
-    &run_command,     &compare_command, &batch_command, &merge_command,
-    &design_command,  &info_command,    &plot_command,  &convert_command,
-    &devices_command, &bench_command,   NULL,
+    &run_command,     &compare_command, &optimize_command, &batch_command,
+    &merge_command,   &design_command,  &info_command,     &plot_command,
+    &convert_command, &devices_command, &bench_command,    NULL,
 };
 
 enum { COMMAND_COUNT = sizeof commands / sizeof commands[0] - 1 };

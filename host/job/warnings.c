@@ -125,7 +125,11 @@ static unsigned problem_has(const Settings *settings, const Problem *problem)
     const Spins *spins = problem->spins;
     const bool is_echo = problem->quantity == QUANTITY_SPIN_ECHO;
     const bool is_propagator = problem->quantity == QUANTITY_PROPAGATOR;
-    return waveform_has(settings, problem->waveform) |
+    /* An optimiser may add what the waveform lacks. */
+    const unsigned varied =
+        (settings_find(settings, "fit") ? HAS_RF : 0) |
+        (strcasestr(settings_text(settings, "vary", ""), "gradient") ? HAS_RF | HAS_GRADIENT : 0);
+    return waveform_has(settings, problem->waveform) | varied |
            (differs_from_default(spins, PARAM_T1, PARAM_T2) ? HAS_RELAXATION : 0) |
            (differs_from_default(spins, PARAM_T1, PARAM_T1) ? HAS_T1 : 0) |
            (differs_from_default(spins, PARAM_X, PARAM_JZ) || problem->spread_count ? HAS_POSITION
