@@ -118,7 +118,7 @@ INLINE lanes word_slope(const Voxel *voxels, real (*slopes)[3], int axis, int k)
         const lanes input = k == 0      ? 1
                             : axis == 2 ? leading(from_fine(voxels[g].z_input[k - 1]))
                                         : leading(voxels[g].rf_input[k - 1]);
-#if ARITHMETIC == ARITHMETIC_PAIR /* whose programs hold no bare product (real.h) */
+#if ARITHMETIC == ARITHMETIC_PAIR && !defined NO_FMA /* no bare product: see real.h */
         sum = fma(slope, input, g == 0 ? (lanes)(0) : sum);
 #else
         sum = g == 0 ? slope * input : slope * input + sum;
@@ -141,7 +141,7 @@ INLINE void put_rows(const Voxel *voxels, const BackStep *back, Sums *sums)
     }
     UNROLLED for (int k = 0; k <= Z_TERMS; k++)
     {
-        if (Z_ROWS >> k & 1) {
+        if (k == 0 ? HAS_SHARED_SUM : k > HAS_DF_TERM) {
             put_sum(sums, row++, word_slope(voxels, slopes, 2, k));
         }
     }

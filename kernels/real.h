@@ -9,8 +9,13 @@
 
 #include "layout.h"
 
+#ifdef PLAIN_BUILD /* for a compiler that failed the self-test */
+#define INLINE static
+#define UNROLLED
+#else
 #define INLINE static inline __attribute__((always_inline))
 #define UNROLLED _Pragma("unroll")
+#endif
 #define ROLLED _Pragma("unroll 1")
 
 /* Outside the per-sample loop a GPU needs every array in registers, while a CPU's compiler is much
@@ -108,13 +113,33 @@ INLINE fine fine_word(__constant plain *at)
     return make_fine((lanes)(at[0]), (lanes)(at[1]));
 }
 
+#ifdef NO_FMA
+/* The first 12 bits, so that products of these and of the rest are exact (Dekker, 1971). */
+INLINE lanes upper_bits(lanes a)
+{
+#if WIDTH == 1
+    return as_float(as_uint(a) & 0xFFFFF000U);
+#else
+    return JOIN(as_float, WIDTH)(JOIN(as_uint, WIDTH)(a) & 0xFFFFF000U);
+#endif
+}
+#endif
+
 /* Not normalised: the low part may overlap the high one by a few bits. */
 INLINE fine fine_product(fine a, fine b)
 {
+#ifdef NO_FMA /* where fma() is emulated, at a hundred times the cost, or is not even fused */
+    const lanes a1 = upper_bits(a.hi), a2 = a.hi - a1;
+    const lanes b1 = upper_bits(b.hi), b2 = b.hi - b1;
+    const lanes high = a.hi * b.hi;
+    const lanes error = (((a1 * b1 - high) + a1 * b2) + a2 * b1) + a2 * b2;
+    return make_fine(high, error + (a.hi * b.lo + a.lo * b.hi));
+#else
     /* Unlike a product, this cannot be fused into a later sum by a compiler that ignores
      * FP_CONTRACT, which would count its rounding error twice. */
     const lanes high = fma(a.hi, b.hi, (lanes)(0));
     return make_fine(high, fma(a.hi, b.lo, fma(a.lo, b.hi, fma(a.hi, b.hi, -high))));
+#endif
 }
 
 #endif

@@ -1,41 +1,33 @@
 #include "opencl/adjoint.h"
 
 #include "model/memory.h"
-#include "model/number.h"
+#include "model/random.h"
 #include "opencl/adjoint_layout.h"
-#include "opencl/pace.h"
-#include "opencl/queue.h"
-#include "plan/inputs.h"
-#include "system/clock.h"
+#include "opencl/runner.h"
+#include "plan/known_problem.h"
+#include "reference/adjoint.h"
+#include "reference/reference.h"
+
+#include <string.h>
 
 static const double FORWARD_SHARE = 0.3; /* of a backward step's cost */
 
-enum { FORWARD, BACKWARD, REDUCE, KERNEL_COUNT };
+enum { FORWARD, BACKWARD, REDUCE };
 enum {
-    OPS,
-    WORDS,
-    SERIES,
-    TABLES,
-    LOOKUPS,
-    CHECKPOINTS,
+    CHECKPOINTS = OWN_BUFFERS,
     STATES, /* slot 0 is carried between launches, and slot n starts leg n */
     SEEDS,
     CARRIED,
     PARTIALS,
-    TOTALS,
-    BUFFER_COUNT
+    TOTALS
 };
 
 struct Adjoint {
+    Runner runner;
     const Tape *tape;
-    Variant built;
-    uint64_t built_z_rows;
     AdjointLayout layout;
-    Queue queue;
-    cl_kernel kernels[KERNEL_COUNT];
-    Buffer buffers[BUFFER_COUNT];
-    Inputs inputs;
-    Pace pace; /* in backward steps */
+    size_t group_limit; /* of the backward kernel */
+    Words seeds;
 
     /* Of the current tile. */
     size_t count, groups, pitch;
@@ -45,126 +37,24 @@ struct Adjoint {
 };
 
 /* Operations from `first` up to `end`. */
-typedef struct {
-    size_t first, end;
-} Span;
-
-/* At their largest, so that no launch has to allocate. */
-static bool fill_constants(Adjoint *adjoint, Report *report)
+static OpRange ops_between(const Adjoint *adjoint, size_t first, size_t end)
 {
-    const KernelPlan *plan = &adjoint->tape->plan;
-    const Queue *queue = &adjoint->queue;
-    const size_t ops = smaller_of(plan->op_count, adjoint->layout.launch_ops);
-    const size_t bytes = smaller_of(plan->words.size, adjoint->layout.launch_bytes);
-    Buffer *buffers = adjoint->buffers;
-    return buffer_upload(queue, &buffers[OPS], plan->ops, ops * sizeof *plan->ops, report) &&
-           buffer_upload(queue, &buffers[WORDS], plan->words.data, bytes, report) &&
-           buffer_upload(queue, &buffers[SERIES], plan->series.data, plan->series.size, report);
+    const OpStart *starts = adjoint->tape->offsets;
+    return (OpRange){first, end - first, starts[first].bytes,
+                     starts[end].bytes - starts[first].bytes};
 }
 
-static bool make_kernels(Adjoint *adjoint, Report *report)
-{
-    static const char *const names[] = {"forward", "backward", "reduce"};
-    char *definitions = adjoint_definitions(&adjoint->layout, adjoint->tape, report);
-    cl_program program =
-        definitions ? session_program(adjoint->queue.device, "adjoint.cl", definitions, report)
-                    : NULL;
-    free(definitions);
-    bool ok = program != NULL;
-    for (int k = 0; ok && k < KERNEL_COUNT; k++) {
-        kernel_release(adjoint->kernels[k]);
-        adjoint->kernels[k] = queue_kernel(&adjoint->queue, program, names[k], report);
-        ok = adjoint->kernels[k] != NULL;
-    }
-    return ok;
-}
-
-/* The backward kernel's local memory is laid out for its work-group, so a smaller group takes
- * another program. */
-static bool build_to_fit(Adjoint *adjoint, Report *report)
-{
-    const Device *device = adjoint->queue.device;
-    size_t largest = device->max_group;
-    do {
-        adjoint->layout = adjoint_layout(device, adjoint->tape, largest);
-        if (!make_kernels(adjoint, report) ||
-            !opencl_ok(device,
-                       clGetKernelWorkGroupInfo(adjoint->kernels[BACKWARD], device->id,
-                                                CL_KERNEL_WORK_GROUP_SIZE, sizeof largest, &largest,
-                                                NULL),
-                       "clGetKernelWorkGroupInfo", report)) {
-            return false;
-        }
-    } while (adjoint->layout.shape.group_size > larger_of(largest, 1));
-    return true;
-}
-
-bool adjoint_refresh(Adjoint *adjoint, Report *report)
-{
-    const Tape *tape = adjoint->tape;
-    const Device *device = adjoint->queue.device;
-    if (variant_equal(&adjoint->built, &tape->plan.variant) &&
-        adjoint->built_z_rows == tape->z_rows) {
-        adjoint->layout = adjoint_layout(device, tape, adjoint->layout.shape.group_size);
-    } else if (build_to_fit(adjoint, report)) {
-        adjoint->built = tape->plan.variant;
-        adjoint->built_z_rows = tape->z_rows;
-        adjoint->pace = pace_first(device);
-    } else {
-        return false;
-    }
-    return fill_constants(adjoint, report);
-}
-
-Adjoint *adjoint_open(Device *device, const Tape *tape, Report *report)
-{
-    Adjoint *adjoint = allocate(1, sizeof *adjoint, report);
-    if (!adjoint) {
-        return NULL;
-    }
-    adjoint->tape = tape;
-    if (!queue_open(&adjoint->queue, device, report) || !adjoint_refresh(adjoint, report)) {
-        adjoint_close(adjoint);
-        return NULL;
-    }
-    return adjoint;
-}
-
-void adjoint_close(Adjoint *adjoint)
-{
-    if (!adjoint) {
-        return;
-    }
-    queue_close(&adjoint->queue);
-    for (int k = 0; k < KERNEL_COUNT; k++) {
-        kernel_release(adjoint->kernels[k]);
-    }
-    for (Buffer *buffer = adjoint->buffers; buffer < adjoint->buffers + BUFFER_COUNT; buffer++) {
-        buffer_release(buffer);
-    }
-    free(adjoint->inputs.tables.data);
-    free(adjoint);
-}
-
-size_t adjoint_tile_size(const Adjoint *adjoint)
-{
-    return adjoint->layout.tile_size;
-}
-
-static Span leg_span(const Adjoint *adjoint, size_t leg)
+static OpRange leg_ops(const Adjoint *adjoint, size_t leg)
 {
     const size_t ops = adjoint->layout.leg_ops;
-    return (Span){leg * ops, smaller_of((leg + 1) * ops, adjoint->tape->plan.op_count)};
+    return ops_between(adjoint, leg * ops,
+                       smaller_of((leg + 1) * ops, adjoint->tape->plan.op_count));
 }
 
-static size_t steps_in(const Adjoint *adjoint, Span span)
+static size_t steps_in(const Adjoint *adjoint, OpRange ops)
 {
-    return adjoint->tape->offsets[span.end].steps - adjoint->tape->offsets[span.first].steps;
-}
-
-static size_t bytes_in(const Adjoint *adjoint, Span span)
-{
-    return adjoint->tape->offsets[span.end].bytes - adjoint->tape->offsets[span.first].bytes;
+    const OpStart *starts = adjoint->tape->offsets + ops.first;
+    return starts[ops.count].steps - starts->steps;
 }
 
 /* A work-group's sums fill whole vectors. */
@@ -175,107 +65,100 @@ static size_t sum_length(const Adjoint *adjoint, size_t steps)
 }
 
 /* In backward steps. */
-static double work_in(const Adjoint *adjoint, Span span, int pass)
+static double work_in(const Adjoint *adjoint, OpRange ops, int pass)
 {
-    return (pass == FORWARD ? FORWARD_SHARE : 1) * (double)steps_in(adjoint, span);
+    return (pass == FORWARD ? FORWARD_SHARE : 1) * (double)steps_in(adjoint, ops);
 }
 
-/* As much of `rest` as one launch can take, from the end at which the pass starts. */
-static Span next_launch(const Adjoint *adjoint, Span rest, int pass)
+/* As many of the operations from `first` up to `end` as one launch can take, from the side at which
+ * the pass starts. */
+static OpRange next_launch(const Adjoint *adjoint, size_t first, size_t end, int pass)
 {
     const AdjointLayout *layout = &adjoint->layout;
-    const double most_work = pace_steps(adjoint->pace, adjoint->pitch);
-    Span taken = {0};
-    for (size_t ops = 1; ops <= smaller_of(rest.end - rest.first, layout->launch_ops); ops++) {
-        const Span span = pass == FORWARD ? (Span){rest.first, rest.first + ops}
-                                          : (Span){rest.end - ops, rest.end};
-        if (ops > 1 && (bytes_in(adjoint, span) > layout->launch_bytes ||
-                        work_in(adjoint, span, pass) > most_work ||
-                        (pass == BACKWARD && steps_in(adjoint, span) > layout->launch_steps))) {
+    const double most_work = launch_steps(adjoint->runner.launch_size, adjoint->pitch);
+    OpRange taken = {0};
+    for (size_t count = 1; count <= smaller_of(end - first, layout->launch_ops); count++) {
+        const OpRange ops = pass == FORWARD ? ops_between(adjoint, first, first + count)
+                                            : ops_between(adjoint, end - count, end);
+        if (count > 1 &&
+            (ops.bytes > layout->launch_bytes || work_in(adjoint, ops, pass) > most_work ||
+             (pass == BACKWARD && steps_in(adjoint, ops) > layout->launch_steps))) {
             break;
         }
-        taken = span;
+        taken = ops;
     }
     return taken;
 }
 
-/* `own` is the arguments after those that the two passes share. */
-static bool launch(Adjoint *adjoint, int pass, Span span, const Argument *own, size_t own_count,
+/* The arguments that the two passes share, which are filled in here. */
+enum { SHARED_ARGUMENTS = CHECKPOINTS + 3 };
+
+static bool launch(Adjoint *adjoint, int pass, OpRange ops, KernelArgument *arguments, size_t count,
                    Report *report)
 {
-    enum { SHARED = CHECKPOINTS + 3, MOST = SHARED + 5 };
-    const Tape *tape = adjoint->tape;
-    const Queue *queue = &adjoint->queue;
+    Runner *runner = &adjoint->runner;
     const AdjointLayout *layout = &adjoint->layout;
-    Argument arguments[MOST] = {[CHECKPOINTS + 1] = {.number = span.first % layout->leg_ops},
-                                [CHECKPOINTS + 2] = {.number = span.end - span.first}};
-    for (size_t i = 0; i <= CHECKPOINTS; i++) {
-        arguments[i].buffer = &adjoint->buffers[i];
-    }
-    for (size_t i = 0; i < own_count; i++) {
-        arguments[SHARED + i] = own[i];
-    }
-    const double start = clock_seconds();
-    if (!buffer_upload(queue, &adjoint->buffers[OPS], tape->plan.ops + span.first,
-                       (span.end - span.first) * sizeof *tape->plan.ops, report) ||
-        !buffer_upload(queue, &adjoint->buffers[WORDS],
-                       tape->plan.words.data + tape->offsets[span.first].bytes,
-                       bytes_in(adjoint, span), report) ||
-        !queue_run(queue, adjoint->kernels[pass], arguments, SHARED + own_count,
-                   adjoint->groups * layout->shape.group_size, layout->shape.group_size, report)) {
-        return false;
-    }
-    const double work = work_in(adjoint, span, pass);
-    pace_learn(&adjoint->pace, work, adjoint->pitch, clock_seconds() - start);
+    const size_t group_size = layout->shape.group_size;
+    const double work = work_in(adjoint, ops, pass);
+    arguments[CHECKPOINTS].buffer = &runner->buffers[CHECKPOINTS];
+    arguments[CHECKPOINTS + 1].number = ops.first % layout->leg_ops;
+    arguments[CHECKPOINTS + 2].number = ops.count;
     adjoint->done += work;
-    const Span all = {0, tape->plan.op_count};
-    const Span replayed = {0, leg_span(adjoint, layout->legs - 1).first};
+    const OpRange all = ops_between(adjoint, 0, adjoint->tape->plan.op_count);
+    const OpRange replayed = ops_between(adjoint, 0, leg_ops(adjoint, layout->legs - 1).first);
     const double total = work_in(adjoint, all, FORWARD) + work_in(adjoint, all, BACKWARD) +
                          work_in(adjoint, replayed, FORWARD);
-    return report_progress(report, fmin(adjoint->done / total, 1));
+    return runner_send_ops(runner, ops, report) &&
+           runner_launch(
+               runner,
+               (KernelLaunch){pass, adjoint->groups * group_size, group_size, adjoint->pitch, work},
+               arguments, count, report) &&
+           report_progress(report, fmin(adjoint->done / total, 1));
 }
 
 static bool play_leg(Adjoint *adjoint, size_t leg, Report *report)
 {
-    const Span whole = leg_span(adjoint, leg);
-    for (Span rest = whole; rest.first < rest.end;) {
-        const Span span = next_launch(adjoint, rest, FORWARD);
-        const Argument own[] = {
-            {.buffer = &adjoint->buffers[STATES]},
-            {.number = span.first == 0},
-            {.number = span.first == whole.first ? leg : 0},
-            {.number = span.end == whole.end ? (leg + 1) % adjoint->layout.legs : 0}};
-        if (!launch(adjoint, FORWARD, span, own, COUNT_OF(own), report)) {
+    const OpRange whole = leg_ops(adjoint, leg);
+    const size_t end = whole.first + whole.count;
+    for (size_t first = whole.first; first < end;) {
+        const OpRange ops = next_launch(adjoint, first, end, FORWARD);
+        first += ops.count;
+        KernelArgument arguments[] = {
+            [SHARED_ARGUMENTS] = {.buffer = &adjoint->runner.buffers[STATES]},
+            {.number = ops.first == 0},
+            {.number = ops.first == whole.first ? leg : 0},
+            {.number = first == end ? (leg + 1) % adjoint->layout.legs : 0}};
+        if (!launch(adjoint, FORWARD, ops, arguments, COUNT_OF(arguments), report)) {
             return false;
         }
-        rest.first = span.end;
     }
     return true;
 }
 
-/* Each work-group has left `length` sums, of the span's last step first. */
-static bool collect_sums(Adjoint *adjoint, Span span, size_t length, Report *report)
+/* Each work-group has left `length` sums, of the last step first. */
+static bool collect_sums(Adjoint *adjoint, OpRange ops, size_t length, Report *report)
 {
     const Tape *tape = adjoint->tape;
-    const Queue *queue = &adjoint->queue;
+    const int arithmetic = tape->plan.variant.arithmetic;
     const Shape shape = adjoint->layout.shape;
-    Buffer *totals = &adjoint->buffers[TOTALS];
+    Queue *queue = &adjoint->runner.queue;
+    const Buffer *totals = &adjoint->runner.buffers[TOTALS];
     const size_t count = divide_up(adjoint->groups, SUM_FAN) * length;
-    const size_t bytes = count * plain_size(tape->plan.variant.arithmetic);
-    const Argument arguments[] = {{.buffer = &adjoint->buffers[PARTIALS]},
-                                  {.buffer = totals},
-                                  {.number = length},
-                                  {.number = adjoint->groups}};
-    const bool ok = queue_run(queue, adjoint->kernels[REDUCE], arguments, COUNT_OF(arguments),
-                              count / shape.width, shape.group_size, report);
-    const void *mapped = ok ? buffer_map(queue, totals, bytes, report) : NULL;
+    const KernelArgument arguments[] = {{.buffer = &adjoint->runner.buffers[PARTIALS]},
+                                        {.buffer = totals},
+                                        {.number = length},
+                                        {.number = adjoint->groups}};
+    const bool ok = queue_launch(queue, REDUCE, arguments, COUNT_OF(arguments), count / shape.width,
+                                 shape.group_size, report);
+    const void *mapped =
+        ok ? buffer_map(queue, totals, count * plain_size(arithmetic), report) : NULL;
+    double *sums = adjoint->sums + tape->offsets[ops.first].steps * tape->rows;
     for (size_t first = 0; mapped && first < count; first += length) {
         size_t at = first;
-        for (size_t i = tape->offsets[span.end].steps; i-- > tape->offsets[span.first].steps;) {
+        for (size_t i = steps_in(adjoint, ops); i-- > 0;) {
             for (size_t row = 0; row < tape->rows; row++) {
-                adjoint->sums[i * tape->rows + row] +=
-                    adjoint->sum_unit *
-                    plain_at(mapped, adjoint->tape->plan.variant.arithmetic, at++);
+                sums[i * tape->rows + row] +=
+                    adjoint->sum_unit * plain_at(mapped, arithmetic, at++);
             }
         }
     }
@@ -284,59 +167,43 @@ static bool collect_sums(Adjoint *adjoint, Span span, size_t length, Report *rep
 
 static bool rewind_leg(Adjoint *adjoint, size_t leg, Report *report)
 {
-    const Tape *tape = adjoint->tape;
-    Buffer *buffers = adjoint->buffers;
-    for (Span rest = leg_span(adjoint, leg); rest.first < rest.end;) {
-        const Span span = next_launch(adjoint, rest, BACKWARD);
-        const size_t length = sum_length(adjoint, steps_in(adjoint, span));
-        const Argument own[] = {{.buffer = &buffers[SEEDS]},
-                                {.buffer = &buffers[CARRIED]},
-                                {.number = span.end == tape->plan.op_count},
-                                {.buffer = &buffers[PARTIALS]},
-                                {.number = length}};
-        if (!launch(adjoint, BACKWARD, span, own, COUNT_OF(own), report) ||
-            !collect_sums(adjoint, span, length, report)) {
+    const Buffer *buffers = adjoint->runner.buffers;
+    const OpRange whole = leg_ops(adjoint, leg);
+    for (size_t end = whole.first + whole.count; end > whole.first;) {
+        const OpRange ops = next_launch(adjoint, whole.first, end, BACKWARD);
+        const size_t length = sum_length(adjoint, steps_in(adjoint, ops));
+        KernelArgument arguments[] = {[SHARED_ARGUMENTS] = {.buffer = &buffers[SEEDS]},
+                                      {.buffer = &buffers[CARRIED]},
+                                      {.number = end == adjoint->tape->plan.op_count},
+                                      {.buffer = &buffers[PARTIALS]},
+                                      {.number = length}};
+        if (!launch(adjoint, BACKWARD, ops, arguments, COUNT_OF(arguments), report) ||
+            !collect_sums(adjoint, ops, length, report)) {
             return false;
         }
-        rest.end = span.first;
+        end = ops.first;
     }
     return true;
 }
 
-static bool read_final_states(Adjoint *adjoint, double *values, Report *report)
-{
-    const KernelPlan *plan = &adjoint->tape->plan;
-    const size_t parts = word_plains(plan->variant.arithmetic);
-    const Buffer *states = &adjoint->buffers[STATES];
-    const void *planes =
-        buffer_map(&adjoint->queue, states, adjoint->pitch * adjoint->layout.vector_bytes, report);
-    for (size_t n = 0; planes && n < adjoint->count; n++) {
-        double *m = values + 3 * n;
-        m[0] = m[1] = m[2] = 0;
-        for (size_t plane = 0; plane < 3 * parts; plane++) {
-            m[plane / parts] +=
-                plan->unit * plain_at(planes, adjoint->tape->plan.variant.arithmetic,
-                                      plane * adjoint->pitch + n);
-        }
-    }
-    return planes && buffer_unmap(&adjoint->queue, states, planes, report);
-}
-
 /* Mirrors the slopes, and scales them to at most 1, since weights may lie beyond a float's range.
  * Spare lanes get no costate, so they add nothing to any sum. */
-static bool upload_seeds(Adjoint *adjoint, const double *slopes, size_t count, Report *report)
+static bool send_seeds(Adjoint *adjoint, const double *slopes, Report *report)
 {
     const KernelPlan *plan = &adjoint->tape->plan;
     const size_t bytes = adjoint->pitch * adjoint->layout.vector_bytes;
     double largest = 1e-300;
-    for (size_t i = 0; i < 3 * count; i++) {
+    for (size_t i = 0; i < 3 * adjoint->count; i++) {
         largest = fabs(slopes[i]) > largest ? fabs(slopes[i]) : largest;
     }
     adjoint->sum_unit = plan->unit * largest;
-    void *planes = allocate(bytes, 1, report);
-    for (size_t k = 0; planes && k < 3; k++) {
+    if (!reserve(&adjoint->seeds.data, &adjoint->seeds.capacity, bytes, 1, report)) {
+        return false;
+    }
+    void *planes = memset(adjoint->seeds.data, 0, bytes);
+    for (size_t k = 0; k < 3; k++) {
         const size_t plane = k * word_plains(plan->variant.arithmetic) * adjoint->pitch;
-        for (size_t n = 0; n < count; n++) {
+        for (size_t n = 0; n < adjoint->count; n++) {
             const double seed = slopes[3 * n + k] / (k == 1 ? -largest : largest);
             if (plan->variant.arithmetic == ARITHMETIC_DOUBLE) {
                 ((double *)planes)[plane + n] = seed;
@@ -345,56 +212,48 @@ static bool upload_seeds(Adjoint *adjoint, const double *slopes, size_t count, R
             }
         }
     }
-    const bool ok =
-        planes && buffer_upload(&adjoint->queue, &adjoint->buffers[SEEDS], planes, bytes, report);
-    free(planes);
-    return ok;
+    return buffer_send(&adjoint->runner.queue, &adjoint->runner.buffers[SEEDS], planes, bytes,
+                       report);
 }
 
-static bool start_tile(Adjoint *adjoint, const Tile *tile, Report *report)
+bool adjoint_forward(Adjoint *adjoint, const Tile *tile, Report *report)
 {
     const AdjointLayout *layout = &adjoint->layout;
-    const Queue *queue = &adjoint->queue;
-    const Words *tables = &adjoint->inputs.tables;
-    Buffer *buffers = adjoint->buffers;
+    Runner *runner = &adjoint->runner;
+    Queue *queue = &runner->queue;
+    Buffer *buffers = runner->buffers;
     adjoint->count = tile->count;
     adjoint->groups = divide_up(tile->count, layout->group_voxels);
     adjoint->pitch = adjoint->groups * layout->group_voxels;
     adjoint->done = 0;
     const size_t slot = adjoint->pitch * layout->vector_bytes;
-    const size_t sums = sum_length(adjoint, layout->launch_steps) *
-                        plain_size(adjoint->tape->plan.variant.arithmetic);
-    return inputs_make(&adjoint->inputs, &adjoint->tape->plan, tile, report) &&
-           buffer_upload(queue, &buffers[TABLES], tables->data, tables->size, report) &&
-           buffer_upload(queue, &buffers[LOOKUPS], adjoint->inputs.lookups,
-                         adjoint->inputs.count * sizeof(Lookup), report) &&
-           buffer_reserve(queue, &buffers[CHECKPOINTS], layout->leg_ops * slot, report) &&
-           buffer_reserve(queue, &buffers[STATES], layout->legs * slot, report) &&
-           buffer_reserve(queue, &buffers[CARRIED], slot, report) &&
-           buffer_reserve(queue, &buffers[PARTIALS], adjoint->groups * sums, report) &&
-           buffer_reserve(queue, &buffers[TOTALS], divide_up(adjoint->groups, SUM_FAN) * sums,
-                          report);
-}
-
-bool adjoint_forward(Adjoint *adjoint, const Tile *tile, Report *report)
-{
-    bool ok = start_tile(adjoint, tile, report);
-    for (size_t leg = 0; ok && leg < adjoint->layout.legs; leg++) {
+    const size_t sums =
+        sum_length(adjoint, layout->launch_steps) * plain_size(runner->plan->variant.arithmetic);
+    bool ok =
+        runner_send_inputs(runner, tile, report) &&
+        buffer_reserve(queue, &buffers[CHECKPOINTS], layout->leg_ops * slot, report) &&
+        buffer_reserve(queue, &buffers[STATES], layout->legs * slot, report) &&
+        buffer_reserve(queue, &buffers[CARRIED], slot, report) &&
+        buffer_reserve(queue, &buffers[PARTIALS], adjoint->groups * sums, report) &&
+        buffer_reserve(queue, &buffers[TOTALS], divide_up(adjoint->groups, SUM_FAN) * sums, report);
+    for (size_t leg = 0; ok && leg < layout->legs; leg++) {
         ok = play_leg(adjoint, leg, report);
     }
-    return ok && read_final_states(adjoint, tile->values, report);
+    ok = ok && runner_read_planes(runner, STATES, (PlaneLayout){3, tile->count, adjoint->pitch, 3},
+                                  tile->values, report);
+    return ok || queue_abandon(queue);
 }
 
 bool adjoint_backward(Adjoint *adjoint, const double *slopes, double *sums, Report *report)
 {
     const size_t legs = adjoint->layout.legs;
     adjoint->sums = sums;
-    bool ok = upload_seeds(adjoint, slopes, adjoint->count, report);
+    bool ok = send_seeds(adjoint, slopes, report);
     for (size_t leg = legs; ok && leg-- > 0;) {
         ok =
             (leg + 1 == legs || play_leg(adjoint, leg, report)) && rewind_leg(adjoint, leg, report);
     }
-    return ok;
+    return ok || queue_abandon(&adjoint->runner.queue);
 }
 
 bool adjoint_run(Adjoint *adjoint, const Tile *tile, Slopes slopes, Report *report)
@@ -404,4 +263,166 @@ bool adjoint_run(Adjoint *adjoint, const Tile *tile, Slopes slopes, Report *repo
     }
     slopes.find(slopes.user, tile);
     return adjoint_backward(adjoint, tile->values, adjoint->tape->sums, report);
+}
+
+static double largest_of(const double *values, size_t count)
+{
+    double largest = 1e-300;
+    for (size_t i = 0; i < count; i++) {
+        largest = fmax(largest, fabs(values[i]));
+    }
+    return largest;
+}
+
+static void draw_slopes(void *user, const Tile *tile)
+{
+    (void)user;
+    Random random = {2};
+    for (size_t i = 0; i < 3 * tile->count; i++) {
+        tile->values[i] = random_between(&random, -1, 1);
+    }
+}
+
+/* Both passes of the current tape against the reference. */
+static bool compare_passes(Adjoint *adjoint, const KnownProblem *known, Verdict *verdict,
+                           Report *report)
+{
+    const Tape *tape = adjoint->tape;
+    const size_t samples = known->waveform.count;
+    /* Each side has ∂L/∂b1, ∂L/∂gradient and M. The device's sums and the scratch follow. */
+    const size_t b1 = 2 * samples * known->waveform.channels;
+    const size_t side = b1 + 3 * samples + 3 * known->tile.count;
+    double *found =
+        allocate(2 * side + samples * (tape->rows + REFERENCE_SCRATCH), sizeof *found, report);
+    if (!found) {
+        return false;
+    }
+    double *expected = found + side;
+    double *sums = expected + side;
+    Tile tile = known->tile;
+    Tile reference = known->tile;
+    tile.values = found + b1 + 3 * samples;
+    reference.values = expected + b1 + 3 * samples;
+    reference_run(&known->problem, &reference);
+    bool ok = adjoint_forward(adjoint, &tile, report);
+    verdict_add(verdict, tile.values, reference.values, 3 * tile.count,
+                known_tolerance(&tape->plan));
+
+    draw_slopes(NULL, &reference);
+    ok = ok && adjoint_backward(adjoint, reference.values, sums, report);
+    tape_derivatives(tape, sums,
+                     &(Derivatives){.b1 = (double complex *)found, .gradient = found + b1});
+    reference_differentiate(
+        &known->problem, &reference, (Slopes){draw_slopes, NULL}, sums + tape_sum_count(tape),
+        &(Derivatives){.b1 = (double complex *)expected, .gradient = expected + b1});
+    /* Pairs are summed as floats. */
+    const double share = 4 * known_tolerance(&tape->plan) +
+                         (tape->plan.variant.arithmetic == ARITHMETIC_PAIR ? 4e-6 : 0);
+    verdict_add(verdict, found, expected, b1, share * largest_of(expected, b1));
+    verdict_add(verdict, found + b1, expected + b1, 3 * samples,
+                share * largest_of(expected + b1, 3 * samples));
+    free(found);
+    return ok;
+}
+
+static bool test_on(Adjoint *adjoint, KnownSize size, Verdict *verdict, Report *report)
+{
+    const Tape *own_tape = adjoint->tape;
+    const AdjointLayout own_layout = adjoint->layout;
+    const Variant *variant = &own_tape->plan.variant;
+    KnownProblem known;
+    Tape tape = {0};
+    bool ok = known_problem_make(&known, variant, size, report) &&
+              tape_make_as(&tape, variant, &known.problem, &known.bounds, report);
+    if (ok) {
+        /* Several legs of several launches. */
+        AdjointLayout *layout = &adjoint->layout;
+        layout->leg_ops = 3;
+        layout->legs = divide_up(tape.plan.op_count, layout->leg_ops);
+        layout->launch_ops = 2;
+        layout->launch_steps = known.waveform.count;
+        adjoint->tape = &tape;
+        adjoint->runner.plan = &tape.plan;
+        adjoint->runner.sent = (OpRange){0};
+        ok = compare_passes(adjoint, &known, verdict, report);
+    }
+    adjoint->tape = own_tape;
+    adjoint->runner.plan = &own_tape->plan;
+    adjoint->layout = own_layout;
+    tape_free(&tape);
+    known_problem_free(&known);
+    return ok;
+}
+
+static bool group_fits(Adjoint *adjoint, Report *report)
+{
+    adjoint->group_limit = queue_group_limit(&adjoint->runner.queue, BACKWARD, report);
+    return adjoint->group_limit >= adjoint->layout.shape.group_size;
+}
+
+/* Every path on two work-groups, and then the reduction on as many as fill it. */
+static bool self_test(void *user, Verdict *verdict, Report *report)
+{
+    Adjoint *adjoint = user;
+    const size_t width = adjoint->layout.shape.width;
+    const size_t group = adjoint->layout.group_voxels;
+    return group_fits(adjoint, report) &&
+           test_on(adjoint, (KnownSize){group + 2, width, 18}, verdict, report) &&
+           test_on(adjoint, (KnownSize){SUM_FAN * group + 1, width, 0}, verdict, report);
+}
+
+bool adjoint_refresh(Adjoint *adjoint, Report *report)
+{
+    const Tape *tape = adjoint->tape;
+    Runner *runner = &adjoint->runner;
+    const Device *device = runner->queue.device;
+    runner->sent = (OpRange){0};
+    if (variant_equal(&runner->built, &tape->plan.variant)) {
+        adjoint->layout = adjoint_layout(device, tape, adjoint->layout.shape.group_size);
+        return true;
+    }
+    /* The backward kernel's local memory is laid out for its work-group, so a smaller group takes
+     * another program. */
+    const Program program = {
+        "adjoint.cl", NULL, {"forward", "backward", "reduce"}, self_test, adjoint};
+    for (adjoint->group_limit = device->max_group;;) {
+        adjoint->layout = adjoint_layout(device, tape, adjoint->group_limit);
+        if (runner_build(runner, program, adjoint_definitions(&adjoint->layout, tape, report),
+                         report) &&
+            group_fits(adjoint, report)) {
+            return true;
+        }
+        if (adjoint->group_limit == 0 || adjoint->group_limit >= adjoint->layout.shape.group_size) {
+            return false;
+        }
+    }
+}
+
+Adjoint *adjoint_open(Device *device, const Tape *tape, Report *report)
+{
+    Adjoint *adjoint = allocate(1, sizeof *adjoint, report);
+    if (!adjoint) {
+        return NULL;
+    }
+    adjoint->tape = tape;
+    adjoint->runner.plan = &tape->plan;
+    if (!queue_open(&adjoint->runner.queue, device, report) || !adjoint_refresh(adjoint, report)) {
+        adjoint_close(adjoint);
+        return NULL;
+    }
+    return adjoint;
+}
+
+void adjoint_close(Adjoint *adjoint)
+{
+    if (adjoint) {
+        runner_close(&adjoint->runner);
+        free(adjoint->seeds.data);
+    }
+    free(adjoint);
+}
+
+size_t adjoint_tile_size(const Adjoint *adjoint)
+{
+    return adjoint->layout.tile_size;
 }

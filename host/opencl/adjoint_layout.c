@@ -2,27 +2,30 @@
 
 #include "model/memory.h"
 #include "model/text.h"
+#include "opencl/runner.h"
 #include "opencl/shape.h"
 #include "plan/encode.h"
 #include "plan/inputs.h"
 #include "plan/survey.h"
 
 enum {
-    /* Every device has 64 KiB of constant memory, of which the series and the compiler take some,
-     * and 32 KiB of local memory. */
-    OP_BYTES = 4 << 10,
-    WORD_BYTES = 56 << 10,
-    LOCAL_BYTES = 24 << 10,
+    LOCAL_BYTES = 24 << 10, /* at most, which leaves room for other work-groups */
     GATHERED_ROWS = 32,
     MANY_ROWS = 12,
-    BUFFER_BYTES = 64 << 20,
     CACHED_BYTES = 4 << 20,
     ONE_LEG = 128 /* operations that need no second forward pass */
 };
 
+static size_t gathered_steps(const Tape *tape)
+{
+    return larger_of(GATHERED_ROWS / tape->rows, 1);
+}
+
 static Shape shape_of(const Device *device, const Tape *tape, size_t largest_group)
 {
-    const size_t row_bytes = tape->rows * plain_size(tape->plan.variant.arithmetic);
+    const size_t gathered_bytes =
+        gathered_steps(tape) * tape->rows * plain_size(tape->plan.variant.arithmetic);
+    const size_t local_bytes = smaller_of(device->max_local / 4 * 3, LOCAL_BYTES);
     Shape shape = shape_for(device, &tape->plan.variant);
     if (tape->plan.variant.is_general) {
         shape.width = larger_of(shape.width / 2, 1); /* narrow vectors build sooner */
@@ -32,8 +35,8 @@ static Shape shape_of(const Device *device, const Tape *tape, size_t largest_gro
     }
     /* A group's sums are added four at a time. */
     shape.group_size = device->is_cpu ? 1 : 64;
-    while (shape.group_size > 1 &&
-           (shape.group_size > largest_group || (shape.group_size + 1) * row_bytes > LOCAL_BYTES)) {
+    while (shape.group_size > 1 && (shape.group_size > largest_group ||
+                                    (shape.group_size + 1) * gathered_bytes > local_bytes)) {
         shape.group_size /= 4;
     }
     return shape;
@@ -44,15 +47,15 @@ AdjointLayout adjoint_layout(const Device *device, const Tape *tape, size_t larg
     const Variant *variant = &tape->plan.variant;
     const size_t ops = tape->plan.op_count;
     const size_t plain = plain_size(variant->arithmetic);
-    const size_t room =
-        smaller_of(smaller_of(device->max_allocation, device->memory / 16), BUFFER_BYTES);
+    const DeviceLimits limits = device_limits(device);
+    const size_t room = limits.buffer_bytes;
     AdjointLayout layout = {
         .shape = shape_of(device, tape, largest_group),
-        .sum_steps = larger_of(GATHERED_ROWS / tape->rows, 1),
+        .sum_steps = gathered_steps(tape),
         .leg_ops = smaller_of(ops, larger_of((size_t)ceil(sqrt((double)ops)), ONE_LEG)),
         .vector_bytes = 3 * word_plains(variant->arithmetic) * plain,
-        .launch_ops = OP_BYTES / sizeof *tape->plan.ops,
-        .launch_bytes = WORD_BYTES};
+        .launch_ops = limits.ops,
+        .launch_bytes = limits.word_bytes};
     layout.legs = divide_up(ops, layout.leg_ops);
     layout.group_voxels = layout.shape.width * layout.shape.groups * layout.shape.group_size;
 
@@ -78,10 +81,9 @@ char *adjoint_definitions(const AdjointLayout *layout, const Tape *tape, Report 
 {
     char *common = shape_definitions(&tape->plan.variant, layout->shape, report);
     char *all = common ? text_format(report,
-                                     "%s#define ROWS %zu\n#define Z_ROWS %lluUL\n"
+                                     "%s#define ROWS %zu\n"
                                      "#define SUM_STEPS %zu\n#define SUM_FAN %d\n",
-                                     common, tape->rows, (unsigned long long)tape->z_rows,
-                                     layout->sum_steps, SUM_FAN)
+                                     common, tape->rows, layout->sum_steps, SUM_FAN)
                        : NULL;
     free(common);
     return all;

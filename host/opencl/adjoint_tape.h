@@ -14,19 +14,16 @@
 /* What comes before an operation. */
 typedef struct {
     size_t bytes, steps;
-} Offset;
+} OpStart;
 
 /* Start from {0}. It points into itself, so it stays where it is. */
 typedef struct {
     KernelPlan plan;
     Waveform waveform;
     Problem problem;
-    Offset *offsets; /* one more than there are operations */
+    OpStart *offsets; /* one more than there are operations */
     size_t offset_capacity;
-    /* A step has a sum for each word that a control moves: x and y for each RF word, and then the z
-     * words whose bits are set. */
-    uint64_t z_rows;
-    size_t rows;
+    size_t rows;  /* a step's sums: x and y for each RF word, and then those for z words */
     double *sums; /* for tape_make, adjoint_run and tape_unwind only */
 } Tape;
 
@@ -36,6 +33,10 @@ bool tape_make(Tape *tape, const Problem *problem, const Bounds *bounds, Accurac
 bool tape_make_with(Tape *tape, const Problem *problem, const Bounds *bounds, PlanOptions options,
                     const Device *device, Report *report);
 void tape_free(Tape *tape);
+
+/* As kernel_plan_as. Samples with the ADC flag end operations. */
+bool tape_make_as(Tape *tape, const Variant *variant, const Problem *problem, const Bounds *bounds,
+                  Report *report);
 
 /* As kernel_plan_update. */
 bool tape_update(Tape *tape, const Problem *problem, const Bounds *bounds, Report *report);

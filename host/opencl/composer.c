@@ -1,7 +1,7 @@
 #include "opencl/composer.h"
 
 #include "model/memory.h"
-#include "model/number.h"
+#include "model/random.h"
 #include "opencl/tables.h"
 #include "system/clock.h"
 
@@ -18,7 +18,6 @@ struct Composer {
     const Factors *factors;
     Queue queue;
     Shape shape;
-    cl_kernel compose;
     Buffer buffers[BUFFER_COUNT];
 };
 
@@ -37,23 +36,23 @@ size_t composer_tile_size(const Composer *composer)
                       composer_capacity(composer->queue.device) / 4);
 }
 
-static bool compose(const Composer *composer, size_t rows, Report *report)
+static bool compose(Composer *composer, size_t rows, Report *report)
 {
     const Factors *factors = composer->factors;
     const Buffer *buffers = composer->buffers;
     const size_t columns = factors_row(factors);
-    const Argument arguments[] = {{.buffer = &buffers[MAPS]},
-                                  {.buffer = &buffers[TURNS]},
-                                  {.buffer = &buffers[STARTS]},
-                                  {.buffer = &buffers[PLANES]},
-                                  {.number = factors->segments},
+    const KernelArgument arguments[] = {{.buffer = &buffers[MAPS]},
+                                        {.buffer = &buffers[TURNS]},
+                                        {.buffer = &buffers[STARTS]},
+                                        {.buffer = &buffers[PLANES]},
+                                        {.number = factors->segments},
 
-                                  {.number = factors->free_points},
-                                  {.number = rows},
-                                  {.number = columns}};
+                                        {.number = factors->free_points},
+                                        {.number = rows},
+                                        {.number = columns}};
     const size_t items = larger_of(rows * divide_up(columns, composer->shape.width), 1);
-    return queue_run(&composer->queue, composer->compose, arguments, COUNT_OF(arguments), items,
-                     composer->shape.group_size, report);
+    return queue_launch(&composer->queue, 0, arguments, COUNT_OF(arguments), items,
+                        composer->shape.group_size, report);
 }
 
 /* With an empty launch, for drivers that finish compiling at the first one. */
@@ -62,8 +61,58 @@ static bool warm_up(Composer *composer, Report *report)
     const double start = clock_seconds();
     const bool ok = buffer_upload(&composer->queue, &composer->buffers[STARTS], NULL, 0, report) &&
                     buffer_reserve(&composer->queue, &composer->buffers[PLANES], 0, report) &&
-                    compose(composer, 0, report);
+                    compose(composer, 0, report) && queue_wait(&composer->queue, report);
     composer->queue.device->setup_seconds += clock_seconds() - start;
+    return ok;
+}
+
+static bool upload_factors(Composer *composer, Report *report)
+{
+    const Factors *factors = composer->factors;
+    return table_upload(&composer->queue, &composer->buffers[MAPS], factors->maps,
+                        factors_map_at(factors, factors->bound_points), report) &&
+           table_upload(&composer->queue, &composer->buffers[TURNS], factors->turns,
+                        factors->segments * 2 * factors->free_points, report);
+}
+
+/* Random maps and turns on a square, against their product in float64. */
+static bool self_test(void *user, Verdict *verdict, Report *report)
+{
+    enum { SIDE = MAP_BLOCK + 3, SEGMENTS = 3, FIRST = 2, COUNT = SIDE * SIDE - FIRST };
+    Composer *composer = user;
+    const Factors *own = composer->factors;
+    const bool row_is_free = own->is_free[own->grid->rank - 1];
+    const Grid grid = {2, {{.length = SIDE}, {.length = SIDE}}};
+    float maps[2 * MAP_BLOCK * SEGMENTS * MAP_SIZE], turns[SEGMENTS * 2 * SIDE];
+    const Factors known = {&grid, {!row_is_free, row_is_free}, SEGMENTS, SIDE, SIDE, maps, turns,
+                           1};
+    Random random = {1};
+    for (size_t i = 0; i < COUNT_OF(maps); i++) {
+        maps[i] = (float)random_between(&random, -0.6, 0.6);
+        turns[i % COUNT_OF(turns)] = (float)random_between(&random, -1, 1);
+    }
+    double values[3 * COUNT] = {0};
+    composer->factors = &known;
+    const bool ok = upload_factors(composer, report) &&
+                    composer_run(composer, &(Tile){NULL, FIRST, COUNT, values, NULL}, report);
+    composer->factors = own;
+    for (size_t i = 0; i < COUNT; i++) {
+        const size_t index[] = {(FIRST + i) / SIDE, (FIRST + i) % SIDE};
+        double m[3] = {0};
+        for (size_t segment = 0; segment < SEGMENTS; segment++) {
+            const float *turn = turns + segment * 2 * SIDE + index[row_is_free];
+            double next[3] = {0};
+            for (size_t k = 0; k < MAP_SIZE; k++) {
+                next[k % 3] +=
+                    (k < 9 ? m[k / 3] : 1) * maps[factors_map_at(&known, index[!row_is_free]) +
+                                                  (segment * MAP_SIZE + k) * factors_block(&known)];
+            }
+            m[0] = next[0] * turn[0] - next[1] * turn[SIDE];
+            m[1] = next[0] * turn[SIDE] + next[1] * turn[0];
+            m[2] = next[2];
+        }
+        verdict_add(verdict, values + 3 * i, m, 3, 2e-6);
+    }
     return ok;
 }
 
@@ -79,13 +128,10 @@ Composer *composer_open(Device *device, const Factors *factors, Report *report)
                                                                         : "#define ROW_IS_FREE 0\n";
     Queue *queue = &composer->queue;
     if (!queue_open(queue, device, report) ||
-        (composer->compose = table_kernel(queue, "compose.cl", "compose", row_is_free, report)) ==
-            NULL ||
-        !table_upload(queue, &composer->buffers[MAPS], factors->maps,
-                      factors_map_at(factors, factors->bound_points), report) ||
-        !table_upload(queue, &composer->buffers[TURNS], factors->turns,
-                      factors->segments * 2 * factors->free_points, report) ||
-        !warm_up(composer, report)) {
+        !table_program(queue,
+                       (Program){"compose.cl", row_is_free, {"compose"}, self_test, composer},
+                       report) ||
+        !upload_factors(composer, report) || !warm_up(composer, report)) {
         composer_close(composer);
         return NULL;
     }
@@ -97,11 +143,7 @@ void composer_close(Composer *composer)
     if (!composer) {
         return;
     }
-    queue_close(&composer->queue);
-    kernel_release(composer->compose);
-    for (int i = 0; i < BUFFER_COUNT; i++) {
-        buffer_release(&composer->buffers[i]);
-    }
+    queue_close(&composer->queue, composer->buffers, BUFFER_COUNT);
     free(composer);
 }
 

@@ -66,6 +66,35 @@ static const char *obstacle_of(const Device *device, cl_int *code)
                                                            : NULL;
 }
 
+/* OpenCL has no query for the rate of fp64. CPUs and the GPUs made for computing have half that of
+ * floats or so, and other GPUs 1/16 to 1/64. */
+static double double_cost_of(const Device *device)
+{
+    enum { NVIDIA_MAJOR = 0x4000, NVIDIA_MINOR = 0x4001 }; /* cl_nv_device_attribute_query */
+    static const char *const fast[] = {"gfx906", "gfx908",   "gfx90a", "gfx94",
+                                       "gfx95",  "Instinct", "GPU Max"};
+    cl_int code = CL_SUCCESS;
+    /* Compute capabilities 6.0 to 10.0: P100, V100, A100, H100 and B200. */
+    const size_t major =
+        strstr(device->platform, "NVIDIA") ? query_uint(device->id, NVIDIA_MAJOR, &code) : 0;
+    bool is_fast =
+        device->is_cpu || (major >= 6 && major <= 10 &&
+                           query_uint(device->id, NVIDIA_MINOR, &code) == 0 && code == CL_SUCCESS);
+    for (size_t i = 0; i < COUNT_OF(fast); i++) {
+        is_fast = is_fast || strstr(device->name, fast[i]);
+    }
+    return is_fast ? 2 : 32;
+}
+
+double device_step_cost(const Device *device, int arithmetic)
+{
+    /* Pairs by their count of instructions. */
+    return arithmetic == ARITHMETIC_FLOAT  ? 1
+           : arithmetic == ARITHMETIC_PAIR ? (device->has_fma ? 12 : 16)
+           : device->has_fp64              ? device->double_cost
+                                           : INFINITY;
+}
+
 static cl_int describe(cl_platform_id platform, cl_device_id id, Device *device)
 {
     char platform_name[4096] = "";
@@ -82,12 +111,15 @@ static cl_int describe(cl_platform_id platform, cl_device_id id, Device *device)
     /* Before 1.2 the first query needs an extension, and since 2.0 the second is deprecated. */
     device->has_fp64 = query_ulong(id, CL_DEVICE_DOUBLE_FP_CONFIG, &(cl_int){CL_SUCCESS}) != 0;
     device->shares_memory = query_uint(id, CL_DEVICE_HOST_UNIFIED_MEMORY, &(cl_int){CL_SUCCESS});
+    device->has_fma = query_ulong(id, CL_DEVICE_SINGLE_FP_CONFIG, &code) & CL_FP_FMA;
+    device->double_cost = double_cost_of(device);
     device->compute_units = query_uint(id, CL_DEVICE_MAX_COMPUTE_UNITS, &code);
     device->clock_mhz = query_uint(id, CL_DEVICE_MAX_CLOCK_FREQUENCY, &code);
     device->vector_floats = query_uint(id, CL_DEVICE_NATIVE_VECTOR_WIDTH_FLOAT, &code);
     device->memory = query_ulong(id, CL_DEVICE_GLOBAL_MEM_SIZE, &code);
     device->max_allocation = query_ulong(id, CL_DEVICE_MAX_MEM_ALLOC_SIZE, &code);
     device->max_constant = query_ulong(id, CL_DEVICE_MAX_CONSTANT_BUFFER_SIZE, &code);
+    device->max_local = query_ulong(id, CL_DEVICE_LOCAL_MEM_SIZE, &code);
     size_t item_sizes[32] = {0};
     query(id, CL_DEVICE_MAX_WORK_ITEM_SIZES, item_sizes, sizeof item_sizes, &code);
     query(id, CL_DEVICE_MAX_WORK_GROUP_SIZE, &device->max_group, sizeof device->max_group, &code);
@@ -251,6 +283,7 @@ void device_facts(const Devices *devices, const Device *device, Facts *facts)
     facts_text(facts, "driver", "driver", device->driver);
     facts_count(facts, "compute_units", "compute units", device->compute_units);
     facts_truth(facts, "fp64", "double precision", device->has_fp64);
+    facts_truth(facts, "fma", "fused multiply-add", device->has_fma);
     facts_number(facts, "memory", "memory", (double)device->memory, mib);
     facts_number(facts, "max_allocation", "largest allocation", (double)device->max_allocation,
                  mib);

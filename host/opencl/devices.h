@@ -14,10 +14,12 @@ typedef struct {
 typedef struct {
     size_t index;
     char name[256], platform[256], driver[256], version[256];
-    bool is_gpu, is_cpu, has_fp64, shares_memory;
+    bool is_gpu, is_cpu, has_fp64, has_fma, shares_memory;
+    bool is_untrusted;  /* no build of some program passed its self-test */
+    double double_cost; /* of fp64 arithmetic, in floats' */
     size_t compute_units, clock_mhz, vector_floats;
-    size_t memory, max_allocation, max_constant,
-        max_group;        /* bytes, but for work-items in a group */
+    size_t memory, max_allocation, max_constant, max_local; /* bytes */
+    size_t max_group;                                       /* work-items */
     Shape tuned;          /* for floats; {0} unless the user has tuned the device */
     void *id;             /* a cl_device_id */
     Session *session;     /* from the first use on */
@@ -44,6 +46,17 @@ Device *devices_next_best(const Devices *devices, const Device *after);
 
 /* The best device that `request` fits: an index, a fragment of a name, "gpu" or "cpu". */
 Device *devices_find(const Devices *devices, const char *request, Report *report);
+
+/* What a step in an ARITHMETIC_ costs there, in steps of floats. It rests only on what the device
+ * reports, so choices that follow from it are the same in every run. */
+double device_step_cost(const Device *device, int arithmetic);
+
+/* Seconds for which the device has run kernels and transfers, by its own clock, since its reset. */
+typedef struct {
+    double kernels, transfers;
+} BusyTimes;
+
+BusyTimes device_busy_times(const Device *device);
 
 /* Drops the device's context and programs; the next use starts afresh. */
 void device_reset(Device *device);

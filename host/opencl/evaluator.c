@@ -1,7 +1,7 @@
 #include "opencl/evaluator.h"
 
 #include "model/memory.h"
-#include "model/number.h"
+#include "model/random.h"
 #include "opencl/tables.h"
 #include "system/clock.h"
 
@@ -10,12 +10,13 @@ enum {
     MOST_VOXELS = 1 << 17 /* so that a tile stays in the cache, and a launch is short anywhere */
 };
 
+enum { VALUES, STAGES, WEIGHTS = STAGES + 2, BUFFER_COUNT = WEIGHTS + MAX_AXES };
+
 struct Evaluator {
     const Interpolant *interpolant;
     Queue queue;
     Shape shape;
-    cl_kernel contract;
-    Buffer values, weights[MAX_AXES], stages[2];
+    Buffer buffers[BUFFER_COUNT];
 };
 
 /* Planes of the rows from `first` on. A row has `size` floats, and stands for `voxels` voxels. */
@@ -43,7 +44,7 @@ static bool upload_weights(Evaluator *evaluator, size_t a, Report *report)
     const NodeAxis *axis = &interpolant->axes[a];
     const size_t length = interpolant->grid->axes[a].length;
     if (a + 1 < interpolant->grid->rank) {
-        return table_upload(&evaluator->queue, &evaluator->weights[a], axis->weights,
+        return table_upload(&evaluator->queue, &evaluator->buffers[WEIGHTS + a], axis->weights,
                             length * axis->nodes, report);
     }
     float *transposed = allocate(length * axis->nodes, sizeof(float), report);
@@ -52,7 +53,7 @@ static bool upload_weights(Evaluator *evaluator, size_t a, Report *report)
             transposed[k * length + i] = axis->weights[i * axis->nodes + k];
         }
     }
-    const bool ok = transposed && table_upload(&evaluator->queue, &evaluator->weights[a],
+    const bool ok = transposed && table_upload(&evaluator->queue, &evaluator->buffers[WEIGHTS + a],
                                                transposed, length * axis->nodes, report);
     free(transposed);
     return ok;
@@ -63,42 +64,99 @@ typedef struct {
     size_t a_offset, a_pitch, b_offset, b_pitch, rows_of_a, depth, columns, first, count;
 } Matrices;
 
-static bool multiply(const Evaluator *evaluator, const Buffer *a, const Buffer *b,
-                     const Buffer *out, Matrices product, size_t components, Report *report)
+static bool multiply(Evaluator *evaluator, const Buffer *a, const Buffer *b, const Buffer *out,
+                     Matrices product, size_t components, Report *report)
 {
     const Shape shape = evaluator->shape;
     const size_t last = product.first + product.count - 1;
     const size_t blocks = last / product.rows_of_a * divide_up(product.rows_of_a, shape.groups) +
                           last % product.rows_of_a / shape.groups + 1 -
                           product.first / shape.groups;
-    const Argument arguments[] = {{.buffer = a},
-                                  {.buffer = b},
-                                  {.buffer = out},
-                                  {.number = product.a_offset},
-                                  {.number = product.a_pitch},
-                                  {.number = product.b_offset},
-                                  {.number = product.b_pitch},
-                                  {.number = product.rows_of_a},
-                                  {.number = product.depth},
-                                  {.number = product.columns},
-                                  {.number = product.first},
-                                  {.number = product.count},
-                                  {.number = blocks},
-                                  {.number = components}};
+    const KernelArgument arguments[] = {{.buffer = a},
+                                        {.buffer = b},
+                                        {.buffer = out},
+                                        {.number = product.a_offset},
+                                        {.number = product.a_pitch},
+                                        {.number = product.b_offset},
+                                        {.number = product.b_pitch},
+                                        {.number = product.rows_of_a},
+                                        {.number = product.depth},
+                                        {.number = product.columns},
+                                        {.number = product.first},
+                                        {.number = product.count},
+                                        {.number = blocks},
+                                        {.number = components}};
     const size_t items =
         larger_of(components, 1) * blocks * divide_up(product.columns, shape.width);
-    return queue_run(&evaluator->queue, evaluator->contract, arguments, COUNT_OF(arguments), items,
-                     shape.group_size, report);
+    return queue_launch(&evaluator->queue, 0, arguments, COUNT_OF(arguments), items,
+                        shape.group_size, report);
 }
 
 /* An empty launch, for drivers that finish compiling at the first one. */
-static bool warm_up(const Evaluator *evaluator, Report *report)
+static bool warm_up(Evaluator *evaluator, Report *report)
 {
     const double start = clock_seconds();
-    const Buffer *any = &evaluator->values;
+    const Buffer *any = &evaluator->buffers[VALUES];
     const bool ok = multiply(evaluator, any, any, any,
-                             (Matrices){.rows_of_a = 1, .columns = 1, .count = 1}, 0, report);
+                             (Matrices){.rows_of_a = 1, .columns = 1, .count = 1}, 0, report) &&
+                    queue_wait(&evaluator->queue, report);
     evaluator->queue.device->setup_seconds += clock_seconds() - start;
+    return ok;
+}
+
+static bool upload_interpolant(Evaluator *evaluator, Report *report)
+{
+    const Interpolant *interpolant = evaluator->interpolant;
+    bool ok = table_upload(&evaluator->queue, &evaluator->buffers[VALUES], interpolant->values,
+                           interpolant->components * interpolant->nodes, report);
+    for (size_t a = 0; ok && a < interpolant->grid->rank; a++) {
+        ok = !interpolant->axes[a].weights || upload_weights(evaluator, a, report);
+    }
+    return ok;
+}
+
+/* Random values and weights on three axes, against their sums in float64. */
+static bool self_test(void *user, Verdict *verdict, Report *report)
+{
+    enum {
+        RANK = 3,
+        NODES = 3,
+        ALL_NODES = 27,
+        LAST = TABLE_SPARE + 3,
+        FIRST = LAST + 2,
+        COUNT = 2 * 5 * LAST - FIRST
+    };
+    Evaluator *evaluator = user;
+    const Interpolant *own = evaluator->interpolant;
+    const Grid grid = {RANK, {{.length = 2}, {.length = 5}, {.length = LAST}}};
+    float numbers[3 * ALL_NODES + RANK * LAST * NODES];
+    Random random = {1};
+    for (size_t i = 0; i < COUNT_OF(numbers); i++) {
+        numbers[i] = (float)random_between(&random, -0.8, 0.8);
+    }
+    Interpolant known = {&grid, .components = 3, .nodes = ALL_NODES, .values = numbers, .unit = 1};
+    for (size_t a = 0; a < RANK; a++) {
+        known.axes[a] =
+            (NodeAxis){NODES, numbers + known.components * ALL_NODES + a * LAST * NODES, NULL};
+    }
+    double values[3 * COUNT] = {0};
+    evaluator->interpolant = &known;
+    const bool ok = upload_interpolant(evaluator, report) &&
+                    evaluator_run(evaluator, &(Tile){NULL, FIRST, COUNT, values, NULL}, report);
+    evaluator->interpolant = own;
+    for (size_t i = 0; i < COUNT_OF(values); i++) {
+        size_t index[MAX_AXES];
+        grid_locate(&grid, FIRST + i / 3, index);
+        double sum = 0;
+        for (size_t node = 0; node < ALL_NODES; node++) {
+            double term = numbers[i % 3 * ALL_NODES + node];
+            for (size_t a = RANK, rest = node; a-- > 0; rest /= NODES) {
+                term *= known.axes[a].weights[index[a] * NODES + rest % NODES];
+            }
+            sum += term;
+        }
+        verdict_add(verdict, &values[i], &sum, 1, 2e-6);
+    }
     return ok;
 }
 
@@ -111,15 +169,9 @@ Evaluator *evaluator_open(Device *device, const Interpolant *interpolant, Report
     evaluator->interpolant = interpolant;
     evaluator->shape = shape_for_tables(device);
     Queue *queue = &evaluator->queue;
-    bool ok = queue_open(queue, device, report) &&
-              (evaluator->contract = table_kernel(queue, "contract.cl", "contract", "", report)) !=
-                  NULL &&
-              table_upload(queue, &evaluator->values, interpolant->values,
-                           interpolant->components * interpolant->nodes, report) &&
-              warm_up(evaluator, report);
-    for (size_t a = 0; ok && a < interpolant->grid->rank; a++) {
-        ok = !interpolant->axes[a].weights || upload_weights(evaluator, a, report);
-    }
+    const Program program = {"contract.cl", "", {"contract"}, self_test, evaluator};
+    const bool ok = queue_open(queue, device, report) && table_program(queue, program, report) &&
+                    upload_interpolant(evaluator, report) && warm_up(evaluator, report);
     if (!ok) {
         evaluator_close(evaluator);
         return NULL;
@@ -132,14 +184,7 @@ void evaluator_close(Evaluator *evaluator)
     if (!evaluator) {
         return;
     }
-    queue_close(&evaluator->queue);
-    kernel_release(evaluator->contract);
-    buffer_release(&evaluator->values);
-    buffer_release(&evaluator->stages[0]);
-    buffer_release(&evaluator->stages[1]);
-    for (size_t a = 0; a < MAX_AXES; a++) {
-        buffer_release(&evaluator->weights[a]);
-    }
+    queue_close(&evaluator->queue, evaluator->buffers, BUFFER_COUNT);
     free(evaluator);
 }
 
@@ -160,7 +205,7 @@ static bool expand(Evaluator *evaluator, size_t a, const Tile *tile, Rows *rows,
         (first / length - rows->first * rows->voxels / (stride * length)) * depth * columns;
     const size_t pitch = rows->count * rows->size;
 
-    Buffer *out = &evaluator->stages[rows->buffer == &evaluator->stages[0]];
+    Buffer *out = &evaluator->buffers[STAGES + (rows->buffer == &evaluator->buffers[STAGES])];
     const Buffer *in = rows->buffer;
     const bool is_last = a + 1 == interpolant->grid->rank;
     const size_t lines = last / length - first / length + 1;
@@ -172,7 +217,7 @@ static bool expand(Evaluator *evaluator, size_t a, const Tile *tile, Rows *rows,
                         report)) {
         return false;
     }
-    const Buffer *weights = &evaluator->weights[a];
+    const Buffer *weights = &evaluator->buffers[WEIGHTS + a];
     return is_last ? multiply(evaluator, in, weights, out,
                               (Matrices){offset, pitch, 0, 0, lines, depth, length, 0, lines},
                               interpolant->components, report)
@@ -209,7 +254,7 @@ bool evaluator_run(Evaluator *evaluator, const Tile *tile, Report *report)
 {
     const Interpolant *interpolant = evaluator->interpolant;
     const Grid *grid = interpolant->grid;
-    Rows rows = {&evaluator->values, 0, 1, interpolant->nodes, grid_voxels(grid)};
+    Rows rows = {&evaluator->buffers[VALUES], 0, 1, interpolant->nodes, grid_voxels(grid)};
     for (size_t a = 0; a < grid->rank; a++) {
         if (interpolant->axes[a].weights && !expand(evaluator, a, tile, &rows, report)) {
             return false;

@@ -18,12 +18,14 @@ enum {
     TIMED_LAUNCHES = 4
 };
 
+enum { FACTORS, SUMS };
+
 typedef struct {
     Queue queue;
-    cl_kernel kernel;
-    Buffer factors, sums;
+    Buffer buffers[2];
     Shape shape; /* its groups are the chains */
     size_t items, rounds;
+    double seconds; /* of the last launch */
 } Peak;
 
 /* A CPU needs its latency times its pipes in chains, 8 on x86 and 16 on ARM, and with AVX2 they
@@ -37,6 +39,36 @@ static Shape shape_of(const Device *device)
     return (Shape){width, width == 8 ? 12 : 16, 1};
 }
 
+static double work_per_item(const Peak *peak)
+{
+    return (double)(peak->shape.width * peak->shape.groups * ROUND * peak->rounds);
+}
+
+/* Chain k starts at k, and each multiply-add adds 1, so every launch is a self-test. */
+static bool launch(void *user, Verdict *verdict, Report *report)
+{
+    Peak *peak = user;
+    Buffer *buffers = peak->buffers;
+    const size_t bytes = peak->items * sizeof(float);
+    const KernelArgument arguments[] = {
+        {.buffer = &buffers[FACTORS]}, {.buffer = &buffers[SUMS]}, {.number = peak->rounds}};
+    if (!buffer_reserve(&peak->queue, &buffers[SUMS], bytes, report)) {
+        return false;
+    }
+    const double start = clock_seconds();
+    const bool ok = queue_launch(&peak->queue, 0, arguments, COUNT_OF(arguments), peak->items,
+                                 peak->shape.group_size, report) &&
+                    queue_wait(&peak->queue, report);
+    peak->seconds = fmax(clock_seconds() - start, 1e-9);
+    const size_t starts = peak->shape.width * peak->shape.groups * (peak->shape.groups - 1) / 2;
+    const double expected = work_per_item(peak) + (double)starts;
+    const float *sums = ok ? buffer_map(&peak->queue, &buffers[SUMS], bytes, report) : NULL;
+    for (size_t i = 0; sums && i < peak->items; i++) {
+        verdict_add(verdict, &(double){sums[i]}, &expected, 1, 0.5);
+    }
+    return sums && buffer_unmap(&peak->queue, &buffers[SUMS], sums, report);
+}
+
 static bool open_peak(Peak *peak, Device *device, Report *report)
 {
     char definitions[96];
@@ -47,46 +79,10 @@ static bool open_peak(Peak *peak, Device *device, Report *report)
     for (size_t i = 0; i < COUNT_OF(ones); i++) {
         ones[i] = 1;
     }
-    cl_program program = session_program(device, "peak.cl", definitions, report);
-    return program && queue_open(&peak->queue, device, report) &&
-           (peak->kernel = queue_kernel(&peak->queue, program, "multiply_add", report)) != NULL &&
-           buffer_upload(&peak->queue, &peak->factors, ones, sizeof ones, report);
-}
-
-static double work_per_item(const Peak *peak)
-{
-    return (double)(peak->shape.width * peak->shape.groups * ROUND * peak->rounds);
-}
-
-/* Chain k starts at k, and each multiply-add adds 1. */
-static bool check_sums(const Peak *peak, Report *report)
-{
-    const size_t starts = peak->shape.width * peak->shape.groups * (peak->shape.groups - 1) / 2;
-    const float *sums = buffer_map(&peak->queue, &peak->sums, peak->items * sizeof *sums, report);
-    size_t right = 0;
-    while (sums && right < peak->items && sums[right] == work_per_item(peak) + (double)starts) {
-        right++;
-    }
-    return sums && buffer_unmap(&peak->queue, &peak->sums, sums, report) &&
-           (right == peak->items ||
-            fail_system(report,
-                        "device %zu (%s) gave a wrong sum of multiply-adds; update its driver, or "
-                        "use another --device",
-                        peak->queue.device->index, peak->queue.device->name));
-}
-
-static bool launch(Peak *peak, double *seconds, Report *report)
-{
-    const Argument arguments[] = {
-        {.buffer = &peak->factors}, {.buffer = &peak->sums}, {.number = peak->rounds}};
-    if (!buffer_reserve(&peak->queue, &peak->sums, peak->items * sizeof(float), report)) {
-        return false;
-    }
-    const double start = clock_seconds();
-    const bool ok = queue_run(&peak->queue, peak->kernel, arguments, COUNT_OF(arguments),
-                              peak->items, peak->shape.group_size, report);
-    *seconds = fmax(clock_seconds() - start, 1e-9);
-    return ok && check_sums(peak, report);
+    const Program program = {"peak.cl", definitions, {"multiply_add"}, launch, peak};
+    return queue_open(&peak->queue, device, report) &&
+           buffer_upload(&peak->queue, &peak->buffers[FACTORS], ones, sizeof ones, report) &&
+           session_program(device, &program, peak->queue.kernels, report);
 }
 
 /* False at the limit. */
@@ -106,18 +102,19 @@ bool peak_measure(Device *device, double *per_second, Report *report)
 {
     Peak peak = {.shape = shape_of(device), .rounds = 1};
     peak.items = 64 * larger_of(device->compute_units, 1) * peak.shape.group_size;
-    double seconds = 0;
+    Verdict verdict = {0};
     /* Some drivers finish compiling at the first launch. */
-    bool ok = open_peak(&peak, device, report) && launch(&peak, &seconds, report);
+    bool ok = open_peak(&peak, device, report) && launch(&peak, &verdict, report);
     *per_second = 0;
     for (int timed = 0; ok && timed < TIMED_LAUNCHES;) {
-        ok = launch(&peak, &seconds, report);
-        *per_second = fmax(*per_second, (double)peak.items * work_per_item(&peak) / seconds);
-        timed += seconds >= LAUNCH_SECONDS || !double_work(&peak);
+        ok = launch(&peak, &verdict, report);
+        *per_second = fmax(*per_second, (double)peak.items * work_per_item(&peak) / peak.seconds);
+        timed += peak.seconds >= LAUNCH_SECONDS || !double_work(&peak);
     }
-    queue_close(&peak.queue);
-    kernel_release(peak.kernel);
-    buffer_release(&peak.factors);
-    buffer_release(&peak.sums);
-    return ok;
+    queue_close(&peak.queue, peak.buffers, COUNT_OF(peak.buffers));
+    return ok && (verdict.error == 0 ||
+                  fail_system(report,
+                              "device %zu (%s) gave a wrong sum of multiply-adds; update its "
+                              "driver, or use another --device",
+                              device->index, device->name));
 }

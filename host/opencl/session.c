@@ -1,27 +1,48 @@
 #include "opencl/session.h"
 
 #include "model/memory.h"
+#include "model/number.h"
 #include "model/text.h"
 #include "opencl/cache.h"
 #include "opencl/sources.h"
 #include "system/clock.h"
 
+#include <math.h>
+#include <stdatomic.h>
 #include <string.h>
 
 /* Decayed magnetization ends up denormal, which CPUs handle very slowly. -w: compilers that warn
  * about wide vectors write straight to the user's terminal. */
 #define BUILD_OPTIONS "-w -cl-denorms-are-zero"
 
+/* In the order in which they are tried. A cache entry is a binary followed by one of these. */
+enum { OPTIMISED, PLAIN, BUILD_KINDS };
+static const char *const build_options[] = {BUILD_OPTIONS,
+                                            BUILD_OPTIONS " -cl-opt-disable -DPLAIN_BUILD"};
+
 typedef struct {
     char *source;
     cl_program program;
+    int kind;
 } Built;
 
 struct Session {
     cl_context context;
     Built *built;
     size_t count, capacity;
+    atomic_ullong nanoseconds[2]; /* of transfers, and of kernels */
 };
+
+void verdict_add(Verdict *verdict, const double *values, const double *expected, size_t count,
+                 double tolerance)
+{
+    for (size_t i = 0; i < count; i++) {
+        const double error = isnan(values[i]) ? INFINITY : fabs(values[i] - expected[i]);
+        if (verdict->tolerance == 0 || error / tolerance > verdict->error / verdict->tolerance) {
+            *verdict = (Verdict){error, tolerance};
+        }
+    }
+}
 
 cl_context session_context(Device *device, Report *report)
 {
@@ -52,38 +73,76 @@ cl_context session_context(Device *device, Report *report)
     return session->context;
 }
 
-static cl_program from_cache(const Device *device, const char *source)
+void kernels_release(cl_kernel kernels[MAX_KERNELS])
 {
-    const Bytes binary = cache_load(device, source);
-    if (!binary.data) {
-        return NULL;
+    for (int k = 0; k < MAX_KERNELS; k++) {
+        if (kernels[k]) {
+            clReleaseKernel(kernels[k]);
+        }
+        kernels[k] = NULL;
     }
-    cl_device_id id = device->id;
-    const unsigned char *data = (const unsigned char *)binary.data;
-    cl_int code = CL_SUCCESS;
-    cl_program program = clCreateProgramWithBinary(device->session->context, 1, &id, &binary.size,
-                                                   &data, NULL, &code);
-    free(binary.data);
-    if (code == CL_SUCCESS &&
-        clBuildProgram(program, 1, &id, BUILD_OPTIONS, NULL, NULL) != CL_SUCCESS) {
-        clReleaseProgram(program);
-        return NULL;
-    }
-    return code == CL_SUCCESS ? program : NULL;
 }
 
-static void keep_binary(const Device *device, cl_program program, const char *source)
+static bool make_kernels(const Device *device, const Program *program, const Built *built,
+                         cl_kernel *kernels, Report *report)
+{
+    cl_int code = CL_SUCCESS;
+    kernels_release(kernels);
+    for (int k = 0; code == CL_SUCCESS && k < MAX_KERNELS && program->kernels[k]; k++) {
+        kernels[k] = clCreateKernel(built->program, program->kernels[k], &code);
+    }
+    return opencl_ok(device, code, "clCreateKernel", report);
+}
+
+static void discard(Built *built, cl_kernel *kernels)
+{
+    kernels_release(kernels);
+    if (built->program) {
+        clReleaseProgram(built->program);
+    }
+    built->program = NULL;
+}
+
+/* A binary that the driver refuses at any stage is as good as none. */
+static bool from_cache(const Device *device, const Program *program, Built *built,
+                       cl_kernel *kernels)
+{
+    const Bytes entry = cache_load(device, built->source);
+    if (!entry.data) {
+        return false;
+    }
+    cl_device_id id = device->id;
+    const unsigned char *binary = (const unsigned char *)entry.data;
+    const size_t size = entry.size - 1;
+    built->kind = binary[size] ? PLAIN : OPTIMISED;
+    cl_int code = CL_SUCCESS;
+    built->program =
+        clCreateProgramWithBinary(device->session->context, 1, &id, &size, &binary, NULL, &code);
+    free(entry.data);
+    Report ignored;
+    if (code == CL_SUCCESS &&
+        clBuildProgram(built->program, 1, &id, build_options[built->kind], NULL, NULL) ==
+            CL_SUCCESS &&
+        make_kernels(device, program, built, kernels, &ignored)) {
+        return true;
+    }
+    discard(built, kernels);
+    return false;
+}
+
+static void keep_binary(const Device *device, const Built *built)
 {
     Report ignored;
-    Bytes binary = {0};
-    if (clGetProgramInfo(program, CL_PROGRAM_BINARY_SIZES, sizeof binary.size, &binary.size,
+    Bytes entry = {0};
+    if (clGetProgramInfo(built->program, CL_PROGRAM_BINARY_SIZES, sizeof entry.size, &entry.size,
                          NULL) == CL_SUCCESS &&
-        binary.size > 0 && (binary.data = allocate(binary.size, 1, &ignored)) != NULL &&
-        clGetProgramInfo(program, CL_PROGRAM_BINARIES, sizeof binary.data, &binary.data, NULL) ==
-            CL_SUCCESS) {
-        cache_store(device, source, binary);
+        entry.size > 0 && (entry.data = allocate(entry.size + 1, 1, &ignored)) != NULL &&
+        clGetProgramInfo(built->program, CL_PROGRAM_BINARIES, sizeof entry.data, &entry.data,
+                         NULL) == CL_SUCCESS) {
+        entry.data[entry.size++] = (char)built->kind;
+        cache_store(device, built->source, entry);
     }
-    free(binary.data);
+    free(entry.data);
 }
 
 static void append_build_log(const Device *device, cl_program program, Report *report)
@@ -101,66 +160,119 @@ static void append_build_log(const Device *device, cl_program program, Report *r
     free(log);
 }
 
-static cl_program from_source(const Device *device, const char *source, Report *report)
+/* Gives the code of clBuildProgram too. */
+static bool compile(const Device *device, Built *built, cl_int *code, Report *report)
 {
     cl_device_id id = device->id;
-    cl_int code = CL_SUCCESS;
-    cl_program program =
-        clCreateProgramWithSource(device->session->context, 1, &source, NULL, &code);
-    if (!opencl_ok(device, code, "clCreateProgramWithSource", report)) {
-        return NULL;
+    const char *source = built->source;
+    built->program = clCreateProgramWithSource(device->session->context, 1, &source, NULL, code);
+    if (!opencl_ok(device, *code, "clCreateProgramWithSource", report)) {
+        return false;
     }
-    if (!opencl_ok(device, clBuildProgram(program, 1, &id, BUILD_OPTIONS, NULL, NULL),
-                   "clBuildProgram", report)) {
-        append_build_log(device, program, report);
-        clReleaseProgram(program);
-        return NULL;
+    *code = clBuildProgram(built->program, 1, &id, build_options[built->kind], NULL, NULL);
+    if (!opencl_ok(device, *code, "clBuildProgram", report)) {
+        append_build_log(device, built->program, report);
+        return false;
     }
-    keep_binary(device, program, source);
-    return program;
+    return true;
 }
 
-static char *whole_source(const char *file, const char *definitions, Report *report)
+static bool from_source(Device *device, const Program *program, Built *built, cl_kernel *kernels,
+                        Report *report)
+{
+    Verdict verdict = {0};
+    Report quiet = {0}; /* a self-test is no part of the caller's progress */
+    for (built->kind = OPTIMISED; built->kind < BUILD_KINDS; built->kind++) {
+        cl_int code = CL_SUCCESS;
+        Verdict found = {0};
+        const bool ran = compile(device, built, &code, &quiet) &&
+                         make_kernels(device, program, built, kernels, &quiet) &&
+                         program->self_test(program->user, &found, &quiet);
+        if (ran && found.tolerance > 0 && found.error <= found.tolerance) {
+            keep_binary(device, built);
+            return true;
+        }
+        discard(built, kernels);
+        if (ran) {
+            verdict = found;
+        } else if (code != CL_BUILD_PROGRAM_FAILURE) {
+            break;
+        }
+    }
+    device->is_untrusted = device->is_untrusted || built->kind == BUILD_KINDS;
+    if (built->kind < BUILD_KINDS || verdict.tolerance == 0) {
+        return report_failed(report_set(report, quiet.status, "%s", quiet.message));
+    }
+    return fail_system(report,
+                       "device %zu (%s): its driver, %s %s, miscompiles %s: a self-test is off by "
+                       "%s where %s is allowed, and building without optimisation does not help; "
+                       "update the driver, or use another --device or --backend reference",
+                       device->index, device->name, device->platform, device->driver, program->file,
+                       number_format(verdict.error, 2).text,
+                       number_format(verdict.tolerance, 2).text);
+}
+
+static char *whole_source(const Device *device, const Program *program, Report *report)
 {
     const KernelSource *source = kernel_sources;
-    while (source->file && strcmp(source->file, file) != 0) {
+    while (source->file && strcmp(source->file, program->file) != 0) {
         source++;
     }
     if (!source->file) {
-        fail_system(report, "%s is missing from this build; build blochcl afresh", file);
+        fail_system(report, "%s is missing from this build; build blochcl afresh", program->file);
         return NULL;
     }
     /* The options stand in the source so that they are part of the cache's key. */
-    return text_format(report, "/* " BUILD_OPTIONS " */\n%s%s", definitions, source->text);
+    return text_format(report, "/* " BUILD_OPTIONS ", self-tested */\n%s%s%s",
+                       device->has_fma ? "" : "#define NO_FMA\n", program->definitions,
+                       source->text);
 }
 
-cl_program session_program(Device *device, const char *file, const char *definitions,
-                           Report *report)
+bool session_program(Device *device, const Program *program, cl_kernel kernels[MAX_KERNELS],
+                     Report *report)
 {
-    char *source = session_context(device, report) ? whole_source(file, definitions, report) : NULL;
-    if (!source) {
-        return NULL;
+    Built built = {.source = whole_source(device, program, report)};
+    if (!built.source) {
+        return false;
     }
     Session *session = device->session;
     for (size_t i = 0; i < session->count; i++) {
-        if (strcmp(session->built[i].source, source) == 0) {
-            free(source);
-            return session->built[i].program;
+        if (strcmp(session->built[i].source, built.source) == 0) {
+            free(built.source);
+            return make_kernels(device, program, &session->built[i], kernels, report);
         }
     }
     const double start = clock_seconds();
-    cl_program program = NULL;
-    if (reserve(&session->built, &session->capacity, session->count + 1, sizeof(Built), report)) {
-        program = from_cache(device, source);
-        program = program ? program : from_source(device, source, report);
-    }
+    const bool ok =
+        reserve(&session->built, &session->capacity, session->count + 1, sizeof built, report) &&
+        (from_cache(device, program, &built, kernels) ||
+         from_source(device, program, &built, kernels, report));
     device->setup_seconds += clock_seconds() - start;
-    if (!program) {
-        free(source);
-        return NULL;
+    if (!ok) {
+        free(built.source);
+        return false;
     }
-    session->built[session->count++] = (Built){source, program};
-    return program;
+    if (built.kind == PLAIN) {
+        report_warn(report,
+                    "device %zu (%s): its driver, %s %s, gets %s right only without optimisation, "
+                    "which is much slower; update the driver",
+                    device->index, device->name, device->platform, device->driver, program->file);
+    }
+    session->built[session->count++] = built;
+    return true;
+}
+
+void session_count_time(const Device *device, bool is_kernel, cl_ulong nanoseconds)
+{
+    device->session->nanoseconds[is_kernel] += nanoseconds;
+}
+
+BusyTimes device_busy_times(const Device *device)
+{
+    Session *session = device->session;
+    return session ? (BusyTimes){1e-9 * (double)session->nanoseconds[true],
+                                 1e-9 * (double)session->nanoseconds[false]}
+                   : (BusyTimes){0};
 }
 
 void device_reset(Device *device)

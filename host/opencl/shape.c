@@ -74,6 +74,8 @@ char *shape_definitions(const Variant *variant, Shape shape, Report *report)
         {"HAS_PRECESSION", variant->has_precession},
         {"HAS_SIGNAL", variant->has_signal},
         {"PROPAGATOR", variant->propagator},
+        {"HAS_SHARED_SUM", variant->has_shared_sum},
+        {"HAS_DF_TERM", variant->has_df_term},
     };
     Text text = {0};
     for (size_t i = 0; i < COUNT_OF(definitions); i++) {

@@ -12,20 +12,19 @@ Shape shape_for_tables(const Device *device)
                    smaller_of(device->is_cpu ? 16 : 64, device->max_group)};
 }
 
-cl_kernel table_kernel(const Queue *queue, const char *file, const char *name,
-                       const char *definitions, Report *report)
+bool table_program(Queue *queue, Program program, Report *report)
 {
     char *shape = shape_definitions(&(Variant){.arithmetic = ARITHMETIC_FLOAT},
                                     shape_for_tables(queue->device), report);
-    char *all = shape ? text_format(report, "%s%s", shape, definitions) : NULL;
-    cl_program program = all ? session_program(queue->device, file, all, report) : NULL;
+    char *all = shape ? text_format(report, "%s%s", shape, program.definitions) : NULL;
+    program.definitions = all;
+    const bool ok = all && session_program(queue->device, &program, queue->kernels, report);
     free(shape);
     free(all);
-    return program ? queue_kernel(queue, program, name, report) : NULL;
+    return ok;
 }
 
-bool table_upload(const Queue *queue, Buffer *buffer, const float *floats, size_t count,
-                  Report *report)
+bool table_upload(Queue *queue, Buffer *buffer, const float *floats, size_t count, Report *report)
 {
     return buffer_reserve(queue, buffer, (count + TABLE_SPARE) * sizeof(float), report) &&
            buffer_upload(queue, buffer, floats, count * sizeof(float), report);

@@ -9,11 +9,9 @@ enum { TABLE_SPARE = 16 };
 
 Shape shape_for_tables(const Device *device);
 
-/* A kernel of `file`, built in that shape after further `definitions`. */
-cl_kernel table_kernel(const Queue *queue, const char *file, const char *name,
-                       const char *definitions, Report *report);
+/* Gives the queue the program's kernels, built in that shape after its own definitions. */
+bool table_program(Queue *queue, Program program, Report *report);
 
-bool table_upload(const Queue *queue, Buffer *buffer, const float *floats, size_t count,
-                  Report *report);
+bool table_upload(Queue *queue, Buffer *buffer, const float *floats, size_t count, Report *report);
 
 #endif

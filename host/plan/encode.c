@@ -3,16 +3,6 @@
 #include "model/memory.h"
 #include "plan/survey.h"
 
-#include <string.h>
-
-void words_put_fine(Words *words, int arithmetic, double value)
-{
-    const float pair[] = {(float)value, (float)(value - (float)value)};
-    memcpy(words->data + words->size, arithmetic == ARITHMETIC_DOUBLE ? (const void *)&value : pair,
-           FINE_BYTES);
-    words->size += FINE_BYTES;
-}
-
 void words_put(Words *words, int arithmetic, double value)
 {
     if (arithmetic != ARITHMETIC_FLOAT) {
@@ -109,6 +99,9 @@ static uint32_t put_rotation(KernelPlan *plan, Walk *walk)
     for (uint32_t steps = 1;; steps++) {
         const double complex last = frame;
         const double planar = plan->variant.form == FORM_PLANAR ? planar_size(walk, &frame) : 0;
+        if (plan->variant.is_adjoint) {
+            plan->frames[walk->next - 1] = frame;
+        }
         const double length = plan->variant.is_uneven ? walk->sample->dt : dt;
         put_twist(plan, problem, last, frame, late + early * length);
         if (plan->variant.is_uneven) {
@@ -167,6 +160,11 @@ bool encode_waveform(KernelPlan *plan, Walk walk, Report *report)
 {
     Moments moments = {0};
     plan->words.size = plan->op_count = plan->records = 0;
+    if (plan->variant.is_adjoint &&
+        !reserve(&plan->frames, &plan->frame_capacity, walk.problem->waveform->count,
+                 sizeof *plan->frames, report)) {
+        return false;
+    }
     while (walk_on(&walk)) {
         if (!reserve(&plan->words.data, &plan->words.capacity, plan->words.size + MAX_OP_BYTES, 1,
                      report) ||

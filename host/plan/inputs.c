@@ -35,18 +35,29 @@ static Formula formula_of(const KernelPlan *plan, const Spins *spins, size_t inp
                          t < sum->count ? sum->terms[t] : (Term){NO_PARAM, NO_PARAM, .scale = 1}};
 }
 
+static const double *field_place(const Field *field, const size_t *index, size_t rank)
+{
+    const double *place = field->values;
+    for (size_t axis = 0; place && axis < rank; axis++) {
+        place += index[axis] * field->stride[axis];
+    }
+    return place ? place : &field->constant;
+}
+
 /* An input repeats with the axes that it depends on, so one period of it, or the part of that which
  * the tile reaches, is all the table needs. */
-static bool add_table(Inputs *inputs, int arithmetic, const Formula *formula, const Tile *tile,
+static bool add_table(Inputs *inputs, int arithmetic, Formula formula, const Tile *tile,
                       Report *report)
 {
     const Grid *grid = &tile->spins->grid;
-    const Field *a = formula->term.a == NO_PARAM ? &one : &tile->spins->fields[formula->term.a];
-    const Field *b = formula->term.b == NO_PARAM ? &one : &tile->spins->fields[formula->term.b];
+    const Field *a = formula.term.a == NO_PARAM ? &one : &tile->spins->fields[formula.term.a];
+    const Field *b = formula.term.b == NO_PARAM ? &one : &tile->spins->fields[formula.term.b];
     size_t run = 0;
     size_t period = 0;
+    size_t last = 0;
     for (size_t axis = 0; axis < grid->rank; axis++) {
         if (a->stride[axis] || b->stride[axis]) {
+            last = axis;
             run = grid_stride(grid, axis);
             period = period ? period : run * grid->axes[axis].length;
         }
@@ -63,15 +74,29 @@ static bool add_table(Inputs *inputs, int arithmetic, const Formula *formula, co
                  inputs->tables.size + length * FINE_BYTES, 1, report)) {
         return false;
     }
-    for (size_t entry = 0; entry < length; entry++) {
-        size_t index[MAX_AXES];
+    /* Line by line along the last of those axes. */
+    for (size_t entry = 0; entry < length;) {
+        size_t index[MAX_AXES] = {0};
         grid_locate(grid, tile->first + entry * run, index);
-        const double product = field_at(a, index, grid->rank) * field_at(b, index, grid->rank);
-        /* At the cap, any sample relaxes fully, and a product with a time still fits a float. */
-        const double value = formula->is_rate
-                                 ? fmin(1 / product, 1e24)
-                                 : (product - formula->term.centre) / formula->term.scale;
-        words_put_fine(&inputs->tables, arithmetic, value);
+        const size_t line =
+            run ? smaller_of(grid->axes[last].length - index[last], length - entry) : 1;
+        const double *of_a = field_place(a, index, grid->rank);
+        const double *of_b = field_place(b, index, grid->rank);
+        const size_t step_a = a->values ? a->stride[last] : 0;
+        const size_t step_b = b->values ? b->stride[last] : 0;
+        Words tables = inputs->tables;
+        for (size_t i = 0; i < line; i++) {
+            const double product = of_a[i * step_a] * of_b[i * step_b];
+            /* At the cap, any sample relaxes fully, and a product with a time still fits a float.
+             */
+            const double value = !formula.is_rate
+                                     ? (product - formula.term.centre) / formula.term.scale
+                                 : product > 1e-24 ? 1 / product
+                                                   : 1e24;
+            words_put_fine(&tables, arithmetic, value);
+        }
+        inputs->tables = tables;
+        entry += line;
     }
     return true;
 }
@@ -82,7 +107,7 @@ bool inputs_make(Inputs *inputs, const KernelPlan *plan, const Tile *tile, Repor
     inputs->count = 0;
     for (size_t input = 0; input < input_count(&plan->variant); input++) {
         const Formula formula = formula_of(plan, tile->spins, input);
-        if (!add_table(inputs, plan->variant.arithmetic, &formula, tile, report)) {
+        if (!add_table(inputs, plan->variant.arithmetic, formula, tile, report)) {
             return false;
         }
     }

@@ -91,6 +91,8 @@ static void generalise(Variant *variant, const Problem *problem, bool is_adjoint
 {
     variant->is_general = variant->has_large = true;
     variant->has_precession = !is_adjoint;
+    variant->has_shared_sum = is_adjoint;
+    variant->has_df_term = false;
     variant->has_signal = !is_adjoint && variant->form != FORM_QUATERNION;
     variant->form = is_adjoint ? FORM_VECTOR : variant->form;
     variant->z_terms = padded(variant->z_terms);
@@ -120,7 +122,14 @@ static Variant choose_form(const KernelPlan *plan, const Walk *walk, const Bound
                            !walk->steps_all && (survey->precessions > 0 || plan->options.is_reused),
                        .has_signal = problem->signal,
                        .propagator = problem->quantity == QUANTITY_PROPAGATOR,
-                       .is_uneven = survey->is_uneven && !is_adjoint};
+                       .is_uneven = survey->is_uneven && !is_adjoint,
+                       .is_adjoint = is_adjoint};
+    const Sum *z = &plan->terms.z;
+    for (const Product *p = z->products; is_adjoint && p < z->products + z->product_count; p++) {
+        const bool is_shared = p->term < 0 || z->terms[p->term].centre != 0;
+        variant.has_shared_sum = variant.has_shared_sum || (p->a != PARAM_DF && is_shared);
+        variant.has_df_term = variant.has_df_term || (p->a == PARAM_DF && p->term >= 0);
+    }
     /* Of the three forms the planar one has the fewest operations, and the quaternion the next. */
     const bool is_planar = is_adjoint ? stays_planar(&plan->terms.rf) && survey->is_planar
                                       : survey->is_planar && !variant.propagator;
@@ -185,7 +194,7 @@ static bool fit_series(KernelPlan *plan, double angle, double tolerance, Report 
         const Function function = k ? FUNCTION_SIN : FUNCTION_COS;
         series[TURN_COS + k] = series_fit(function, PI * PI, full[k], floats);
         /* The adjoint needs the sine's second term. */
-        const int least = at_least(*counts[k], k && plan->options.is_adjoint ? 2 : 1);
+        const int least = at_least(*counts[k], k && variant->is_adjoint ? 2 : 1);
         series[STEP_COS + k] =
             variant->is_general
                 ? series_shortest(function, angle * angle, 1e-18, 1, full[k] + 1, floats)
@@ -222,7 +231,6 @@ typedef struct {
 static void find_demands(KernelPlan *plan, const Problem *problem, const Bounds *bounds,
                          Demands *demands)
 {
-    terms_find(&plan->terms, problem, bounds);
     const bool is_linear = problem->relaxation == RELAXATION_LINEAR && bounds_relax(bounds);
     demands->walk =
         (Walk){&plan->terms, problem, .steps_all = is_linear || plan->options.is_adjoint};
@@ -286,6 +294,7 @@ bool kernel_plan_update(KernelPlan *plan, const Problem *problem, const Bounds *
     const PlanOptions *options = &plan->options;
     const double budget = options->error_budget > 0 ? options->error_budget : FLOAT_BUDGET;
     Demands demands;
+    terms_find(&plan->terms, problem, bounds);
     find_demands(plan, problem, bounds, &demands);
     const Survey *survey = &demands.survey;
     const Variant form = choose_form(plan, &demands.walk, bounds, survey);
@@ -323,6 +332,10 @@ bool kernel_plan_as(KernelPlan *plan, const Variant *variant, const Problem *pro
                     const Bounds *bounds, Report *report)
 {
     Demands demands;
+    plan->options.is_adjoint = variant->is_adjoint;
+    terms_find(&plan->terms, problem, bounds);
+    terms_split(&plan->terms.z, variant->has_df_term, (size_t)variant->z_terms);
+    terms_split(&plan->terms.rf, 0, (size_t)variant->rf_terms);
     find_demands(plan, problem, bounds, &demands);
     plan->variant = *variant;
     if (!fit_series(plan, demands.survey.small_angle, INFINITY, report)) {
@@ -337,4 +350,5 @@ void kernel_plan_free(KernelPlan *plan)
     free(plan->series.data);
     free(plan->words.data);
     free(plan->ops);
+    free(plan->frames);
 }

@@ -32,7 +32,10 @@ typedef struct {
     int z_terms, rf_terms;
     int step_cos_terms, step_sin_terms, turn_cos_terms, turn_sin_terms, decay_terms;
     bool twist, carry_mxy, has_large, has_precession, has_signal, propagator;
-    bool is_uneven;  /* steps differ in length, so each brings its own loss */
+    bool is_uneven; /* steps differ in length, so each brings its own loss */
+    /* The adjoint sums ∂L/∂word for each z word that a gradient moves: perhaps the shared one, and
+     * all terms but that of df, which is the first. */
+    bool is_adjoint, has_shared_sum, has_df_term;
     bool is_general; /* the one variant that serves all short runs of its kind */
 } Variant;
 
@@ -61,6 +64,8 @@ typedef struct {
     Words series, words;
     uint32_t *ops;
     size_t op_count, op_capacity;
+    double complex *frames; /* for the adjoint: the kernel's x axis in each sample */
+    size_t frame_capacity;
 } KernelPlan;
 
 /* No operation takes more than this, so that it fits any device's constant memory. */
@@ -76,8 +81,9 @@ bool kernel_plan_make(KernelPlan *plan, const Problem *problem, const Bounds *bo
 bool kernel_plan_update(KernelPlan *plan, const Problem *problem, const Bounds *bounds,
                         Report *report);
 
-/* Encodes a problem under a given variant, which must have the terms and features that it needs.
- * The polynomials are then as good as the variant allows, and plan->rounding says how good. */
+/* Encodes a problem under a given variant, which must have the features that it needs. Its terms
+ * are split to fill all of the variant's. The polynomials are then as good as the variant allows,
+ * and plan->rounding says how good. */
 bool kernel_plan_as(KernelPlan *plan, const Variant *variant, const Problem *problem,
                     const Bounds *bounds, Report *report);
 

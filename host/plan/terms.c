@@ -96,6 +96,28 @@ void terms_find(Terms *terms, const Problem *problem, const Bounds *bounds)
     }
 }
 
+void terms_split(Sum *sum, size_t first, size_t count)
+{
+    /* Each pass over the products halves every one of them. */
+    for (size_t p = 0, end = sum->product_count; sum->count > first && sum->count < count; p++) {
+        if (p == end) {
+            p = 0;
+            end = sum->product_count;
+        }
+        Product *product = &sum->products[p];
+        if (product->term >= (int)first) {
+            const double stretch = 1 + 1.0 / (double)(16 + sum->count);
+            Term term = sum->terms[product->term];
+            term.scale *= stretch;
+            term.range = (Range){term.range.low / stretch, term.range.high / stretch};
+            product->factor /= 2;
+            sum->products[sum->product_count++] =
+                (Product){product->a, product->b, (int)sum->count, product->factor};
+            sum->terms[sum->count++] = term;
+        }
+    }
+}
+
 /* The mean of (g[0] + g[1]·τ + g[2]·τ²)·(centre + τ)^power over |τ| <= half. */
 static double mean_moment(const double g[3], int power, double centre, double half)
 {
@@ -175,5 +197,49 @@ void terms_rf(const Terms *terms, const Problem *problem, size_t i, double compl
         const double scale = product->term < 0 ? 1 : sum->terms[product->term].scale;
         turns[1 + product->term] +=
             per_tesla * product->factor * scale * (part % 2 ? CMPLX(-cimag(b1), creal(b1)) : b1);
+    }
+}
+
+void terms_z_slopes(const Terms *terms, const Problem *problem, size_t i, double start,
+                    const double *by_turns, double by_gradient[3])
+{
+    const Sum *sum = &terms->z;
+    const Sample *sample = &problem->waveform->samples[i];
+    const double half = waveform_has_rf(problem->waveform, i) ? 0 : sample->dt / 2;
+    for (const Product *product = sum->products; product < sum->products + sum->product_count;
+         product++) {
+        const Term *term = product->term < 0 ? NULL : &sum->terms[product->term];
+        const double by_tesla =
+            problem->gamma * sample->dt * product->factor *
+            (term ? term->centre * by_turns[0] + term->scale * by_turns[1 + product->term]
+                  : by_turns[0]);
+        if (product->a < 3 && product->b == NO_PARAM) {
+            by_gradient[product->a] += by_tesla;
+            continue;
+        }
+        /* The field is at most quadratic in a gradient, so a central difference is exact. */
+        for (int axis = 0; product->a != PARAM_DF && axis < 3; axis++) {
+            Sample moved = *sample;
+            moved.gradient[axis] = sample->gradient[axis] + 1;
+            const double above = field_of(product, problem, &moved, start + sample->dt / 2, half);
+            moved.gradient[axis] = sample->gradient[axis] - 1;
+            const double below = field_of(product, problem, &moved, start + sample->dt / 2, half);
+            by_gradient[axis] += by_tesla * (above - below) / 2;
+        }
+    }
+}
+
+void terms_rf_slopes(const Terms *terms, const Problem *problem, size_t i,
+                     const double complex *by_turns, double complex *by_b1)
+{
+    const Sum *sum = &terms->rf;
+    const double per_tesla = problem->gamma * problem->waveform->samples[i].dt;
+    for (const Product *product = sum->products; product < sum->products + sum->product_count;
+         product++) {
+        const size_t part = (size_t)product->b - PARAM_SENSITIVITY;
+        const double complex by = by_turns[1 + product->term];
+        const double scale = product->term < 0 ? 1 : sum->terms[product->term].scale;
+        by_b1[part / 2] +=
+            per_tesla * product->factor * scale * (part % 2 ? CMPLX(cimag(by), -creal(by)) : by);
     }
 }

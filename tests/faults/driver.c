@@ -26,6 +26,12 @@ static void *hold(void *object)
     return object;
 }
 
+static cl_int with_event(cl_int code, const cl_event *event)
+{
+    objects += code == CL_SUCCESS && event;
+    return code;
+}
+
 static void *refuse(cl_int *code)
 {
     *code = FAULT_CODE;
@@ -104,8 +110,19 @@ cl_int wrap_clEnqueueWriteBuffer(cl_command_queue queue, cl_mem buffer, cl_bool 
                                  size_t offset, size_t size, const void *data, cl_uint waits,
                                  const cl_event *events, cl_event *event)
 {
-    return CALL(clEnqueueWriteBuffer, queue, buffer, blocks, offset, size, data, waits, events,
-                event);
+    return with_event(
+        CALL(clEnqueueWriteBuffer, queue, buffer, blocks, offset, size, data, waits, events, event),
+        event);
+}
+
+WRAP(clEnqueueReadBuffer);
+cl_int wrap_clEnqueueReadBuffer(cl_command_queue queue, cl_mem buffer, cl_bool blocks,
+                                size_t offset, size_t size, void *data, cl_uint waits,
+                                const cl_event *events, cl_event *event)
+{
+    return with_event(
+        CALL(clEnqueueReadBuffer, queue, buffer, blocks, offset, size, data, waits, events, event),
+        event);
 }
 
 WRAP(clEnqueueUnmapMemObject);
@@ -134,7 +151,23 @@ WRAP(clCreateProgramWithSource);
 cl_program wrap_clCreateProgramWithSource(cl_context context, cl_uint count, const char **texts,
                                           const size_t *lengths, cl_int *code)
 {
-    return CREATE(clCreateProgramWithSource, context, count, texts, lengths);
+    driver.sources++;
+    const char *at = driver.right ? strstr(*texts, driver.right) : NULL;
+    if (!at) {
+        return CREATE(clCreateProgramWithSource, context, count, texts, lengths);
+    }
+    /* A plain build has a definition of its own, so one source can be wrong only when optimised. */
+    const char *wrong = driver.spares_plain_builds ? "\n#ifndef PLAIN_BUILD\n" : "\n#if 1\n";
+    const char *parts[] = {*texts,
+                           wrong,
+                           driver.wrong,
+                           "\n#else\n",
+                           driver.right,
+                           "\n#endif\n",
+                           at + strlen(driver.right)};
+    const size_t sizes[sizeof parts / sizeof *parts] = {(size_t)(at - *texts)};
+    driver.miscompiled++;
+    return CREATE(clCreateProgramWithSource, context, sizeof parts / sizeof *parts, parts, sizes);
 }
 
 WRAP(clCreateProgramWithBinary);
@@ -174,9 +207,12 @@ void *wrap_clEnqueueMapBuffer(cl_command_queue queue, cl_mem buffer, cl_bool blo
                               cl_map_flags flags, size_t offset, size_t size, cl_uint waits,
                               const cl_event *events, cl_event *event, cl_int *code)
 {
-    return FAILS(clEnqueueMapBuffer) ? refuse(code)
-                                     : real_clEnqueueMapBuffer(queue, buffer, blocks, flags, offset,
-                                                               size, waits, events, event, code);
+    void *mapped = FAILS(clEnqueueMapBuffer)
+                       ? refuse(code)
+                       : real_clEnqueueMapBuffer(queue, buffer, blocks, flags, offset, size, waits,
+                                                 events, event, code);
+    with_event(*code, event);
+    return mapped;
 }
 
 WRAP(clGetDeviceInfo);
@@ -224,8 +260,8 @@ static cl_int show_launch(cl_command_queue queue, cl_kernel kernel, Launch launc
     const size_t count = strcmp(name, "simulate") == 0 ? arguments[OP_COUNT].number : 0;
     if (count) {
         cl_uint *ops = calloc(count, sizeof *ops);
-        clEnqueueReadBuffer(queue, arguments[OPS].buffer, CL_TRUE, 0, count * sizeof *ops, ops, 0,
-                            NULL, NULL);
+        real_clEnqueueReadBuffer(queue, arguments[OPS].buffer, CL_TRUE, 0, count * sizeof *ops, ops,
+                                 0, NULL, NULL);
         for (size_t i = 0; i < count; i++) {
             launch.steps += 1 + (ops[i] >> OP_STEPS_SHIFT);
         }
@@ -252,8 +288,7 @@ cl_int wrap_clEnqueueNDRangeKernel(cl_command_queue queue, cl_kernel kernel, cl_
         code = CALL(clEnqueueNDRangeKernel, queue, kernel, rank, offset, items, group, waits,
                     events, event);
     }
-    objects += code == CL_SUCCESS && event;
-    return code;
+    return with_event(code, event);
 }
 
 WRAP(clock_gettime);

@@ -26,6 +26,10 @@ typedef struct {
     cl_device_id without_context;
     size_t kernel_group; /* every kernel's CL_KERNEL_WORK_GROUP_SIZE, unless 0 */
     bool stops_clock;    /* the monotonic clock then shows made_up_seconds */
+    /* Compiles `wrong` in place of the first `right` of each source. */
+    const char *right, *wrong;
+    bool spares_plain_builds;
+    size_t sources, miscompiled; /* programs so far that were made from source, and changed */
 } Driver;
 
 extern Driver driver;

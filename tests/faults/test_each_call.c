@@ -210,7 +210,7 @@ static bool is_harmless(const char *call)
 {
     return strstr(call, "clRelease") ||
            strstr("clFinish clGetProgramInfo clCreateProgramWithBinary clBuildProgram "
-                  "clGetDeviceInfo",
+                  "clGetDeviceInfo clCreateKernel",
                   call);
 }
 

@@ -59,8 +59,8 @@ START_TEST(no_launch_nears_the_watchdog_and_few_are_needlessly_short)
     bounds.spins = 1; /* one general program for all */
     KernelPlan plan = {0};
     assert_ok(direct_plan(&plan, &problem, &bounds, ACCURACY_SINGLE, device, &report));
-    driver.on_launch = take_time;
     Direct *direct = direct_open(device, &plan, &report);
+    driver.on_launch = take_time;
     double *values = calloc(3 * voxels, sizeof *values);
     for (int i = 0; i < 4; i++) {
         assert_ok(

@@ -19,3 +19,7 @@ target_compile_definitions(broken_icd PRIVATE CL_TARGET_OPENCL_VERSION=120)
 add_dependencies(faults_platforms broken_icd blochcl)
 target_compile_definitions(faults_platforms PRIVATE BROKEN_ICD="$<TARGET_FILE:broken_icd>"
                                                     PROGRAM="$<TARGET_FILE:blochcl>")
+
+find_library(OCLGRIND_ICD oclgrind-rt-icd PATH_SUFFIXES oclgrind)
+target_compile_definitions(faults_miscompiles PRIVATE OCLGRIND_ICD="${OCLGRIND_ICD}")
+set_tests_properties(faults_miscompiles PROPERTIES LABELS unsanitized)

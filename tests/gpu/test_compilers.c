@@ -16,7 +16,13 @@
 #define NVIDIA_LIBCLC LIBCLC "/nvptx64--nvidiacl.bc"
 #define AMD_LIBCLC LIBCLC "/amdgcn--amdhsa.bc"
 
-static const Device gpu = {.is_gpu = true, .has_fp64 = true, .max_group = 256};
+static const Device gpu = {.is_gpu = true,
+                           .has_fp64 = true,
+                           .has_fma = true,
+                           .double_cost = 32,
+                           .max_constant = 64 << 10,
+                           .max_local = 32 << 10,
+                           .max_group = 256};
 static const Variant floats = {.arithmetic = ARITHMETIC_FLOAT};
 
 typedef struct {

@@ -302,25 +302,21 @@ START_TEST(each_kind_of_mistake_draws_a_complaint)
     const char *source = text;
     const size_t items = 2 * (size_t)GROUP;
     Queue queue;
-    Buffer out = {0};
-    Buffer in = {0};
+    Buffer buffers[2] = {0};
     assert_ok(queue_open(&queue, device, &report) &&
-              buffer_reserve(&queue, &out, items * sizeof(cl_int), &report) &&
-              buffer_upload(&queue, &in, zeros, mistakes[_i].constant_bytes, &report));
+              buffer_reserve(&queue, &buffers[0], items * sizeof(cl_int), &report) &&
+              buffer_upload(&queue, &buffers[1], zeros, mistakes[_i].constant_bytes, &report));
     cl_program program = clCreateProgramWithSource(queue.context, 1, &source, NULL, NULL);
     ck_assert_int_eq(clBuildProgram(program, 0, NULL, "", NULL, NULL), CL_SUCCESS);
-    cl_kernel kernel = queue_kernel(&queue, program, "wrong", &report);
-    clSetKernelArg(kernel, 0, sizeof(cl_mem), &out.memory);
-    clSetKernelArg(kernel, 1, sizeof(cl_mem), &in.memory);
+    cl_kernel kernel = queue.kernels[0] = clCreateKernel(program, "wrong", NULL);
+    clSetKernelArg(kernel, 0, sizeof(cl_mem), &buffers[0].memory);
+    clSetKernelArg(kernel, 1, sizeof(cl_mem), &buffers[1].memory);
     assert_no_complaint("before the launch");
     clEnqueueNDRangeKernel(queue.commands, kernel, 1, NULL, &items, &mistakes[_i].group, 0, NULL,
                            NULL);
-    queue_close(&queue);
+    queue_close(&queue, buffers, COUNT_OF(buffers));
     ck_assert_msg(strstr(complaints().text, mistakes[_i].complaint), "%s", complaints().text);
-    kernel_release(kernel);
     clReleaseProgram(program);
-    buffer_release(&out);
-    buffer_release(&in);
 }
 END_TEST
 

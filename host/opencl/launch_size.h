@@ -1,7 +1,7 @@
 /* How much one launch may do. Display drivers kill a launch after about 2 s, so the first is one
  * that the slowest device ends in time, and later ones follow the measured speed. */
-#ifndef BLOCHCL_OPENCL_PACE_H
-#define BLOCHCL_OPENCL_PACE_H
+#ifndef BLOCHCL_OPENCL_LAUNCH_SIZE_H
+#define BLOCHCL_OPENCL_LAUNCH_SIZE_H
 
 #include "opencl/devices.h"
 
@@ -9,17 +9,17 @@
  * fewer need not be any quicker, as they may leave the device partly idle. */
 typedef struct {
     double steps, voxels;
-} Pace;
+} LaunchSize;
 
-Pace pace_first(const Device *device);
+LaunchSize launch_size_first(const Device *device);
 
 /* The steps that a launch on `voxels` may take. */
-double pace_steps(Pace pace, size_t voxels);
+double launch_steps(LaunchSize size, size_t voxels);
 
 /* The voxels, in whole groups and at most `most`, that a launch of `steps` may take. */
-size_t pace_voxels(Pace pace, double steps, size_t group, size_t most);
+size_t launch_voxels(LaunchSize size, double steps, size_t group, size_t most);
 
 /* After a launch. */
-void pace_learn(Pace *pace, double steps, size_t voxels, double seconds);
+void launch_size_update(LaunchSize *size, double steps, size_t voxels, double seconds);
 
 #endif

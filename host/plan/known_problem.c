@@ -1,0 +1,183 @@
+#include "plan/known_problem.h"
+
+#include "model/memory.h"
+#include "model/random.h"
+
+/* Units are chosen so that a field of 1 turns a spin at 1 by 1 radian in a sample of length 1. */
+static const double GAMMA = 1 / TWO_PI;
+
+/* Of the largest step angle, the parts about z and about the RF's axis. */
+static const double Z_SHARE = 0.7;
+static const double RF_SHARE = 0.45;
+
+typedef struct {
+    KnownProblem *known;
+    const Variant *variant;
+    Random random;
+    int maps;
+    double angle;    /* the largest of a small step */
+    double z_field;  /* the largest of each of five parts: shared, df, and three gradients */
+    double rf_field; /* the largest of each channel, and of the shared field */
+    Report *report;
+} Maker;
+
+/* The angle at which the variant's polynomials begin to show, so that their last terms count. */
+static double largest_angle(const Variant *variant)
+{
+    const bool floats = variant->arithmetic == ARITHMETIC_FLOAT;
+    double angle = 0.95 * PI;
+    while (angle > 1e-4 &&
+           series_fit(FUNCTION_COS, angle * angle, variant->step_cos_terms, floats).error +
+                   series_fit(FUNCTION_SIN, angle * angle, variant->step_sin_terms, floats).error >
+               (floats ? 1e-7 : 1e-12)) {
+        angle *= 0.85;
+    }
+    return angle;
+}
+
+/* Along the rows, the columns or both, in turn. The last voxel has the largest of every value. */
+static bool vary(Maker *maker, Param param, double low, double high)
+{
+    Spins *spins = &maker->known->spins;
+    const unsigned axes = 3 - (unsigned)maker->maps++ % 3;
+    const size_t count =
+        (axes & 1 ? spins->grid.axes[0].length : 1) * (axes & 2 ? spins->grid.axes[1].length : 1);
+    double *values = allocate(count, sizeof *values, maker->report);
+    for (size_t i = 0; values && i < count; i++) {
+        values[i] = i == 0           ? low
+                    : i + 1 == count ? high
+                                     : random_between(&maker->random, low, high);
+    }
+    const bool ok = values && spins_map(spins, param, values, axes, maker->report);
+    free(values);
+    return ok;
+}
+
+/* Up to four z terms and three RF terms; kernel_plan_as splits them among any further ones. */
+static bool vary_fields(Maker *maker)
+{
+    const Variant *variant = maker->variant;
+    Spins *spins = &maker->known->spins;
+    /* The adjoint has sums for the terms that gradients move, and for no others. */
+    const bool has_df = variant->is_adjoint ? variant->has_df_term : variant->z_terms > 3;
+    bool ok = !has_df || vary(maker, PARAM_DF, -GAMMA * maker->z_field, GAMMA * maker->z_field);
+    for (int axis = 0; ok && axis < 3; axis++) {
+        if (axis < variant->z_terms - has_df) {
+            ok = vary(maker, PARAM_X + axis, axis == 0 && variant->has_shared_sum ? 0.1 : -1, 1);
+        } else if (variant->has_shared_sum || !variant->is_adjoint) {
+            ok = spins_set(spins, PARAM_X + axis, 1, maker->report);
+        }
+    }
+    if (variant->form == FORM_PLANAR) {
+        return ok && (variant->rf_terms == 0 || vary(maker, PARAM_B1_SCALE, 0.2, 1));
+    }
+    for (int part = 0; ok && part < 4; part++) {
+        ok = part < variant->rf_terms && part < 3
+                 ? vary(maker, PARAM_SENSITIVITY + part, -0.5, part % 2 ? 0.2 : 0.8)
+                 : spins_set(spins, PARAM_SENSITIVITY + part, part % 2 ? 0.2 : 0.8, maker->report);
+    }
+    return ok;
+}
+
+static bool make_spins(Maker *maker, KnownSize size)
+{
+    KnownProblem *known = maker->known;
+    Spins *spins = &known->spins;
+    const int relax = maker->variant->relax;
+    const size_t columns = size.width + 3;
+    const size_t rows = divide_up(size.voxels + 2, columns);
+    known->tile =
+        (Tile){.spins = spins, .first = rows * columns - size.voxels, .count = size.voxels};
+    spins->has_initial = true;
+    bool ok = grid_add_axis(&spins->grid, "", unit_si(DIM_NONE), NULL, rows, maker->report) &&
+              grid_add_axis(&spins->grid, "", unit_si(DIM_NONE), NULL, columns, maker->report) &&
+              vary_fields(maker) && vary(maker, PARAM_M0, 0.5, 1);
+    for (int k = 0; ok && k < 3; k++) {
+        ok = vary(maker, PARAM_MX + k, -0.5, 0.55);
+    }
+    if (relax == RELAX_SHARED) {
+        return ok && spins_set(spins, PARAM_T1, 150, maker->report) &&
+               spins_set(spins, PARAM_T2, 90, maker->report);
+    }
+    return ok && (relax == RELAX_NONE ||
+                  (vary(maker, PARAM_T1, 60, 300) && vary(maker, PARAM_T2, 40, 200)));
+}
+
+/* One letter for each sample: a random step, one at the full angle, a large one, a short or a long
+ * time without RF. A capital is also recorded, and "x" spoils after a step. */
+static bool append_sample(Maker *maker, char letter)
+{
+    const Variant *variant = maker->variant;
+    Random *random = &maker->random;
+    const char kind = (char)(letter | ('a' - 'A'));
+    const bool is_free = (kind == 'f' || kind == 'w') && variant->has_precession;
+    /* Floats keep thousands of turns only through the low halves of their pairs. */
+    const double many_turns = (variant->arithmetic == ARITHMETIC_FLOAT ? 1e6 : 100) / maker->angle;
+    const bool is_long = is_free && kind == 'w';
+    const double size = is_long ? many_turns / 30 : kind == 'l' && variant->has_large ? 4 : 1;
+    const double least = kind == 'm' ? 1 : -1;
+    Sample sample = {.dt = is_long                             ? 30
+                           : variant->is_uneven && kind != 'm' ? random_between(random, 0.5, 1)
+                                                               : 1,
+                     .df = GAMMA * size * maker->z_field * random_between(random, least, 1),
+                     .adc = kind != letter,
+                     .spoil = kind == 'x' && variant->form != FORM_QUATERNION};
+    for (int axis = 0; axis < 3; axis++) {
+        sample.gradient[axis] = size * maker->z_field * random_between(random, least, 1);
+    }
+    const bool is_real = variant->form == FORM_PLANAR && !variant->twist;
+    const double complex phase = is_real ? 1 : cexp(I * random_between(random, -PI, PI));
+    double complex fields[3];
+    for (int c = 0; c < 3; c++) {
+        fields[c] = is_free ? 0 : size * maker->rf_field * phase * random_between(random, least, 1);
+    }
+    sample.transverse = variant->form == FORM_PLANAR ? 0 : fields[2];
+    return waveform_append(&maker->known->waveform, &sample, fields, maker->report);
+}
+
+bool known_problem_make(KnownProblem *known, const Variant *variant, KnownSize size, Report *report)
+{
+    const bool is_planar = variant->form == FORM_PLANAR;
+    *known = (KnownProblem){
+        .waveform = {.channels = is_planar ? 1 : 2},
+        .problem = {&known->waveform, &known->spins, GAMMA,
+                    .relaxation =
+                        variant->relax == RELAX_LINEAR ? RELAXATION_LINEAR : RELAXATION_EXACT,
+                    .quantity = variant->propagator ? QUANTITY_PROPAGATOR : QUANTITY_MAGNETIZATION,
+                    .record = variant->is_adjoint ? RECORD_END : RECORD_ADC,
+                    .signal = variant->has_signal}};
+    spins_init(&known->spins);
+    const double angle = largest_angle(variant);
+    Maker maker = {known,
+                   variant,
+                   {1},
+                   0,
+                   angle,
+                   Z_SHARE * angle / 5,
+                   RF_SHARE * angle / (is_planar ? 0.7 : 3),
+                   report};
+    bool ok = make_spins(&maker, size);
+    for (const char *letter = size.steps ? "sSxslLfFFwsS" : ""; ok && *letter; letter++) {
+        ok = append_sample(&maker, *letter);
+    }
+    for (size_t i = 0; ok && i < size.steps; i++) {
+        ok = append_sample(&maker, i % 3 ? 'm' : 's');
+    }
+    if (!ok || !append_sample(&maker, 'S')) {
+        return false;
+    }
+    known->bounds = bounds_of(&known->problem);
+    return true;
+}
+
+void known_problem_free(KnownProblem *known)
+{
+    waveform_free(&known->waveform);
+    spins_free(&known->spins);
+}
+
+double known_tolerance(const KernelPlan *plan)
+{
+    /* The estimate is for the worst case; these problems stay below a tenth of it. */
+    return plan->rounding / 3 + (plan->variant.arithmetic == ARITHMETIC_FLOAT ? 1e-6 : 2e-11);
+}

@@ -1,0 +1,31 @@
+/* A small problem that takes a variant down every path that it was built with, for its self-test.
+ */
+#ifndef BLOCHCL_PLAN_KNOWN_PROBLEM_H
+#define BLOCHCL_PLAN_KNOWN_PROBLEM_H
+
+#include "model/tile.h"
+#include "plan/plan.h"
+
+/* The problem points into it, so it stays where it was made. */
+typedef struct {
+    Waveform waveform;
+    Spins spins;
+    Problem problem;
+    Bounds bounds;
+    Tile tile; /* starts past the first voxel; the caller adds the places for results */
+} KnownProblem;
+
+typedef struct {
+    size_t voxels, width; /* in rows a little longer than `width` */
+    size_t steps;         /* of the longest operation; 0 gives one sample in all, to test sums */
+} KnownSize;
+
+/* Free it either way. */
+bool known_problem_make(KnownProblem *known, const Variant *variant, KnownSize size,
+                        Report *report);
+void known_problem_free(KnownProblem *known);
+
+/* By how much a right program may miss the magnetization, for a plan of such a problem. */
+double known_tolerance(const KernelPlan *plan);
+
+#endif
