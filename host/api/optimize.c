@@ -80,15 +80,18 @@ blochcl_status blochcl_optimize(blochcl_simulator *simulator, const blochcl_job 
                                 blochcl_on_evaluation *on_evaluation, blochcl_sequence **pulse,
                                 blochcl_result **result, blochcl_report *report)
 {
-    Result *made = allocate(1, sizeof *made, report);
+    OptimizationRun resolved;
+    Result *made =
+        resolve_optimization(job, &resolved, report) ? allocate(1, sizeof *made, report) : NULL;
     bool is_interrupted = false;
     if (pulse) {
         *pulse = NULL;
     }
-    const bool ok =
-        made &&
-        job_optimize(simulator->engine, job, on_evaluation, made, &is_interrupted, report) &&
-        (!pulse || make_sequence(job, &made->waveform, pulse, report));
+    const bool ok = made &&
+                    optimization_execute(simulator->engine, &resolved, on_evaluation, made,
+                                         &is_interrupted, report) &&
+                    (!pulse || make_sequence(job, &made->waveform, pulse, report));
+    optimization_run_free(&resolved);
     if (result) {
         *result = ok ? made : NULL;
     }

@@ -101,6 +101,16 @@ static bool estimate_time(Task *task, size_t voxels, Totals *totals, double *sec
     return true;
 }
 
+/* At most, as the search may converge sooner. */
+static double optimization_seconds(const Optimization *optimization, double run_seconds)
+{
+    enum { RUNS_PER_DERIVATIVE = 4 };
+    return fmin(optimization->seconds > 0 ? optimization->seconds : INFINITY,
+                optimization->evaluations
+                    ? (double)optimization->evaluations * RUNS_PER_DERIVATIVE * run_seconds
+                    : INFINITY);
+}
+
 static bool estimate_job(Task *task, Totals *totals)
 {
     const Batch *batch = task->batch;
@@ -117,6 +127,9 @@ static bool estimate_job(Task *task, Totals *totals)
     double bytes = 0, seconds = 0;
     if (!estimate_time(task, checkpoint.range.count, totals, &seconds)) {
         return false;
+    }
+    if (task->optimization) {
+        seconds = optimization_seconds(&task->optimization->optimization, seconds);
     }
     const Settings *settings = &task->placed.settings;
     for (size_t i = 0; i < settings->count; i++) {

@@ -8,6 +8,7 @@
 #include "job/measurement.h"
 #include "job/outputs.h"
 #include "job/run.h"
+#include "model/memory.h"
 #include "system/clock.h"
 
 #include <string.h>
@@ -57,6 +58,24 @@ static bool refresh_key(Task *task)
                : job_key(&entry->job, true, &task->batch->known, &entry->key, &task->report);
 }
 
+static bool resolve_task(Task *task)
+{
+    Report *report = &task->report;
+    if (!job_is_optimization(&task->placed)) {
+        return job_resolve(&task->placed, &task->run, report);
+    }
+    if (task->batch->splits_voxels) {
+        return fail_input(report, "one optimisation cannot be shared among shards; leave out "
+                                  "--shard, or give the batch several jobs");
+    }
+    task->optimization = allocate(1, sizeof *task->optimization, report);
+    if (!task->optimization || !resolve_optimization(&task->placed, task->optimization, report)) {
+        return false;
+    }
+    task->run = task->optimization->run;
+    return true;
+}
+
 bool task_describe(Task *task)
 {
     Report *report = &task->report;
@@ -67,11 +86,12 @@ bool task_describe(Task *task)
         return false;
     }
     sources_lend(&task->batch->sources, &task->batch->known, &task->placed);
-    return job_resolve(&task->placed, &task->run, report) && refresh_key(task) &&
+    return resolve_task(task) && refresh_key(task) &&
            (strcmp(before.text, entry->key.text) == 0 ||
             fail_input(report, "an input changed while it was being read; run the batch again")) &&
-           run_describe(&task->run, &task->result, report) &&
-           outputs_check_formats(&task->placed, &task->result, report);
+           (task->optimization ? optimization_describe(task->optimization, &task->result, report)
+                               : run_describe(&task->run, &task->result, report) &&
+                                     outputs_check_formats(&task->placed, &task->result, report));
 }
 
 bool task_is_finished(Task *task)
@@ -121,9 +141,10 @@ static void *write_result(void *argument)
     Report *report = &task->report;
     Entry *entry = task->entry;
     const char *folder = task->batch->ledger.path;
-    bool ok = run_measure(&task->run, &task->result, report) &&
-              outputs_title(&task->batch->ledger.entries, entry, &task->placed, report) &&
-              outputs_write(&task->placed, &task->result, report);
+    bool ok = task->optimization ||
+              (run_measure(&task->run, &task->result, report) &&
+               outputs_title(&task->batch->ledger.entries, entry, &task->placed, report) &&
+               outputs_write(&task->placed, &task->result, report));
     if (ok) {
         record_begin(entry, "done");
         record_add_details(entry, &task->result.details);
@@ -179,9 +200,36 @@ static bool simulate(Task *task)
     return ok;
 }
 
+/* Also writes the outputs. An interrupted search keeps its pulse, but the job is not done. */
+static bool run_optimization(Task *task)
+{
+    const Batch *batch = task->batch;
+    Result *result = &task->result;
+    Report *report = &task->report;
+    Verification verification;
+    bool is_interrupted = false;
+    result_free(result);
+    record_begin(task->entry, "running");
+    if (!verification_read(&task->run, batch->options->verify, &verification, report) ||
+        !outputs_prepare(&task->placed, task->stored.count > 0, report) ||
+        !write_record(task, report) ||
+        !outputs_title(&batch->ledger.entries, task->entry, &task->placed, report) ||
+        !optimization_execute(batch->engine, task->optimization, NULL, result, &is_interrupted,
+                              report)) {
+        return false;
+    }
+    if (is_interrupted) {
+        return report_failed(report_set(report, BLOCHCL_CANCELLED, "cancelled"));
+    }
+    task->run.waveform = result->waveform;
+    task->run.problem.waveform = &task->run.waveform;
+    return verify_result(batch->engine, &task->run, verification,
+                         (VoxelRange){0, grid_voxels(&result->grid)}, result, report);
+}
+
 static void run_whole(Task *task)
 {
-    if (!task_describe(task) || !simulate(task)) {
+    if (!task_describe(task) || !(task->optimization ? run_optimization : simulate)(task)) {
         task_fail(task);
         return;
     }
@@ -225,7 +273,12 @@ static void task_free(Task *task)
     lock_release(&task->lock);
     facts_free(&task->stored);
     result_free(&task->result);
-    run_free(&task->run);
+    if (task->optimization) {
+        optimization_run_free(task->optimization);
+        free(task->optimization);
+    } else {
+        run_free(&task->run);
+    }
     job_free(&task->placed);
     free(task->warnings.data);
     task->entry = NULL;

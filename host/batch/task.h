@@ -6,7 +6,7 @@
 #include "batch/ledger.h"
 #include "batch/shard.h"
 #include "batch/sources.h"
-#include "job/resolve.h"
+#include "job/optimization.h"
 #include "model/text.h"
 
 #include <pthread.h>
@@ -56,6 +56,7 @@ struct Task {
     Facts stored; /* the record that was there */
     Job placed;
     Run run;
+    OptimizationRun *optimization; /* NULL for a plain run; otherwise `run` borrows from it */
     Result result;
     Report report;
     Text warnings;

@@ -68,7 +68,7 @@ static void append_settings(Text *text, const Settings *settings, const Option *
 
 bool job_holds_arrays(const Job *job)
 {
-    bool found = job->waveform.count > 0;
+    bool found = job->waveform.count > 0 || job->target.real || job->weights.real;
     for (int param = 0; param < PARAM_COUNT; param++) {
         found = found || job->arrays[param].values;
     }

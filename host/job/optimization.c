@@ -209,23 +209,23 @@ static double fact_or_zero(const Result *result, const char *key)
     return fact ? fact->value : 0;
 }
 
-bool job_optimize(Engine *engine, const Job *job, blochcl_on_evaluation *on_evaluation,
-                  Result *result, bool *is_interrupted, Report *report)
+bool optimization_execute(Engine *engine, const OptimizationRun *resolved,
+                          blochcl_on_evaluation *on_evaluation, Result *result,
+                          bool *is_interrupted, Report *report)
 {
-    const double start = clock_seconds();
-    OptimizationRun resolved;
+    const Job *job = resolved->run.job;
+    const double start = resolved->start_time;
     Result before = {0};
     Optimum optimum = {0};
-    bool ok = resolve_optimization(job, &resolved, report) &&
-              optimization_describe(&resolved, &before, report) && check_paths(job, report) &&
-              simulate_start(engine, &resolved.run, &before, report);
+    bool ok = optimization_describe(resolved, &before, report) && check_paths(job, report) &&
+              simulate_start(engine, &resolved->run, &before, report);
     if (ok) {
         warn_ineffective_flags(&job->settings, BLOCHCL_GROUP_COMPARISON, "outside blochcl compare",
                                report);
         warn_ineffective(&job->settings, "seed", "on an optimisation, which is not random", report);
     }
     EvaluationCallback callback = {on_evaluation, report->user};
-    Optimization optimization = resolved.optimization;
+    Optimization optimization = resolved->optimization;
     optimization.on_evaluation = pass_evaluation;
     optimization.user = &callback;
     const double search_start = clock_seconds();
@@ -236,8 +236,8 @@ bool job_optimize(Engine *engine, const Job *job, blochcl_on_evaluation *on_eval
     }
     ok = ok && optimize(engine, &optimization, &optimum, report);
     const double search_time = clock_seconds() - search_start;
-    ok = ok && write_pulse(&resolved, &optimum.waveform, report) &&
-         assess(engine, &resolved, &optimum, &before, result, report);
+    ok = ok && write_pulse(resolved, &optimum.waveform, report) &&
+         assess(engine, resolved, &optimum, &before, result, report);
     *is_interrupted = optimum.ending == ENDING_INTERRUPTED;
     const Unit seconds = unit_si(DIM_TIME);
     facts_number(&result->details, "seconds.setup", NULL, fact_or_zero(&before, "seconds.setup"),
@@ -246,6 +246,5 @@ bool job_optimize(Engine *engine, const Job *job, blochcl_on_evaluation *on_eval
     facts_number(&result->details, "seconds.total", NULL, clock_seconds() - start, seconds);
     optimum_free(&optimum);
     result_free(&before);
-    optimization_run_free(&resolved);
     return ok && facts_complete(&result->details, report);
 }

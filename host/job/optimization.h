@@ -12,7 +12,8 @@ bool optimization_describe(const OptimizationRun *resolved, Result *result, Repo
 
 /* Optimises and writes the outputs, and gives the new pulse's profile in a zeroed result; free it
  * either way. `on_evaluation` may be NULL. An interrupted search still does all that. */
-bool job_optimize(Engine *engine, const Job *job, blochcl_on_evaluation *on_evaluation,
-                  Result *result, bool *is_interrupted, Report *report);
+bool optimization_execute(Engine *engine, const OptimizationRun *resolved,
+                          blochcl_on_evaluation *on_evaluation, Result *result,
+                          bool *is_interrupted, Report *report);
 
 #endif

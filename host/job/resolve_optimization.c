@@ -3,6 +3,7 @@
 #include "job/options.h"
 #include "job/target.h"
 #include "optimize/minimize.h"
+#include "system/clock.h"
 
 #include <blochcl/job.h>
 #include <math.h>
@@ -236,7 +237,8 @@ bool resolve_optimization(const Job *job, OptimizationRun *resolved, Report *rep
     const Settings *settings = &job->settings;
     Run *run = &resolved->run;
     Optimization *optimization = &resolved->optimization;
-    *resolved = (OptimizationRun){.optimization.problem = &run->problem};
+    *resolved =
+        (OptimizationRun){.optimization.problem = &run->problem, .start_time = clock_seconds()};
     const bool ok = job_resolve(job, run, report) && minimize_check_built(report) &&
                     resolve_units(settings, &resolved->units, report) &&
                     check_options(run, report) &&

@@ -12,6 +12,7 @@ typedef struct {
     Array target, weights;
     const char *fit; /* as in --fit */
     Optimization optimization;
+    double start_time; /* by clock_seconds, from which the time limit counts */
 } OptimizationRun;
 
 /* A limit's option, and how what a pulse reaches of it is reported. */

@@ -5,9 +5,11 @@
 #include "formats/result_files.h"
 #include "job/options.h"
 #include "job/outputs.h"
+#include "job/resolve_optimization.h"
 #include "system/clock.h"
 
 #include <blochcl/job.h>
+#include <string.h>
 
 bool run_describe(const Run *run, Result *result, Report *report)
 {
@@ -16,8 +18,30 @@ bool run_describe(const Run *run, Result *result, Report *report)
         !job_to_yaml(run->job, &result->job, report)) {
         return false;
     }
+    const Settings *settings = &run->job->settings;
+    const Setting *target = settings_find(settings, "target");
+    warn_ineffective_flags(settings, BLOCHCL_GROUP_OPTIMIZATION,
+                           "outside blochcl optimize, or a batch job with fit", report);
+    warn_ineffective_flags(settings, BLOCHCL_GROUP_LIMITS, "on a run", report);
     return !run->target.real || measure_check_target(result, &run->target, report) ||
-           fail_at(report, "%s", settings_find(&run->job->settings, "target")->place);
+           fail_at(report, "%s", target ? target->place : "target");
+}
+
+/* Running an optimisation's job shows its start. Its outputs name the optimised pulse, which a
+ * result must not replace, and its target need not be the |Mxy| that the metrics take. */
+static bool leave_out_optimization(Run *run, Report *report)
+{
+    const Settings *settings = &run->job->settings;
+    const Setting *output = settings_find(settings, "output");
+    if (!option_is(settings_text(settings, "fit", "magnitude"), "magnitude")) {
+        warn_ineffective(settings, "target", "on a run, which measures only against |Mxy|", report);
+        array_free(&run->target);
+    }
+    return !job_is_optimization(run->job) || !output || strncmp(output->place, "--", 2) == 0 ||
+           fail_input(report,
+                      "%s: is for the optimised pulse; use blochcl optimize, or run the starting "
+                      "pulse with another -o",
+                      output->place);
 }
 
 static VoxelRange whole_grid(const Result *result)
@@ -43,8 +67,8 @@ bool job_run(Engine *engine, const Job *job, Result *result, Report *report)
 {
     const double start = clock_seconds();
     Run run;
-    bool ok = job_resolve(job, &run, report) && run_describe(&run, result, report) &&
-              outputs_check(job, result, report);
+    bool ok = job_resolve(job, &run, report) && leave_out_optimization(&run, report) &&
+              run_describe(&run, result, report) && outputs_check(job, result, report);
     if (ok) {
         warn_ineffective_flags(&job->settings, BLOCHCL_GROUP_COMPARISON, "outside blochcl compare",
                                report);
