@@ -22,6 +22,11 @@ void blochcl_simulator_free(blochcl_simulator *simulator)
     }
 }
 
+void blochcl_simulator_expect_runs(blochcl_simulator *simulator, size_t runs)
+{
+    engine_expect_runs(simulator->engine, runs);
+}
+
 blochcl_status blochcl_run(blochcl_simulator *simulator, const blochcl_job *job,
                            blochcl_result **result, blochcl_report *report)
 {

@@ -139,6 +139,7 @@ bool batch_run(Engine *engine, const char *file, const char *folder, const Job *
               checkpoint_interval(options->checkpoint, &batch.interval, report) &&
               entries_read(&batch.ledger.entries, file, flags, report);
     batch.ledger.shards = batch.shard.count;
+    engine_expect_runs(engine, batch.ledger.entries.count);
     batch.splits_voxels = batch.shard.count > 1 && batch.ledger.entries.count == 1;
     ok = ok && find_keys(&batch, report) &&
          (options->dry_run ? ledger_check(folder, report) && batch_estimate(&batch, &estimates)

@@ -134,7 +134,7 @@ bool trial_run(const Trial *trial, const Rig *rig, MethodChoice method, Precisio
 {
     char index[24];
     snprintf(index, sizeof index, "%zu", rig->device->index);
-    const Execution execution = {BACKEND_OPENCL, index, method, precision};
+    const Execution execution = {BACKEND_OPENCL, index, method, .precision = precision};
     const size_t voxels = grid_voxels(&trial->spins.grid);
     Relay relay = {report, rig->progress};
     Report own = {.on_progress = relay_progress, .user = &relay};

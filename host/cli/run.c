@@ -19,6 +19,15 @@ static void print_axes(const blochcl_result *result)
     }
 }
 
+static blochcl_status start_simulator(blochcl_simulator **simulator, blochcl_report *report)
+{
+    const blochcl_status status = blochcl_simulator_create(simulator, report);
+    if (status == BLOCHCL_OK) {
+        blochcl_simulator_expect_runs(*simulator, 1);
+    }
+    return status;
+}
+
 static blochcl_status run_shard(const Arguments *arguments, blochcl_report *report)
 {
     const blochcl_batch_options options = batch_options(arguments);
@@ -32,7 +41,7 @@ static blochcl_status run_shard(const Arguments *arguments, blochcl_report *repo
     blochcl_simulator *simulator = NULL;
     blochcl_facts *facts = NULL;
     const bool failed = arguments_job(arguments, arguments->inputs[0], &job, report) ||
-                        blochcl_simulator_create(&simulator, report) ||
+                        start_simulator(&simulator, report) ||
                         blochcl_run_shard(simulator, job, &options, &facts, report);
     blochcl_simulator_free(simulator);
     blochcl_job_free(job);
@@ -49,7 +58,7 @@ static blochcl_status run(const Arguments *arguments, blochcl_report *report)
     blochcl_simulator *simulator = NULL;
     blochcl_result *result = NULL;
     const bool failed = arguments_job(arguments, arguments->inputs[0], &job, report) ||
-                        blochcl_simulator_create(&simulator, report) ||
+                        start_simulator(&simulator, report) ||
                         blochcl_run(simulator, job, &result, report);
     const bool summarises = !failed && !arguments_get(arguments, "json");
     if (summarises) {

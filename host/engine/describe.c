@@ -111,7 +111,7 @@ static bool check_spreads(const Problem *problem, Report *report)
                       MAX_SPINS_IN_VOXEL);
 }
 
-static bool check_problem(const Problem *problem, const Bounds *bounds, Report *report)
+bool problem_check(const Problem *problem, const Bounds *bounds, Report *report)
 {
     if (!isfinite(problem->gamma) || problem->gamma == 0) {
         return fail_input(report, "--gamma: must be finite and not 0; 1H has 42.5759MHz/T");
@@ -158,7 +158,7 @@ static double if_uniform(Range range)
 bool engine_describe(const Problem *problem, Result *result, Report *report)
 {
     const Bounds bounds = bounds_of(problem);
-    if (!check_problem(problem, &bounds, report) ||
+    if (!problem_check(problem, &bounds, report) ||
         !grid_copy(&result->grid, &problem->spins->grid, report) ||
         !waveform_copy(&result->waveform, problem->waveform, report)) {
         return false;

@@ -1,12 +1,22 @@
-/* For work other than engine_run that needs the engine's devices. */
+/* The engine's devices, for plans and for benchmarks. */
 #ifndef BLOCHCL_ENGINE_DEVICE_H
 #define BLOCHCL_ENGINE_DEVICE_H
 
+#include "backends/backend.h"
 #include "engine/engine.h"
-#include "opencl/devices.h"
 
-/* The device that `execution` asks for, which the engine owns: the first of "all", and NULL for the
- * reference. */
+/* A new array of the processors that an execution asks for, for a run of so many steps. The engine
+ * owns their devices. */
+bool engine_processors(Engine *engine, const Execution *execution, double steps,
+                       Processor **processors, size_t *count, Report *report);
+
+/* The device of the first of them, for a long run; NULL for the reference. */
 bool engine_device(Engine *engine, const Execution *execution, Device **device, Report *report);
+
+/* Spent so far on listing devices, on their contexts and on programs. */
+double engine_setup_seconds(const Engine *engine);
+
+/* Drops all contexts and programs; the next use starts afresh. */
+void engine_reset_devices(Engine *engine);
 
 #endif

@@ -1,31 +1,35 @@
 #include "engine/engine.h"
 
-#include "engine/crew.h"
 #include "engine/device.h"
-#include "engine/receiver.h"
-#include "engine/shortcut.h"
+#include "engine/plan.h"
 #include "model/memory.h"
-#include "model/text.h"
+#include "model/number.h"
 #include "opencl/session.h"
 #include "system/clock.h"
 
 #include <strings.h>
 
+/* The reference takes about as long for so many steps as a device takes to start, or to launch. */
+static const double STEPS_TO_START = 1e6, STEPS_TO_LAUNCH = 2e3;
+
+/* A library's caller usually has more runs to come, and a reused plan has many. */
+enum { USUAL_RUNS = 30, REUSED_RUNS = 1000 };
+
 struct Engine {
     Devices devices;
     double listing_seconds;
+    size_t runs;
     bool warned_of_fallback;
 };
 
-typedef struct {
-    Worker *items;
-    size_t count;
-    bool has_failure;
-} Workers;
-
 Engine *engine_create(Report *report)
 {
-    return allocate(1, sizeof(Engine), report);
+    return duplicate(&(Engine){.runs = USUAL_RUNS}, 1, sizeof(Engine), report);
+}
+
+void engine_expect_runs(Engine *engine, size_t runs)
+{
+    engine->runs = larger_of(runs, 1);
 }
 
 void engine_free(Engine *engine)
@@ -68,7 +72,7 @@ const char *engine_driver_advice(void)
     return DRIVER_ADVICE;
 }
 
-static double setup_seconds(const Engine *engine)
+double engine_setup_seconds(const Engine *engine)
 {
     double seconds = engine->listing_seconds;
     for (size_t i = 0; i < engine->devices.count; i++) {
@@ -91,19 +95,34 @@ static Device *first_that_opens(const Devices *devices, Device *device, Report *
     return device;
 }
 
-/* Consecutive devices; none is the reference. */
-static bool choose_devices(Engine *engine, const Execution *execution, Device **first,
+void engine_reset_devices(Engine *engine)
+{
+    for (size_t i = 0; i < engine->devices.count; i++) {
+        device_reset(&engine->devices.items[i]);
+    }
+}
+
+/* It rests on the run alone, never on what is open or cached, as it decides the last digits. */
+static bool repays_a_device(const Engine *engine, const Execution *execution, double steps)
+{
+    const double runs = (double)(execution->is_reused ? REUSED_RUNS : engine->runs);
+    return steps > fmax(STEPS_TO_START / runs, STEPS_TO_LAUNCH);
+}
+
+/* Consecutive devices, or none if the reference is to run. */
+static bool choose_devices(Engine *engine, const Execution *execution, double steps, Device **first,
                            size_t *count, Report *report)
 {
-    *first = NULL;
-    *count = 1;
-    if (execution->backend == BACKEND_REFERENCE) {
+    const bool is_free = execution->backend == BACKEND_DEFAULT && !execution->device;
+    *count = 0;
+    if (execution->backend == BACKEND_REFERENCE ||
+        (is_free && !repays_a_device(engine, execution, steps))) {
         return true;
     }
     if (!list_devices(engine, report)) {
         return false;
     }
-    if (engine->devices.count == 0 && execution->backend == BACKEND_DEFAULT && !execution->device) {
+    if (engine->devices.count == 0 && is_free) {
         if (!engine->warned_of_fallback) {
             report_warn(report, "there is no OpenCL device, so the much slower CPU reference is "
                                 "used; " DRIVER_ADVICE);
@@ -121,129 +140,41 @@ static bool choose_devices(Engine *engine, const Execution *execution, Device **
     if (*first && !execution->device) {
         *first = first_that_opens(&engine->devices, *first, report);
     }
+    *count = *first != NULL;
     return *first != NULL;
 }
 
-bool engine_device(Engine *engine, const Execution *execution, Device **device, Report *report)
+bool engine_processors(Engine *engine, const Execution *execution, double steps,
+                       Processor **processors, size_t *count, Report *report)
 {
-    size_t count = 0;
-    return choose_devices(engine, execution, device, &count, report);
-}
-
-/* A second worker on a device converts and writes one tile while the next is computed. */
-static size_t workers_on(const Device *device, const Worker *first, VoxelRange range)
-{
-    return device && range.count > 2 * pipeline_tile_size(&first->pipeline) ? 2 : 1;
-}
-
-/* Among several devices, one that cannot start is left out with a warning. */
-static bool hire(Engine *engine, const Problem *problem, const Execution *execution,
-                 VoxelRange range, const Result *result, Workers *workers, Report *report)
-{
-    Device *devices = NULL;
-    size_t count = 0;
-    if (!choose_devices(engine, execution, &devices, &count, report) ||
-        !(workers->items = allocate(2 * count, sizeof(Worker), report))) {
+    Device *first = NULL;
+    size_t devices = 0;
+    if (!choose_devices(engine, execution, steps, &first, &devices, report) ||
+        (*processors = allocate(larger_of(devices, 1), sizeof(Processor), report)) == NULL) {
         return false;
     }
-    const Accuracy accuracy =
-        execution->precision == PRECISION_DOUBLE ? ACCURACY_DOUBLE : ACCURACY_SINGLE;
-    for (size_t d = 0; d < count; d++) {
-        Device *device = devices ? devices + d : NULL;
-        const Worker *first = &workers->items[workers->count];
-        for (size_t k = 0; k == 0 || k < workers_on(device, first, range); k++) {
-            Worker *worker = &workers->items[workers->count];
-            *worker = (Worker){.device = device};
-            if (pipeline_open(&worker->pipeline, problem, result_voxel_size(result), accuracy,
-                              device, report)) {
-                workers->count++;
-                continue;
-            }
-            pipeline_close(&worker->pipeline);
-            if (workers->count == 0 && d + 1 == count) {
-                return false;
-            }
-            report_warn(report, "%s. The run goes on without it", report->message);
-            report->status = BLOCHCL_OK;
-            workers->has_failure = true;
-            break;
-        }
+    *count = larger_of(devices, 1);
+    (*processors)->backend = &reference_backend;
+    for (size_t d = 0; d < devices; d++) {
+        (*processors)[d] = (Processor){&opencl_backend, .device = first + d};
     }
     return true;
 }
 
-static void add_seconds(Facts *details, const char *key, const char *label, double seconds)
+bool engine_device(Engine *engine, const Execution *execution, Device **device, Report *report)
 {
-    const Fact *before = facts_find(details, key);
-    facts_number(details, key, label, seconds + (before ? before->value : 0), unit_si(DIM_TIME));
-}
-
-static void note_details(const Workers *workers, const Execution *execution, Shortcut shortcut,
-                         Result *result)
-{
-    const Worker *first = workers->items;
-    const Solver *solver = pipeline_solver(&first->pipeline);
-    char names[1024] = "";
-    const Device *named = NULL;
-    for (const Worker *worker = first; worker < first + workers->count; worker++) {
-        if (worker->device && worker->device != named && (worker->done || workers->count == 1)) {
-            text_append_to(names, sizeof names, "%s%s", named ? " + " : "", worker->device->name);
-            named = worker->device;
-        }
-    }
-    Facts *details = &result->details;
-    facts_text(details, "backend", "back end", first->device ? "opencl" : "reference");
-    facts_text(details, "device", "device", first->device ? names : "host CPU");
-    /* Over several ranges, a shortcut in any of them counts, with the largest error. */
-    const Fact *before = facts_find(details, "checked_error");
-    if (shortcut.method || !before) {
-        const double error =
-            fmax(shortcut.method ? shortcut.checked_error : NAN, before ? before->value : NAN);
-        facts_text(details, "method", "method", shortcut.method ? shortcut.method : "direct");
-        facts_number(details, "checked_error", "checked error", error, unit_si(DIM_NONE));
-    }
-    facts_text(details, "precision", NULL,
-               !first->device || execution->precision == PRECISION_DOUBLE ? "double" : "single");
-    facts_text(
-        details, "arithmetic", "arithmetic",
-        arithmetic_name(first->device ? solver->plan.variant.arithmetic : ARITHMETIC_DOUBLE));
-    facts_count(details, "voxels", "voxels", grid_voxels(&result->grid));
-    facts_count(details, "samples", "samples", first->pipeline.problem->waveform->count);
+    *device = NULL;
+    return choose_devices(engine, execution, INFINITY, device, &(size_t){0}, report);
 }
 
 bool engine_run(Engine *engine, const Problem *problem, const Execution *execution,
                 VoxelRange range, Result *result, Report *report)
 {
-    const double start = clock_seconds();
-    const double setup_before = setup_seconds(engine);
-    Workers workers = {0};
-    Shortcut shortcut = {0};
-    const bool may_shorten =
-        execution->method == METHOD_AUTO && execution->precision == PRECISION_SINGLE;
-    const bool ok =
-        hire(engine, problem, execution, range, result, &workers, report) &&
-        (!may_shorten ||
-         shortcut_run(workers.items, workers.count, range, result, &shortcut, report)) &&
-        (shortcut.method || crew_run(workers.items, workers.count, range, result, report));
+    Plan *plan = plan_create(engine, problem, execution, report);
+    const bool ok = plan && plan_execute(plan, range, result, report);
     if (ok) {
-        note_details(&workers, execution, shortcut, result);
-        if (range.first == 0 && range.count > 0) {
-            signal_add_noise(problem, result);
-        }
+        plan_details(plan, &result->details);
     }
-    for (size_t i = 0; i < workers.count; i++) {
-        workers.has_failure |= workers.items[i].failed;
-        pipeline_close(&workers.items[i].pipeline);
-    }
-    free(workers.items);
-
-    /* A context may be dead after a failure, so the next run makes a new one. */
-    workers.has_failure |= !ok && report->status == BLOCHCL_SYSTEM_FAILURE;
-    for (size_t i = 0; workers.has_failure && i < engine->devices.count; i++) {
-        device_reset(&engine->devices.items[i]);
-    }
-    const double setup = setup_seconds(engine) - setup_before;
-    add_seconds(&result->details, "seconds.setup", "set-up", setup);
-    add_seconds(&result->details, "seconds.compute", "compute", clock_seconds() - start - setup);
+    plan_free(plan);
     return ok && facts_complete(&result->details, report);
 }

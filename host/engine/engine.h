@@ -3,12 +3,13 @@
 #ifndef BLOCHCL_ENGINE_ENGINE_H
 #define BLOCHCL_ENGINE_ENGINE_H
 
+#include "model/bounds.h"
 #include "model/result.h"
 
 typedef struct Engine Engine;
 
 typedef enum {
-    BACKEND_DEFAULT, /* OpenCL; with no device there or asked for, a warning and the reference */
+    BACKEND_DEFAULT, /* OpenCL; with no device asked for, the reference if none works or pays */
     BACKEND_OPENCL,
     BACKEND_REFERENCE
 } BackendChoice;
@@ -22,6 +23,7 @@ typedef struct {
     const char *device; /* an index, a fragment of a name, "gpu", "cpu", "all", or NULL */
     MethodChoice method;
     Precision precision;
+    bool is_reused; /* the plan will be executed hundreds of times */
 } Execution;
 
 typedef struct {
@@ -32,15 +34,18 @@ typedef struct {
 Engine *engine_create(Report *report);
 void engine_free(Engine *engine);
 
-/* Refuses a problem that has no answer, and otherwise fills a zeroed `result` with everything but
+/* How many runs will share the cost of starting a device; the more, the smaller a run must be for
+ * the reference to take it. */
+void engine_expect_runs(Engine *engine, size_t runs);
+
+/* Refuses a problem that has no answer. */
+bool problem_check(const Problem *problem, const Bounds *bounds, Report *report);
+
+/* Checks the problem, and fills a zeroed `result` with everything but
  * its store and its job. Quick, and touches no device. Free the result either way. */
 bool engine_describe(const Problem *problem, Result *result, Report *report);
 
-/* Simulates a range of the voxels into a described result that has a store, and adds their share to
- * its signal, its skipped count and its times. With METHOD_DIRECT a voxel's values do not depend on
- * the range. Sets the details "backend", "device", "method", "precision", "arithmetic", "voxels",
- * "samples", "seconds.setup", "seconds.compute" and, for a method other than direct,
- * "checked_error". */
+/* A plan (plan.h) that is made, executed once and freed. Adds its details to the result. */
 bool engine_run(Engine *engine, const Problem *problem, const Execution *execution,
                 VoxelRange range, Result *result, Report *report);
 

@@ -1,5 +1,6 @@
 #include "engine/repetition.h"
 
+#include "backends/backend.h"
 #include "model/number.h"
 
 #include <string.h>
@@ -39,6 +40,17 @@ bool repetition_is_power(const Problem *problem, const Bounds *bounds)
 {
     return repetition_plays(problem) > FEW_REPETITIONS && problem->record == RECORD_END &&
            !problem->signal && !difference(problem, bounds);
+}
+
+double problem_steps(const Problem *problem, const Bounds *bounds)
+{
+    enum { MAP_PLAYS = 4 };
+    const double samples = (double)problem->waveform->count;
+    const double plays = (double)repetition_plays(problem);
+    const bool is_power = repetition_is_power(problem, bounds) &&
+                          plays * samples > (double)reference_backend.literal_samples;
+    return bounds->spins * bounds->kept * samples *
+           (is_power ? MAP_PLAYS : plays + MAP_PLAYS * problem->repetition.steady_state);
 }
 
 static bool check_steady_state(const Problem *problem, const Bounds *bounds, Report *report)
@@ -95,7 +107,8 @@ static double phase_of(const Repetition *repetition, size_t n)
 bool repetition_unroll(const Problem *problem, Waveform *all, Report *report)
 {
     const Waveform *one = problem->waveform;
-    *all = (Waveform){.channels = one->channels};
+    all->channels = one->channels;
+    all->count = 0;
     const size_t plays = repetition_plays(problem);
     if (!waveform_reserve(all, plays * one->count, report)) {
         return false;
@@ -115,6 +128,21 @@ bool repetition_unroll(const Problem *problem, Waveform *all, Report *report)
         all->samples[all->count - 1].spoil |= problem->repetition.ideal_spoiling;
     }
     return true;
+}
+
+void repetition_fold(const Problem *problem, const Derivatives *all, const Derivatives *one)
+{
+    const size_t gradients = 3 * problem->waveform->count;
+    const size_t rf = problem->waveform->count * problem->waveform->channels;
+    for (size_t n = 0; n < repetition_plays(problem); n++) {
+        const double complex back = cexp(-I * phase_of(&problem->repetition, n));
+        for (size_t i = 0; i < rf; i++) {
+            one->b1[i] = (n ? one->b1[i] : 0) + back * all->b1[n * rf + i];
+        }
+        for (size_t i = 0; i < gradients; i++) {
+            one->gradient[i] = (n ? one->gradient[i] : 0) + all->gradient[n * gradients + i];
+        }
+    }
 }
 
 /* Below, the state is kept in the frame of the coming repetition's RF phase, where all
@@ -138,10 +166,15 @@ static void turn_about_z(double m[3], double complex turn)
     m[1] = cimag(mxy);
 }
 
+static double complex cycle_turn(const Repetition *repetition)
+{
+    return repetition->ideal_spoiling ? 0 : cexp(-I * repetition->phase_step);
+}
+
 static AffineMap whole_cycle(const Repetition *repetition, const AffineMap *map)
 {
     AffineMap cycle = *map;
-    const double complex turn = repetition->ideal_spoiling ? 0 : cexp(-I * repetition->phase_step);
+    const double complex turn = cycle_turn(repetition);
     for (int k = 0; k < 4; k++) {
         turn_about_z(cycle.column[k], turn);
     }
@@ -193,12 +226,10 @@ void repeat_propagator(const Repetition *repetition, double propagator[4])
     memcpy(propagator, parts, sizeof parts);
 }
 
-void steady_state(const Repetition *repetition, const AffineMap *map, double start[3],
-                  double end[3])
+/* Solves (1 - A)·m = b. A contracts, so 1 - A has a positive definite symmetric part and
+ * elimination needs no pivoting. */
+static void fixed_point(AffineMap system, double m[3])
 {
-    /* Solves (1 - A)·m = b. A contracts, so 1 - A has a positive definite symmetric part and
-     * elimination needs no pivoting. */
-    AffineMap system = whole_cycle(repetition, map);
     for (int k = 0; k < 3; k++) {
         for (int row = 0; row < 3; row++) {
             system.column[k][row] = (k == row) - system.column[k][row];
@@ -214,7 +245,29 @@ void steady_state(const Repetition *repetition, const AffineMap *map, double sta
         }
     }
     for (int row = 0; row < 3; row++) {
-        end[row] = start[row] = system.column[3][row] / system.column[row][row];
+        m[row] = system.column[3][row] / system.column[row][row];
     }
-    apply(map, 1, end);
+}
+
+void steady_state(const Repetition *repetition, const AffineMap *map, double start[3],
+                  double end[3])
+{
+    fixed_point(whole_cycle(repetition, map), start);
+    apply(map, 1, memcpy(end, start, 3 * sizeof *start));
+}
+
+/* With C the step between repetitions, end = A·C·end + b. A change of the waveform that would move
+ * the end by d from a fixed start so moves it by (1 - A·C)⁻¹·d, and the slope takes the transpose.
+ */
+void steady_state_slope(const Repetition *repetition, const AffineMap *map, double slope[3])
+{
+    AffineMap transpose;
+    for (int k = 0; k < 3; k++) {
+        for (int row = 0; row < 3; row++) {
+            transpose.column[k][row] = map->column[row][k];
+        }
+        turn_about_z(transpose.column[k], conj(cycle_turn(repetition)));
+        transpose.column[3][k] = slope[k];
+    }
+    fixed_point(transpose, slope);
 }

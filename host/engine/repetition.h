@@ -3,6 +3,7 @@
 #define BLOCHCL_ENGINE_REPETITION_H
 
 #include "model/bounds.h"
+#include "model/objective.h"
 
 enum { MAX_REPETITIONS = 100000000 };
 
@@ -14,8 +15,15 @@ size_t repetition_plays(const Problem *problem);
 /* Whether the repetitions are identical and only the last matters. */
 bool repetition_is_power(const Problem *problem, const Bounds *bounds);
 
-/* All repetitions as one waveform, into an uninitialised `all`; free it either way. */
+/* The steps that the reference would take for all spins, about. */
+double problem_steps(const Problem *problem, const Bounds *bounds);
+
+/* All repetitions as one waveform, into one that is zeroed or was filled before; free it either
+ * way. */
 bool repetition_unroll(const Problem *problem, Waveform *all, Report *report);
+
+/* From the derivatives by the samples of all repetitions to those by the samples of one. */
+void repetition_fold(const Problem *problem, const Derivatives *all, const Derivatives *one);
 
 /* What one repetition does to one spin: its columns are the results from (1, 0, 0), (0, 1, 0) and
  * (0, 0, 1) with M0 = 0, and from (0, 0, 0) with the spin's own M0. */
@@ -32,5 +40,9 @@ void repeat_propagator(const Repetition *repetition, double propagator[4]);
 /* The magnetization at the start and the end of a repetition in the steady state. */
 void steady_state(const Repetition *repetition, const AffineMap *map, double start[3],
                   double end[3]);
+
+/* The steady state's start moves with the waveform too. This changes ∂L/∂M at the end into the
+ * slope that gives the same derivatives with the start held still. */
+void steady_state_slope(const Repetition *repetition, const AffineMap *map, double slope[3]);
 
 #endif

@@ -44,64 +44,32 @@ static double density(const Spread *spread, size_t index)
     }
 }
 
-/* Gives each spin of the list its own value of a parameter. */
-static bool spell_out(Spins *list, Param param, Param source, Report *report)
+bool spread_points_make(SpreadPoints *points, const Problem *problem, Report *report)
 {
-    const size_t count = grid_voxels(&list->grid);
-    double *values = allocate(count, sizeof(double), report);
-    if (!values) {
-        return false;
-    }
-    const Field *from = &list->fields[source];
-    for (size_t i = 0; i < count; i++) {
-        values[i] = from->values ? from->values[i] : from->constant;
-    }
-    free(list->fields[param].values);
-    list->fields[param] = (Field){.values = values, .count = count, .stride = {1}};
-    return true;
-}
-
-static bool apply_spread(const Spread *spread, size_t stride, Spins *list, Report *report)
-{
-    if (!spell_out(list, spread->param, spread->param, report)) {
-        return false;
-    }
-    double total = 0;
-    for (size_t index = 0; index < spread->count; index++) {
-        total += density(spread, index);
-    }
-    for (size_t i = 0, count = grid_voxels(&list->grid); i < count; i++) {
-        const size_t index = i / stride % larger_of(spread->count, 1);
-        const double weight = density(spread, index) / total;
-        list->fields[spread->param].values[i] += offset_of(spread, index);
-        for (int param = PARAM_M0; param <= PARAM_MZ; param++) {
-            list->fields[param].values[i] *= weight;
+    points->each = spins_in_voxel(problem);
+    for (size_t s = 0; s < problem->spread_count; s++) {
+        const Spread *spread = &problem->spreads[s];
+        double *offsets = points->offsets[s] = allocate(spread->count, sizeof(double), report);
+        double *weights = points->weights[s] = allocate(spread->count, sizeof(double), report);
+        if (!offsets || !weights) {
+            return false;
+        }
+        double total = 0;
+        for (size_t k = 0; k < spread->count; k++) {
+            offsets[k] = offset_of(spread, k);
+            total += weights[k] = density(spread, k);
+        }
+        for (size_t k = 0; k < spread->count; k++) {
+            weights[k] /= total;
         }
     }
     return true;
 }
 
-bool spread_list(const Problem *problem, const size_t *voxels, size_t count, Spins *list,
-                 Report *report)
+void spread_points_free(SpreadPoints *points)
 {
-    spins_init(list);
-    const size_t each = spins_in_voxel(problem);
-    size_t *owners = allocate(count * each, sizeof *owners, report);
-    for (size_t i = 0; owners && i < count * each; i++) {
-        owners[i] = voxels[i / each];
+    for (size_t s = 0; s < MAX_SPREADS; s++) {
+        free(points->offsets[s]);
+        free(points->weights[s]);
     }
-    bool ok = owners && spins_select(list, problem->spins, owners, count * each, report);
-    free(owners);
-
-    const int equilibrium = problem->quantity == QUANTITY_SPIN_ECHO ? PARAM_MY : PARAM_MZ;
-    for (int param = PARAM_M0; ok && param <= PARAM_MZ; param++) {
-        ok = spell_out(list, param, param == equilibrium && !list->has_initial ? PARAM_M0 : param,
-                       report);
-    }
-    list->has_initial = true;
-    for (size_t i = 0, stride = 1; ok && i < problem->spread_count;
-         stride *= problem->spreads[i++].count) {
-        ok = apply_spread(&problem->spreads[i], stride, list, report);
-    }
-    return ok;
 }

@@ -1,5 +1,4 @@
-/* The spins inside a voxel. Their weights go into M0 and the initial magnetization, which the Bloch
- * equation is linear in, so a voxel is the plain sum of its spins. */
+/* The spins inside a voxel: how far each lies from its centre, and its share of the voxel. */
 #ifndef BLOCHCL_ENGINE_SPREAD_H
 #define BLOCHCL_ENGINE_SPREAD_H
 
@@ -12,9 +11,15 @@ enum { LORENTZIAN_DENSITY = 5, LORENTZIAN_SPAN = 200 };
 
 size_t spins_in_voxel(const Problem *problem);
 
-/* The spins of the given voxels, voxel by voxel, with M0 and the initial magnetization spelt out
- * for each, into an uninitialised `list`. Free it either way. */
-bool spread_list(const Problem *problem, const size_t *voxels, size_t count, Spins *list,
-                 Report *report);
+/* A voxel's spins are all combinations of the spreads' points, and the first spread's run fastest.
+ * Start from {0}. */
+typedef struct {
+    size_t each; /* spins in a voxel */
+    double *offsets[MAX_SPREADS], *weights[MAX_SPREADS];
+} SpreadPoints;
+
+/* Free them either way. */
+bool spread_points_make(SpreadPoints *points, const Problem *problem, Report *report);
+void spread_points_free(SpreadPoints *points);
 
 #endif

@@ -19,7 +19,7 @@ static bool read_execution(const Settings *settings, Execution *execution, Repor
         return false;
     }
     *execution = (Execution){BACKEND_OPENCL + backend, settings_text(settings, "device", NULL),
-                             method, precision};
+                             method, .precision = precision};
     if (execution->backend == BACKEND_REFERENCE) {
         warn_ineffective(settings, "device", "on the reference back end", report);
         execution->device = NULL;
@@ -60,8 +60,12 @@ bool job_resolve(const Job *job, Run *run, Report *report)
         !resolve_waveform(job, units, run->inversion > 0, &run->waveform, report) ||
         !resolve_sar(settings, &run->waveform, &run->sar, report) ||
         !resolve_spins(job, units, &run->problem, &run->spins, report) ||
-        !resolve_target(settings, "target", &job->target, &run->spins, &run->target, report) ||
-        !dephasing_choose_counts(&run->problem, report)) {
+        !resolve_target(settings, "target", &job->target, &run->spins, &run->target, report)) {
+        return false;
+    }
+    run->spin_bounds = bounds_of_spins(&run->spins);
+    run->problem.spin_bounds = &run->spin_bounds;
+    if (!dephasing_choose_counts(&run->problem, report)) {
         return false;
     }
     warn_of_problem(job, units, &run->problem, report);

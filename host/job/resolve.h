@@ -12,6 +12,7 @@ typedef struct {
     const Job *job;
     Waveform waveform;
     Spins spins;
+    Bounds spin_bounds;
     Problem problem;
     Execution execution;
     Array target;     /* no values: there is none */

@@ -1,18 +1,32 @@
 #include "model/bounds.h"
 
-static Range field_range(const Field *field, double otherwise, bool *has_gaps)
+static void bound_field(Bounds *bounds, int param)
 {
-    if (!field->values) {
-        return (Range){field->constant, field->constant};
-    }
+    const Field *field = &bounds->source->fields[param];
+    const double *values = field->values ? field->values : &field->constant;
+    const size_t count = field->values ? field->count : 1;
     Range range = {INFINITY, -INFINITY};
-    for (size_t i = 0; i < field->count; i++) {
-        const double value = field->values[i];
-        *has_gaps = *has_gaps || isnan(value);
+    size_t skipped = 0;
+    for (size_t i = 0; i < count; i++) {
+        const double value = values[i];
+        skipped += isnan(value) || (param == PARAM_MASK && value == 0);
         range.low = value < range.low ? value : range.low;
         range.high = value > range.high ? value : range.high;
     }
-    return range.low <= range.high ? range : (Range){otherwise, otherwise};
+    const double otherwise = param < NAMED_PARAMS ? param_info(param)->initial : 0;
+    bounds->of[param] = range.low <= range.high ? range : (Range){otherwise, otherwise};
+    bounds->skips[param] = skipped > 0;
+    bounds->has_gaps = bounds->has_gaps || skipped > 0;
+    bounds->kept = fmin(bounds->kept, 1 - (double)skipped / (double)count);
+}
+
+Bounds bounds_of_spins(const Spins *spins)
+{
+    Bounds bounds = {spins, .spins = (double)grid_voxels(&spins->grid), .kept = 1};
+    for (int param = 0; param < PARAM_COUNT; param++) {
+        bound_field(&bounds, param);
+    }
+    return bounds;
 }
 
 double spread_reach(const Spread *spread)
@@ -32,13 +46,8 @@ double spread_reach(const Spread *spread)
 Bounds bounds_of(const Problem *problem)
 {
     const Spins *spins = problem->spins;
-    Bounds bounds = {.spins = (double)grid_voxels(&spins->grid)};
-    for (int param = 0; param < PARAM_COUNT; param++) {
-        const double otherwise = param < NAMED_PARAMS ? param_info(param)->initial : 0;
-        bounds.of[param] = field_range(&spins->fields[param], otherwise, &bounds.has_gaps);
-    }
-    bounds.has_gaps =
-        bounds.has_gaps || (bounds.of[PARAM_MASK].low <= 0 && bounds.of[PARAM_MASK].high >= 0);
+    const Bounds *known = problem->spin_bounds;
+    Bounds bounds = known && known->source == spins ? *known : bounds_of_spins(spins);
     if (!spins->has_initial) {
         bounds.of[problem->quantity == QUANTITY_SPIN_ECHO ? PARAM_MY : PARAM_MZ] =
             bounds.of[PARAM_M0];

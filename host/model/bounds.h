@@ -11,12 +11,19 @@ typedef struct {
     double low, high;
 } Range;
 
-typedef struct {
+typedef struct Bounds {
+    const Spins *source;
     Range of[PARAM_COUNT];
-    bool has_gaps; /* some voxels are skipped */
-    double spins;  /* how many are simulated */
+    bool skips[PARAM_COUNT]; /* the parameter makes some voxels skipped */
+    bool has_gaps;           /* any does */
+    double spins;            /* how many there are */
+    double kept;             /* the share of them that is not skipped, at most */
 } Bounds;
 
+/* Of the spins as they are given. It reads every map. */
+Bounds bounds_of_spins(const Spins *spins);
+
+/* With the problem's spreads and start. It reads no map if the problem has its `spin_bounds`. */
 Bounds bounds_of(const Problem *problem);
 
 /* From the centre of a spread to its outermost spins, at most. */

@@ -60,6 +60,8 @@ typedef struct {
     size_t spread_count;
     double noise; /* standard deviation of the signal's real and imaginary parts */
     uint64_t seed;
+    /* Found once, after which the spins must not change; or NULL. Other spins ignore them. */
+    const struct Bounds *spin_bounds;
 } Problem;
 
 /* Whether the state after sample i is part of the result. */

@@ -11,11 +11,4 @@ typedef struct {
     double complex *signal; /* the voxels' sum at each ADC sample is added; NULL without a signal */
 } Tile;
 
-/* Comes between a tile's forward and backward passes, and replaces each spin's final M in the
- * tile's values by ∂L/∂M, from which the backward pass starts. */
-typedef struct {
-    void (*find)(void *user, const Tile *tile);
-    void *user;
-} Slopes;
-
 #endif

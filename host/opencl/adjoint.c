@@ -256,15 +256,6 @@ bool adjoint_backward(Adjoint *adjoint, const double *slopes, double *sums, Repo
     return ok || queue_abandon(&adjoint->runner.queue);
 }
 
-bool adjoint_run(Adjoint *adjoint, const Tile *tile, Slopes slopes, Report *report)
-{
-    if (!adjoint_forward(adjoint, tile, report)) {
-        return false;
-    }
-    slopes.find(slopes.user, tile);
-    return adjoint_backward(adjoint, tile->values, adjoint->tape->sums, report);
-}
-
 static double largest_of(const double *values, size_t count)
 {
     double largest = 1e-300;
@@ -274,9 +265,8 @@ static double largest_of(const double *values, size_t count)
     return largest;
 }
 
-static void draw_slopes(void *user, const Tile *tile)
+static void draw_slopes(const Tile *tile)
 {
-    (void)user;
     Random random = {2};
     for (size_t i = 0; i < 3 * tile->count; i++) {
         tile->values[i] = random_between(&random, -1, 1);
@@ -308,12 +298,12 @@ static bool compare_passes(Adjoint *adjoint, const KnownProblem *known, Verdict 
     verdict_add(verdict, tile.values, reference.values, 3 * tile.count,
                 known_tolerance(&tape->plan));
 
-    draw_slopes(NULL, &reference);
+    draw_slopes(&reference);
     ok = ok && adjoint_backward(adjoint, reference.values, sums, report);
     tape_derivatives(tape, sums,
                      &(Derivatives){.b1 = (double complex *)found, .gradient = found + b1});
     reference_differentiate(
-        &known->problem, &reference, (Slopes){draw_slopes, NULL}, sums + tape_sum_count(tape),
+        &known->problem, &reference, sums + tape_sum_count(tape),
         &(Derivatives){.b1 = (double complex *)expected, .gradient = expected + b1});
     /* Pairs are summed as floats. */
     const double share = 4 * known_tolerance(&tape->plan) +

@@ -30,7 +30,4 @@ bool adjoint_forward(Adjoint *adjoint, const Tile *tile, Report *report);
  * tape_sum_count `sums`. */
 bool adjoint_backward(Adjoint *adjoint, const double *slopes, double *sums, Report *report);
 
-/* Both passes, into the tape's own sums. */
-bool adjoint_run(Adjoint *adjoint, const Tile *tile, Slopes slopes, Report *report);
-
 #endif

@@ -3,8 +3,7 @@
  * limits and simulated, and the best such copy is the answer. */
 #include "optimize/optimize.h"
 
-#include "adjoint/adjoint.h"
-#include "engine/device.h"
+#include "engine/plan.h"
 #include "model/memory.h"
 #include "model/number.h"
 #include "optimize/minimize.h"
@@ -95,23 +94,12 @@ static void on_engine_warning(void *user, const char *message)
 static bool differentiate(Optimizer *optimizer)
 {
     Derivatives *d = &optimizer->derivatives;
-    const Waveform *w = &optimizer->trial;
-    memset(d->b1, 0, w->count * w->channels * sizeof *d->b1);
-    memset(d->gradient, 0, w->count * 3 * sizeof *d->gradient);
-    d->loss = 0;
-    const Problem *problem = &optimizer->problem;
-    if (problem->quantity != QUANTITY_MAGNETIZATION || problem->spread_count ||
-        problem->repetition.count > 1 || problem->repetition.steady_state) {
-        return fail_input(&optimizer->report,
-                          "derivatives do not go through a spin echo, a spread or repetitions");
-    }
-    Device *device = NULL;
-    const Execution *execution = &optimizer->asked->execution;
-    return engine_device(optimizer->engine, execution, &device, &optimizer->report) &&
-           adjoint_differentiate(&optimizer->problem, device,
-                                 execution->precision == PRECISION_DOUBLE ? ACCURACY_DOUBLE
-                                                                          : ACCURACY_SINGLE,
-                                 profile_error_objective(&optimizer->error), d, &optimizer->report);
+    Plan *plan = plan_create(optimizer->engine, &optimizer->problem, &optimizer->asked->execution,
+                             &optimizer->report);
+    const bool ok = plan && plan_differentiate(plan, profile_error_objective(&optimizer->error), d,
+                                               &optimizer->report);
+    plan_free(plan);
+    return ok;
 }
 
 /* Of the trial. False if it failed or was interrupted. */

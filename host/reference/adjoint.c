@@ -102,8 +102,8 @@ static void go_back(const Problem *problem, const Spin *spin, const double *stat
     }
 }
 
-void reference_differentiate(const Problem *problem, const Tile *tile, Slopes slopes,
-                             double *scratch, const Derivatives *derivatives)
+void reference_differentiate(const Problem *problem, const Tile *tile, double *scratch,
+                             const Derivatives *derivatives)
 {
     const Waveform *waveform = problem->waveform;
     double *states = scratch, *starts = scratch + 3 * waveform->count;
@@ -112,8 +112,6 @@ void reference_differentiate(const Problem *problem, const Tile *tile, Slopes sl
         starts[i] = (double)t;
         t += waveform->samples[i].dt;
     }
-    reference_run(problem, tile);
-    slopes.find(slopes.user, tile);
     Problem recorded = *problem;
     recorded.record = RECORD_ALL;
     for (size_t n = 0; n < tile->count; n++) {

@@ -10,8 +10,8 @@
 /* Doubles of scratch memory, for each sample. */
 enum { REFERENCE_SCRATCH = 4 };
 
-/* Adds the tile's derivatives. */
-void reference_differentiate(const Problem *problem, const Tile *tile, Slopes slopes,
-                             double *scratch, const Derivatives *derivatives);
+/* Adds the derivatives of a tile whose values hold ∂L/∂M. */
+void reference_differentiate(const Problem *problem, const Tile *tile, double *scratch,
+                             const Derivatives *derivatives);
 
 #endif

@@ -27,15 +27,7 @@ static inline double simulation_steps(Simulation simulation)
            (plan->variant.arithmetic == ARITHMETIC_FLOAT ? 1 : 2);
 }
 
-/* The largest error, in M0, of a sample of the given voxels of a result against direct simulation.
- */
-bool shortcut_verify(Simulation simulation, const Result *result, size_t first, size_t count,
-                     double *error, Report *report);
-
 /* The most that is proved for cutting a series short, in M0. */
 #define TRUNCATION_ERROR 1e-5
-
-/* What that may be. The rest of the promise is for the voxels between those checked. */
-#define VERIFIED_ERROR 2.5e-5
 
 #endif

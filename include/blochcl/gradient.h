@@ -19,8 +19,9 @@ typedef struct blochcl_derivatives {
  *
  * `target` and `weights` are voxels × 3, in the order of the job's result; NULL weights are all 1.
  * Skipped voxels do not count, and neither does a target whose weight is 0. Writes none of the
- * job's outputs. Refuses repetition, spread, recording, signals, propagators, scanner
- * imperfections, and rescaling of RF that was given as an array. */
+ * job's outputs. Goes through spreads, repetitions, the steady state and the spin echo. Refuses
+ * recording, signals, propagators, scanner imperfections, and rescaling of RF that was given as an
+ * array. For many calls, or for another loss, use a plan (plan.h). */
 BLOCHCL_API blochcl_status blochcl_gradient(blochcl_simulator *simulator, const blochcl_job *job,
                                             const double *target, const double *weights,
                                             size_t voxels, blochcl_derivatives *derivatives,

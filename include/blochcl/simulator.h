@@ -12,6 +12,11 @@ BLOCHCL_API blochcl_status blochcl_simulator_create(blochcl_simulator **simulato
                                                     blochcl_report *report);
 BLOCHCL_API void blochcl_simulator_free(blochcl_simulator *simulator);
 
+/* Where a job names no device or back end, the float64 reference takes a run that is too small to
+ * repay starting a device. This says how many runs share that start: 1 in a program that does one
+ * and ends. The default is 30. */
+BLOCHCL_API void blochcl_simulator_expect_runs(blochcl_simulator *simulator, size_t runs);
+
 /* Checks the job and all its outputs, simulates, measures, and writes the outputs. Gives a result
  * to free, unless `result` is NULL. */
 BLOCHCL_API blochcl_status blochcl_run(blochcl_simulator *simulator, const blochcl_job *job,

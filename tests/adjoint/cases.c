@@ -2,7 +2,6 @@
 
 #include "model/memory.h"
 #include "model/random.h"
-#include "reference/reference.h"
 
 const unsigned mixtures[MIXTURE_COUNT] = {
     0,
@@ -19,6 +18,13 @@ const unsigned mixtures[MIXTURE_COUNT] = {
     NO_FIELD | TILTED,
     TIME_MAPS | CHANNELS | MOVING | CONCOMITANT | RAMPS | UNEVEN | LARGE_ANGLES | NEGATIVE_GAMMA |
         MASKED | SPOILED | TILTED,
+    SPREAD | RELAXING | MASKED,
+    REPEATED | MOVING | CHANNELS,
+    STEADY | RELAXING | B1_MAP,
+    STEADY | TIME_MAPS | SPOILED | SPREAD | MASKED,
+    SPIN_ECHO,
+    SPIN_ECHO | TILTED | CHANNELS | MASKED,
+    SPIN_ECHO | SPREAD | REPEATED,
 };
 
 static const double DT = 1e-5;
@@ -117,10 +123,16 @@ void case_make(Case *made, unsigned features, size_t samples, size_t columns)
     Random random = {features};
     make_waveform(&made->waveform, features, samples, &random);
     make_spins(&made->spins, features, columns, &random);
-    made->problem =
-        (Problem){&made->waveform, &made->spins, features & NEGATIVE_GAMMA ? -32.434e6 : 42.5759e6,
-                  .concomitant_b0 = features & CONCOMITANT ? 0.002 : 0,
-                  .relaxation = features & LINEAR ? RELAXATION_LINEAR : RELAXATION_EXACT};
+    made->problem = (Problem){
+        &made->waveform,
+        &made->spins,
+        features & NEGATIVE_GAMMA ? -32.434e6 : 42.5759e6,
+        .concomitant_b0 = features & CONCOMITANT ? 0.002 : 0,
+        .relaxation = features & LINEAR ? RELAXATION_LINEAR : RELAXATION_EXACT,
+        .quantity = features & SPIN_ECHO ? QUANTITY_SPIN_ECHO : QUANTITY_MAGNETIZATION,
+        .repetition = {features & REPEATED ? 3 : 1, features & STEADY, .phase_step = 0.7},
+        .spreads = {{PARAM_X, SPREAD_UNIFORM, 0.01, 2}, {PARAM_DF, SPREAD_GAUSSIAN, 300, 3}},
+        .spread_count = features & SPREAD ? 2 : 0};
     made->target = random_values(&random, 9 * columns, -1, 1);
     made->weights = random_values(&random, 9 * columns, 0, 2);
 }
@@ -146,29 +158,45 @@ void answer_free(Answer answer)
     free(answer.derivatives.gradient);
 }
 
-Answer case_answer(const Case *given, Device *device, Accuracy accuracy)
+Answer case_answer(const Case *given, Engine *engine, Execution execution)
 {
     SquaredError error = {.target = given->target, .weights = given->weights};
     Derivatives derivatives = zero_derivatives(&given->waveform);
-    assert_ok(adjoint_differentiate(&given->problem, device, accuracy,
-                                    squared_error_objective(&error), &derivatives, &report));
+    Plan *plan = plan_create(engine, &given->problem, &execution, &report);
+    assert_ok(plan &&
+              plan_differentiate(plan, squared_error_objective(&error), &derivatives, &report));
+    plan_free(plan);
     return (Answer){derivatives.loss, derivatives};
+}
+
+static const Execution on_reference = {.backend = BACKEND_REFERENCE};
+
+Answer reference_answer(const Case *given)
+{
+    Engine *engine = engine_create(&report);
+    const Answer answer = case_answer(given, engine, on_reference);
+    engine_free(engine);
+    return answer;
 }
 
 static double loss_of(const Case *given)
 {
+    const size_t voxels = grid_voxels(&given->spins.grid);
+    Engine *engine = engine_create(&report);
+    Result result = {0};
     double loss = 0;
-    for (size_t voxel = 0; voxel < grid_voxels(&given->spins.grid); voxel++) {
-        Spin spin;
-        double m[3];
-        if (!spins_get(&given->spins, voxel, given->waveform.channels, &spin)) {
-            continue;
-        }
-        reference_run(&given->problem, &(Tile){&given->spins, voxel, 1, m, NULL});
-        for (size_t k = 0; k < 3; k++) {
-            loss += given->weights[3 * voxel + k] * pow(m[k] - given->target[3 * voxel + k], 2);
-        }
+    if (!engine_describe(&given->problem, &result, &report) ||
+        !result_keep_in_memory(&result, &report) ||
+        !engine_run(engine, &given->problem, &on_reference, (VoxelRange){0, voxels}, &result,
+                    &report)) {
+        ck_abort_msg("%s", report.message);
     }
+    for (size_t i = 0; result.store.memory && i < 3 * voxels; i++) {
+        const double m = result.store.memory[i];
+        loss += isnan(m) ? 0 : given->weights[i] * pow(m - given->target[i], 2);
+    }
+    result_free(&result);
+    engine_free(engine);
     return loss;
 }
 

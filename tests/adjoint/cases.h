@@ -2,7 +2,7 @@
 #ifndef BLOCHCL_TESTS_ADJOINT_CASES_H
 #define BLOCHCL_TESTS_ADJOINT_CASES_H
 
-#include "adjoint/adjoint.h"
+#include "engine/plan.h"
 #include "support/support.h"
 
 /* What a case holds besides complex RF, three gradients, sweeps of x and df, and RF-free samples.
@@ -23,11 +23,15 @@ enum {
     SPOILED = 1 << 12,
     TILTED = 1 << 13, /* a start other than (0, 0, 1), and M0 far from 1 */
     NO_FIELD = 1 << 14,
-    REAL_RF = 1 << 15
+    REAL_RF = 1 << 15,
+    SPREAD = 1 << 16,
+    REPEATED = 1 << 17, /* with a phase cycle, like the next */
+    STEADY = 1 << 18,
+    SPIN_ECHO = 1 << 19
 };
 
-/* Each feature alone or with its like, and then nearly all at once. */
-enum { MIXTURE_COUNT = 13 };
+/* Each feature alone or with its like, nearly all at once, and what wraps a pass. */
+enum { MIXTURE_COUNT = 20 };
 extern const unsigned mixtures[MIXTURE_COUNT];
 
 /* It points into itself, so it stays where it is. */
@@ -48,7 +52,8 @@ typedef struct {
 } Answer;
 
 Derivatives zero_derivatives(const Waveform *waveform);
-Answer case_answer(const Case *given, Device *device, Accuracy accuracy);
+Answer case_answer(const Case *given, Engine *engine, Execution execution);
+Answer reference_answer(const Case *given);
 
 /* From the reference's forward runs alone. */
 Answer case_finite_differences(Case *given);

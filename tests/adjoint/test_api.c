@@ -78,12 +78,10 @@ START_TEST(no_weights_are_ones_and_skipped_voxels_do_not_count)
 END_TEST
 
 static const char *const unsupported[][3] = {
-    {"repeat", "2", "plays once"},        {"steady-state", "true", "plays once"},
     {"record", "all", "final"},           {"quantity", "propagator", "final"},
-    {"keep-signal", "true", "final"},     {"spread", "df=10Hz", "single spins"},
-    {"flip", "30deg", "rescales"},        {"peak-b1", "1uT", "rescales"},
-    {"find-peak-b1", "0.9", "rescales"},  {"delay-gx", "1us", "imperfections"},
-    {"eddy", "x:1%:2ms", "imperfections"}};
+    {"keep-signal", "true", "final"},     {"flip", "30deg", "rescales"},
+    {"peak-b1", "1uT", "rescales"},       {"find-peak-b1", "0.9", "rescales"},
+    {"delay-gx", "1us", "imperfections"}, {"eddy", "x:1%:2ms", "imperfections"}};
 
 START_TEST(unsupported_options_are_refused_by_name)
 {

@@ -1,31 +1,36 @@
 /* The device's derivatives against the reference's, and against finite differences. */
 #include "adjoint/cases.h"
+#include "engine/device.h"
 #include "opencl/adjoint_layout.h"
 
 static const double SINGLE = 2e-5, DOUBLE = 1e-11;
 
-static Devices devices;
+static Engine *engine;
 static Device *device;
 static Case given;
 
 static void start(void)
 {
-    devices = (Devices){0};
-    assert_ok(devices_list(&devices, &report));
-    device = devices_default(&devices);
+    engine = engine_create(&report);
+    assert_ok(engine_device(engine, &(Execution){.backend = BACKEND_OPENCL}, &device, &report));
     ck_assert_ptr_nonnull(device);
 }
 
 static void finish(void)
 {
     case_free(&given);
-    devices_free(&devices);
+    engine_free(engine);
 }
 
-static void assert_like_reference(Accuracy accuracy, double tolerance)
+static Answer device_answer(Precision precision)
 {
-    const Answer expected = case_answer(&given, NULL, ACCURACY_DOUBLE);
-    assert_agree(&given, case_answer(&given, device, accuracy), expected, tolerance);
+    return case_answer(&given, engine, (Execution){BACKEND_OPENCL, .precision = precision});
+}
+
+static void assert_like_reference(Precision precision, double tolerance)
+{
+    const Answer expected = reference_answer(&given);
+    assert_agree(&given, device_answer(precision), expected, tolerance);
     answer_free(expected);
 }
 
@@ -47,9 +52,9 @@ static Choices choices(void)
 START_TEST(both_precisions_match_the_reference)
 {
     case_make(&given, mixtures[_i], 150, 15);
-    assert_like_reference(ACCURACY_SINGLE, SINGLE);
+    assert_like_reference(PRECISION_SINGLE, SINGLE);
     if (!(mixtures[_i] & LINEAR)) { /* which would be a sixth program to build */
-        assert_like_reference(ACCURACY_DOUBLE, DOUBLE);
+        assert_like_reference(PRECISION_DOUBLE, DOUBLE);
     }
 }
 END_TEST
@@ -58,7 +63,7 @@ START_TEST(double_precision_matches_finite_differences)
 {
     case_make(&given, TIME_MAPS | CHANNELS | UNEVEN | LARGE_ANGLES | SPOILED | TILTED, 16, 3);
     const Answer expected = case_finite_differences(&given);
-    assert_agree(&given, case_answer(&given, device, ACCURACY_DOUBLE), expected, 1e-8);
+    assert_agree(&given, device_answer(PRECISION_DOUBLE), expected, 1e-8);
     answer_free(expected);
 }
 END_TEST
@@ -69,7 +74,7 @@ START_TEST(a_specialised_program_matches_the_reference_over_many_t2)
     const Variant variant = choices().variant;
     ck_assert(!variant.is_general && variant.twist && variant.relax == RELAX_SHARED &&
               variant.arithmetic == ARITHMETIC_FLOAT);
-    assert_like_reference(ACCURACY_SINGLE, SINGLE);
+    assert_like_reference(PRECISION_SINGLE, SINGLE);
 }
 END_TEST
 
@@ -79,7 +84,17 @@ START_TEST(legs_and_batches_on_a_small_device_match_the_reference)
     device->max_allocation = 1 << 16;
     const AdjointLayout layout = choices().layout;
     ck_assert(layout.legs > 2 && layout.tile_size < 50);
-    assert_like_reference(ACCURACY_SINGLE, SINGLE);
+    assert_like_reference(PRECISION_SINGLE, SINGLE);
+}
+END_TEST
+
+START_TEST(a_voxel_may_have_more_spins_than_a_pass_takes)
+{
+    case_make(&given, TIME_MAPS | SPREAD, 270, 1);
+    given.problem.spreads[0].count = 40;
+    device->max_allocation = 1 << 16;
+    ck_assert_uint_lt(choices().layout.tile_size, 120);
+    assert_like_reference(PRECISION_SINGLE, SINGLE);
 }
 END_TEST
 
@@ -95,7 +110,7 @@ START_TEST(slow_relaxation_over_many_short_samples_does_not_stall)
               spins_set(&given.spins, PARAM_T1, 9, &report) &&
               spins_set(&given.spins, PARAM_T2, 7, &report));
     ck_assert_int_eq(choices().variant.arithmetic, ARITHMETIC_FLOAT);
-    assert_like_reference(ACCURACY_SINGLE, SINGLE);
+    assert_like_reference(PRECISION_SINGLE, SINGLE);
 }
 END_TEST
 
@@ -105,7 +120,7 @@ START_TEST(weights_beyond_a_floats_range_only_scale_the_answer)
     for (size_t i = 0; i < 27; i++) {
         given.weights[i] *= _i ? 1e60 : 1e-60;
     }
-    assert_like_reference(ACCURACY_SINGLE, SINGLE);
+    assert_like_reference(PRECISION_SINGLE, SINGLE);
 }
 END_TEST
 
@@ -125,6 +140,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, double_precision_matches_finite_differences);
     tcase_add_test(tests, a_specialised_program_matches_the_reference_over_many_t2);
     tcase_add_test(tests, legs_and_batches_on_a_small_device_match_the_reference);
+    tcase_add_test(tests, a_voxel_may_have_more_spins_than_a_pass_takes);
     tcase_add_test(tests, slow_relaxation_over_many_short_samples_does_not_stall);
     tcase_add_loop_test(tests, weights_beyond_a_floats_range_only_scale_the_answer, 0, 2);
     tcase_add_test(tests, a_checkpoint_at_every_sample_takes_memory_as_the_root_of_their_number);

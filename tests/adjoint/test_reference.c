@@ -7,11 +7,11 @@ START_TEST(derivatives_match_finite_differences)
     case_make(&given, mixtures[_i], 16, 3);
     /* Any RF moves a sample from its mean field to its centre's, so where those differ the loss
      * jumps at b1 = 0. A trace of RF keeps the differences on one side of that. */
-    for (size_t i = 0; mixtures[_i] & RAMPS && i < given.waveform.count; i++) {
+    for (size_t i = 0; mixtures[_i] & MOVING && i < given.waveform.count; i++) {
         given.waveform.b1[i * given.waveform.channels] += 1e-30;
     }
     const Answer expected = case_finite_differences(&given);
-    assert_agree(&given, case_answer(&given, NULL, ACCURACY_DOUBLE), expected, 1e-8);
+    assert_agree(&given, reference_answer(&given), expected, 1e-8);
     answer_free(expected);
     case_free(&given);
 }
@@ -22,7 +22,7 @@ START_TEST(gradient_derivatives_of_rf_free_ramps_follow_the_mean_position)
     Case given;
     case_make(&given, MOVING | RAMPS | CONCOMITANT | TILTED, 16, 3);
     const Answer expected = case_finite_differences(&given);
-    const Answer found = case_answer(&given, NULL, ACCURACY_DOUBLE);
+    const Answer found = reference_answer(&given);
     for (size_t i = 0; i < given.waveform.count; i++) {
         if (!waveform_has_rf(&given.waveform, i)) {
             expected.derivatives.b1[i] = found.derivatives.b1[i] = 0;

@@ -1,5 +1,4 @@
 /* The accuracy promise, where floats are weakest. */
-#include "engine/solver.h"
 #include "rig.h"
 
 #include <stdlib.h>
@@ -131,16 +130,18 @@ static void make_random_problem(Random *random)
 }
 
 /* With `spins` large the program is specialised as for a long run. Gives the largest error. */
-static double solve(Solver *solver, Device *device, Accuracy accuracy, double spins_in_run)
+static double solve(KernelPlan *plan, Device *device, Accuracy accuracy, double spins_in_run)
 {
     const Result *reference = run_reference();
     Bounds bounds = bounds_of(&problem);
     bounds.spins = spins_in_run;
     Result result = *reference;
     result.store.memory = calloc(result_size(reference), sizeof(double));
-    assert_ok(solver_open(solver, &problem, &bounds, accuracy, device, &report));
-    assert_ok(solver_run(
-        solver, &(Tile){&spins, 0, grid_voxels(&spins.grid), result.store.memory, NULL}, &report));
+    assert_ok(direct_plan(plan, &problem, &bounds, accuracy, device, &report));
+    Direct *direct = direct_open(device, plan, &report);
+    const Tile tile = {&spins, 0, grid_voxels(&spins.grid), result.store.memory, NULL};
+    assert_ok(direct && direct_run(direct, &tile, &report));
+    direct_close(direct);
     const double error = largest_difference(reference, &result);
     free(result.store.memory);
     return error;
@@ -155,15 +156,15 @@ START_TEST(the_plans_estimate_stays_above_the_error)
         Random random = {seed};
         start_over();
         make_random_problem(&random);
-        Solver solver = {0};
-        const double error = solve(&solver, device_at(seed % device_count()), ACCURACY_SINGLE, 1);
-        if (solver.plan.variant.arithmetic == ARITHMETIC_FLOAT) {
+        KernelPlan plan = {0};
+        const double error = solve(&plan, device_at(seed % device_count()), ACCURACY_SINGLE, 1);
+        if (plan.variant.arithmetic == ARITHMETIC_FLOAT) {
             in_floats++;
-            ck_assert_msg(error <= solver.plan.rounding, "seed %d: %g against %g", (int)seed, error,
-                          solver.plan.rounding);
+            ck_assert_msg(error <= plan.rounding, "seed %d: %g against %g", (int)seed, error,
+                          plan.rounding);
         }
         assert_near(error, 0, 1e-4);
-        solver_close(&solver);
+        kernel_plan_free(&plan);
     }
     ck_assert_uint_gt(in_floats, TRIALS / 2);
 }
@@ -180,10 +181,10 @@ START_TEST(specialised_programs_keep_the_promise)
         sweep(PARAM_MY, 0.001, 0.1, 20);
     }
     for (size_t d = 0; d < device_count(); d++) {
-        Solver solver = {0};
-        assert_near(solve(&solver, device_at(d), ACCURACY_SINGLE, 1e9), 0, 1e-4);
-        ck_assert(!solver.plan.variant.is_general);
-        solver_close(&solver);
+        KernelPlan plan = {0};
+        assert_near(solve(&plan, device_at(d), ACCURACY_SINGLE, 1e9), 0, 1e-4);
+        ck_assert(!plan.variant.is_general);
+        kernel_plan_free(&plan);
     }
 }
 END_TEST
@@ -200,10 +201,10 @@ START_TEST(steps_of_uneven_length_share_operations)
     sweep(PARAM_T2, 1e-3, _i % 2 ? 1e-3 : 2e-3, 2);
     sweep(PARAM_X, -0.1, 0.1, 21);
     problem.relaxation = _i == 2 ? RELAXATION_LINEAR : RELAXATION_EXACT;
-    Solver solver = {0};
-    assert_near(solve(&solver, device_at(0), ACCURACY_SINGLE, _i % 2 ? 1e9 : 1), 0, 1e-5);
-    ck_assert_uint_eq(solver.plan.op_count, 10);
-    solver_close(&solver);
+    KernelPlan plan = {0};
+    assert_near(solve(&plan, device_at(0), ACCURACY_SINGLE, _i % 2 ? 1e9 : 1), 0, 1e-5);
+    ck_assert_uint_eq(plan.op_count, 10);
+    kernel_plan_free(&plan);
 }
 END_TEST
 

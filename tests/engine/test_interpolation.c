@@ -170,25 +170,6 @@ START_TEST(small_grids_maps_and_rough_waveforms_stay_direct)
 }
 END_TEST
 
-START_TEST(verification_finds_a_wrong_edge)
-{
-    play(10, 1e-4, 250, 1e3, 0, 0);
-    sweep(PARAM_X, -0.1, 0.1, 5000);
-    const Result *result = run_reference();
-    const Bounds bounds = bounds_of(&problem);
-    KernelPlan plan = {0};
-    assert_ok(direct_plan(&plan, &problem, &bounds, ACCURACY_SINGLE, device_at(0), &report));
-    const Simulation simulation = {&problem, &bounds, &plan, device_at(0),
-                                   direct_open(device_at(0), &plan, &report)};
-    result->store.memory[result_size(result) - 1] += 1e-3;
-    double error = 0;
-    assert_ok(simulation.direct && shortcut_verify(simulation, result, 0, 5000, &error, &report));
-    assert_near(error, 1e-3, 1e-5);
-    direct_close(simulation.direct);
-    kernel_plan_free(&plan);
-}
-END_TEST
-
 void add_tests(TCase *tests)
 {
     use_rig(tests);
@@ -201,5 +182,4 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, every_kind_of_axis_may_be_interpolated_or_kept, 0, 2);
     tcase_add_test(tests, a_propagator_is_interpolated);
     tcase_add_loop_test(tests, small_grids_maps_and_rough_waveforms_stay_direct, 0, 3);
-    tcase_add_test(tests, verification_finds_a_wrong_edge);
 }

@@ -56,9 +56,16 @@ START_TEST(only_a_run_that_names_no_device_falls_back)
     }
     ck_assert(!host->has_pocl || symlink(POCL_ICD, "vendors/pocl.icd") == 0);
     setenv("OCL_ICD_VENDORS", scratch_path("vendors").text, 1);
-    scratch_file("pulse.csv", "dt [ms],b1_re [Hz]\n1,250\n");
+    Text pulse = {0}; /* long enough to repay a device */
+    for (int i = 0; i <= 1000; i++) {
+        text_append(&pulse, i ? "1,250\n" : "dt [us],b1_re [Hz]\n");
+    }
+    char *table = text_finish(&pulse, &report);
+    scratch_file("pulse.csv", table);
+    free(table);
     char *command = text_format(
-        &report, "'" PROGRAM "' run pulse.csv --json -o m.csv %s >out 2>err", host->options);
+        &report, "'" PROGRAM "' run pulse.csv --df 0..1Hz/1001 --json -o m.csv %s >out 2>err",
+        host->options);
     const int status = system(command);
     free(command);
     assert_holds("err", host->on_stderr);

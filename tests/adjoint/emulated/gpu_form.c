@@ -3,6 +3,8 @@
 #include "adjoint/cases.h"
 #include "opencl/adjoint.h"
 
+#include <stdlib.h>
+
 enum { MOST_VOXELS = 69 };
 
 static const struct {
@@ -18,33 +20,28 @@ static const struct {
     {NO_FIELD | CHANNELS | TILTED | CONCOMITANT, 3, 2, 4, ACCURACY_SINGLE},
 };
 
-static double loss;
-
-static void find_slopes(void *user, const Tile *tile)
-{
-    const Objective objective = squared_error_objective(user);
-    for (size_t n = 0; n < tile->count; n++) {
-        double *slope = tile->values + 3 * n;
-        const double m[] = {slope[0], slope[1], slope[2]};
-        loss += objective.loss(objective.user, n, m, slope);
-    }
-}
-
 /* With the program that a run of many more voxels would get. */
 static Answer specialised_answer(const Case *given, Device *device, Accuracy accuracy)
 {
     double values[3 * MOST_VOXELS];
     const Tile tile = {&given->spins, 0, grid_voxels(&given->spins.grid), values, NULL};
     SquaredError error = {.target = given->target, .weights = given->weights};
-    loss = 0;
     Bounds bounds = bounds_of(&given->problem);
     bounds.spins = 1e9;
     Tape tape = {0};
     assert_ok(tape_make(&tape, &given->problem, &bounds, accuracy, device, &report));
     Adjoint *adjoint = adjoint_open(device, &tape, &report);
-    assert_ok(adjoint && adjoint_run(adjoint, &tile, (Slopes){find_slopes, &error}, &report));
-    const Answer answer = {loss, zero_derivatives(&given->waveform)};
-    tape_unwind(&tape, &answer.derivatives);
+    assert_ok(adjoint && adjoint_forward(adjoint, &tile, &report));
+    const Objective objective = squared_error_objective(&error);
+    Answer answer = {0, zero_derivatives(&given->waveform)};
+    double slopes[3 * MOST_VOXELS];
+    for (size_t n = 0; n < tile.count; n++) {
+        answer.loss += objective.loss(objective.user, n, values + 3 * n, slopes + 3 * n);
+    }
+    double *sums = calloc(tape_sum_count(&tape), sizeof *sums);
+    assert_ok(adjoint_backward(adjoint, slopes, sums, &report));
+    tape_derivatives(&tape, sums, &answer.derivatives);
+    free(sums);
     adjoint_close(adjoint);
     tape_free(&tape);
     return answer;
@@ -61,7 +58,7 @@ START_TEST(gpu_form_matches_the_reference)
 
     Case given;
     case_make(&given, trials[_i].features, trials[_i].samples, trials[_i].columns);
-    const Answer expected = case_answer(&given, NULL, ACCURACY_DOUBLE);
+    const Answer expected = reference_answer(&given);
     assert_agree(&given, specialised_answer(&given, device, trials[_i].accuracy), expected, 2e-5);
     answer_free(expected);
     case_free(&given);

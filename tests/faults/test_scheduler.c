@@ -175,7 +175,7 @@ START_TEST(a_failure_during_interpolation_is_told_and_made_good)
     driver.on_launch = break_at_once;
     assert_near(largest_difference(sound, run(automatic)), 0, 5e-5);
     assert_warned_of(broken);
-    ck_assert_ptr_nonnull(strstr(warnings, "without interpolation"));
+    ck_assert_ptr_nonnull(strstr(warnings, "goes on without it"));
 }
 END_TEST
 

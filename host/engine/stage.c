@@ -1,0 +1,203 @@
+#include "engine/stage.h"
+
+#include "model/memory.h"
+#include "model/number.h"
+
+/* Less work than this is done before any other method has made its tables. */
+static const double LEAST_STEPS = 1e6;
+
+bool stage_encode(Stage *stage, Report *report)
+{
+    Processors *processors = stage->processors;
+    if (!stage->encodings) {
+        stage->method = &direct_method;
+        stage->encodings = allocate(processors->count, sizeof(Encoding), report);
+    }
+    for (size_t p = 0; stage->encodings && !stage->is_encoded && p < processors->count; p++) {
+        Encoding *encoding = &stage->encodings[p];
+        encoding->processor = processors->at_work = &processors->items[p];
+        encoding->problem = &stage->problem;
+        encoding->bounds = &stage->bounds;
+        encoding->options = stage->options;
+        if (!encoding->processor->is_dropped &&
+            !encoding->processor->backend->encode(encoding, report)) {
+            return false;
+        }
+    }
+    stage->is_encoded = stage->encodings != NULL;
+    return stage->is_encoded;
+}
+
+static size_t first_processor(const Stage *stage)
+{
+    size_t p = 0;
+    while (stage->processors->items[p].is_dropped) {
+        p++;
+    }
+    return p;
+}
+
+/* False if only direct can serve. `on_grid` receives the problem that the request points to. */
+static bool make_request(const Stage *stage, VoxelRange range, Problem *on_grid,
+                         MethodRequest *request)
+{
+    const double share =
+        stage->fine ? (double)range.count / (double)grid_voxels(stage->fine->grid) : 0;
+    const double spins = stage->bounds.spins * stage->bounds.kept * share;
+    if (!stage->fine || spins * (double)stage->problem.waveform->count < LEAST_STEPS) {
+        return false;
+    }
+    const Encoding *encoding = &stage->encodings[first_processor(stage)];
+    *on_grid = stage->problem;
+    on_grid->spins = &stage->fine->spins;
+    *request = (MethodRequest){
+        {on_grid, &stage->bounds, &encoding->plan, encoding->processor->device, NULL},
+        stage->processors->items,
+        stage->processors->count,
+        range.count * stage->fine->each,
+        spins,
+        stage->options.error_budget,
+        stage->magnification};
+    return true;
+}
+
+const Method *stage_estimate(const Stage *stage, VoxelRange range, double *share)
+{
+    Problem on_grid;
+    MethodRequest request;
+    Candidate candidate = {0};
+    const bool is_found =
+        make_request(stage, range, &on_grid, &request) && method_next(&request, &candidate);
+    *share = is_found ? candidate.cost / direct_method.cost(&request) : 1;
+    return is_found ? candidate.method : &direct_method;
+}
+
+static bool open_direct(Stage *stage, StageWorker *worker, Report *report)
+{
+    worker->solver.encoding = &stage->encodings[first_processor(stage)];
+    stage->processors->at_work = worker->solver.encoding->processor;
+    return direct_method.open(&worker->solver, NULL, &(size_t){0}, report) != NULL;
+}
+
+bool stage_choose(Stage *stage, const Problem *whole, StageWorker *worker, VoxelRange range,
+                  Report *report)
+{
+    Problem on_grid;
+    MethodRequest request;
+    if (!make_request(stage, range, &on_grid, &request)) {
+        return true;
+    }
+    for (Candidate candidate = {0}; !stage->tables && method_next(&request, &candidate);) {
+        if (!open_direct(stage, worker, report)) {
+            return false;
+        }
+        request.simulation.direct = worker->solver.direct;
+        if (!candidate.method->prepare(&request, candidate.affordable, &stage->tables, report)) {
+            return false;
+        }
+        stage->method = stage->tables ? candidate.method : &direct_method;
+    }
+    if (stage->tables && !stage->check &&
+        (stage->check = allocate(1, sizeof *stage->check, report)) == NULL) {
+        return false;
+    }
+    if (stage->tables) {
+        spot_check_choose(stage->check, whole, stage->fine, stage->problem.quantity, range);
+    }
+    return true;
+}
+
+void stage_release(Stage *stage)
+{
+    if (stage->tables) {
+        stage->method->release(stage->tables);
+    }
+    stage->tables = NULL;
+    stage->method = &direct_method;
+}
+
+bool stage_open(Stage *stage, size_t processor, StageWorker *worker, Report *report)
+{
+    stage->processors->at_work = &stage->processors->items[processor];
+    worker->solver.encoding = &stage->encodings[processor];
+    worker->state = stage->method->open(&worker->solver, stage->tables, &worker->tile_size, report);
+    return worker->state != NULL;
+}
+
+void stage_close(const Stage *stage, StageWorker *worker)
+{
+    if (worker->state) {
+        stage->method->close(worker->state);
+    }
+    worker->state = NULL;
+}
+
+/* `voxels` are those of the problem that the tile is filled for. */
+static bool fill_grid(const Stage *stage, StageWorker *worker, Tile tile, VoxelRange voxels,
+                      Report *report)
+{
+    const size_t components = quantity_components(stage->problem.quantity);
+    const size_t end = tile.first + tile.count;
+    tile.spins = &stage->fine->spins;
+    for (; tile.first < end; tile.first += tile.count, tile.values += tile.count * components) {
+        tile.count = smaller_of(end - tile.first, worker->tile_size);
+        if (!stage->method->fill(worker->state, &tile, report)) {
+            return false;
+        }
+        spot_check_note(stage->check, &tile, voxels);
+    }
+    return true;
+}
+
+bool stage_run(const Stage *stage, StageWorker *worker, const Tile *tile, Report *report)
+{
+    return stage->method->takes_any_spins
+               ? stage->method->fill(worker->state, tile, report)
+               : fill_grid(stage, worker, *tile, (VoxelRange){tile->first, tile->count}, report);
+}
+
+bool stage_run_list(const Stage *stage, StageWorker *worker, const SpinList *list,
+                    const Tile *output, Report *report)
+{
+    if (stage->method->takes_any_spins) {
+        const Tile tile = {&list->spins, 0, list->count, output->values, output->signal};
+        return stage->method->fill(worker->state, &tile, report);
+    }
+    const Quantity quantity = stage->problem.quantity;
+    const size_t first = list->voxels[0], last = list->voxels[list->voxel_count - 1];
+    const VoxelRange range = fine_grid_range(stage->fine, first, last);
+    if (!reserve(&worker->values, &worker->capacity, range.count * quantity_components(quantity),
+                 sizeof(double), report) ||
+        !fill_grid(stage, worker, (Tile){NULL, range.first, range.count, worker->values, NULL},
+                   (VoxelRange){first, last + 1 - first}, report)) {
+        return false;
+    }
+    fine_grid_gather(stage->fine, list, quantity, range.first, worker->values, output->values);
+    return true;
+}
+
+bool stage_check(Stage *stage, StageWorker *worker, double *error, Report *report)
+{
+    *error = NAN;
+    return !stage->tables || (open_direct(stage, worker, report) &&
+                              spot_check_error(stage->check, &worker->solver, error, report));
+}
+
+void stage_worker_free(StageWorker *worker)
+{
+    solver_close(&worker->solver);
+    free(worker->values);
+}
+
+void stage_free(Stage *stage)
+{
+    stage_release(stage);
+    for (size_t p = 0; stage->encodings && p < stage->processors->count; p++) {
+        encoding_free(&stage->encodings[p]);
+    }
+    free(stage->encodings);
+    free(stage->check);
+    stage->encodings = NULL;
+    stage->check = NULL;
+    stage->is_encoded = false;
+}
