@@ -3,7 +3,7 @@
 version: 1
 title: Spectral-spatial water excitation
 design:
-  spectral-spatial: {separation: 3.4ppm, thickness: 10mm, flip: 90deg}
+  spectral-spatial: {separation: 3.4ppm, thickness: 10mm, flip: 90deg, exact-thickness: yes}
 b0: 3T
 df: -10..10ppm/301
 z: -15..15mm/151

@@ -58,6 +58,16 @@ bool builder_axis(const PieceBuilder *builder, int *axis, Report *report)
     return settings_choice(builder->settings, "axis", axes, axis, report);
 }
 
+bool builder_use(const PieceBuilder *builder, PulseUse *use, double *flip, Report *report)
+{
+    static const char *const uses[] = {"excitation", "refocusing", "inversion", NULL};
+    int choice = USE_EXCITATION;
+    const bool ok = settings_choice(builder->settings, "use", uses, &choice, report);
+    *use = (PulseUse)choice;
+    *flip = *use == USE_EXCITATION ? PI / 2 : PI;
+    return ok && builder_positive(builder, "flip", DIM_ANGLE, flip, report);
+}
+
 bool builder_samples(const PieceBuilder *builder, const char *name, double otherwise, size_t *count,
                      Report *report)
 {

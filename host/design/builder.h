@@ -14,6 +14,12 @@
  * 1 - sinc(0.1) = 1.6% of their flip. */
 #define MAX_CYCLES_PER_SAMPLE 0.1
 
+/* Hz. Where nothing else sets its length, a pulse keeps to what a body coil gives. */
+#define USUAL_B1 1000
+
+/* Past this flip a pulse refocuses or inverts, and needs no rephaser. */
+#define LARGEST_EXCITATION (0.75 * PI)
+
 #define HANDBOOK "Bernstein, King and Zhou, Handbook of MRI Pulse Sequences (2004)"
 
 typedef struct {
@@ -39,7 +45,8 @@ typedef struct {
 
 extern const Design design_hard, design_sinc, design_gaussian, design_slr, design_sech,
     design_wurst, design_trapezoid, design_readout, design_echo_planar, design_spiral,
-    design_spectral_spatial, design_delay, design_file;
+    design_spectral_spatial, design_delay, design_file, design_multiband, design_pins, design_bir4,
+    design_goia;
 
 /* clang-format off */
 #define OPTION_IN(group, name, placeholder, help) \
@@ -87,6 +94,11 @@ bool builder_size(const PieceBuilder *builder, const char *name, double size[2],
 
 /* "axis", as 0, 1 or 2. */
 bool builder_axis(const PieceBuilder *builder, int *axis, Report *report);
+
+typedef enum { USE_EXCITATION, USE_REFOCUSING, USE_INVERSION } PulseUse;
+
+/* "use", and "flip", whose default follows it. */
+bool builder_use(const PieceBuilder *builder, PulseUse *use, double *flip, Report *report);
 
 /* A time in samples, at least one. Warns when the user's time is off the raster. */
 bool builder_samples(const PieceBuilder *builder, const char *name, double otherwise, size_t *count,

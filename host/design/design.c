@@ -3,14 +3,23 @@
 
 #include <string.h>
 
-static const Design *const designs[] = {
-    &design_hard,      &design_sinc,        &design_gaussian,
-    &design_slr,       &design_sech,        &design_wurst,
-    &design_spiral,    &design_echo_planar, &design_spectral_spatial,
-    &design_trapezoid, &design_readout,     &design_delay,
-    &design_file,
-
-};
+static const Design *const designs[] = {&design_hard,
+                                        &design_sinc,
+                                        &design_gaussian,
+                                        &design_slr,
+                                        &design_multiband,
+                                        &design_pins,
+                                        &design_sech,
+                                        &design_wurst,
+                                        &design_goia,
+                                        &design_bir4,
+                                        &design_spiral,
+                                        &design_echo_planar,
+                                        &design_spectral_spatial,
+                                        &design_trapezoid,
+                                        &design_readout,
+                                        &design_delay,
+                                        &design_file};
 
 /* What holds from one piece to the next. A limit that nobody stated is infinite. */
 typedef struct {
@@ -26,7 +35,7 @@ const DesignInfo *design_info(size_t index)
 static const Design *find(const char *name, Report *report)
 {
     Nearest nearest = {.wanted = name};
-    char known[256] = "";
+    char known[384] = "";
     for (size_t i = 0; i < COUNT_OF(designs); i++) {
         if (strcmp(designs[i]->info.name, name) == 0) {
             return designs[i];

@@ -66,13 +66,14 @@ static bool make_echo_planar(PieceBuilder *builder, Report *report)
 static const Option options[] = {
     OPTION("plane", "AXES", "the blipped axis, then the oscillating one (default xy)"),
     OPTION("fov", "LENGTH", "distance of the side lobes along the blipped axis (default 200mm)"),
-    OPTION("resolution", "LENGTH[,LENGTH]", "finest detail on each axis (default fov/20)"),
+    OPTION("resolution", "LENGTH[,LENGTH]",
+           "finest detail on each axis (default fov/20, or finer for a small shape)"),
     SWITCH("flyback", "play every line in one direction: longer, but free of the half-fov ghost"),
     TARGET_OPTIONS,
     SEQUENCE_OPTIONS,
 };
 
-const Design design_echo_planar = {{"echo-planar", "2D pulse on parallel lines in k-space",
-                                    "Pauly, Nishimura and Macovski, J Magn Reson 81:43 (1989)",
-                                    options},
-                                   make_echo_planar};
+const Design design_echo_planar = {
+    .info = {"echo-planar", "2D pulse on parallel lines in k-space",
+             "Pauly, Nishimura and Macovski, J Magn Reson 81:43 (1989)", options},
+    .make = make_echo_planar};

@@ -30,4 +30,5 @@ static const Option options[] = {
     SEQUENCE_OPTIONS,
 };
 
-const Design design_file = {{"file", "an existing waveform", "the file's own", options}, make_file};
+const Design design_file = {.info = {"file", "an existing waveform", "the file's own", options},
+                            .make = make_file};

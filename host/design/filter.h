@@ -1,4 +1,5 @@
-/* Low-pass FIR filters, which the Shinnar-Le Roux transform turns into pulses. */
+/* Low-pass FIR filters, which the Shinnar-Le Roux transform turns into pulses. Frequencies are in
+ * cycles over the filter's length. */
 #ifndef BLOCHCL_DESIGN_FILTER_H
 #define BLOCHCL_DESIGN_FILTER_H
 
@@ -6,32 +7,38 @@
 
 #include <complex.h>
 
-/* Spectra have SPECTRUM points, many times the taps, so that cepstra do not wrap around. */
-enum { MAX_TAPS = 256, SPECTRUM = 16384 };
+enum { MAX_TAPS = 257 };
 
 typedef enum { FILTER_LEAST_SQUARES, FILTER_EQUIRIPPLE, FILTER_MINIMUM_PHASE } FilterKind;
 
 typedef struct {
     FilterKind kind;
-    size_t taps;
-    double time_bandwidth;
+    size_t taps; /* odd */
+    double edge; /* the middle of the transition band */
+    /* They set the width of that band and the weights of the others, and are met only roughly. */
     double pass_ripple, stop_ripple;
-    /* A least-squares filter has this gain at the edges of its bandwidth. The others have the
-     * middles of their transition bands there. */
-    double edge_gain;
+    /* From far_edge on, the stop band weighs 1 + far_weight times as much. Not for minimum phase.
+     */
+    double far_edge, far_weight;
+
+    /* From filter_fit: the gain as a sum of cosines, or its square for a minimum-phase filter. */
+    double cosines[MAX_TAPS];
 } Filter;
 
-/* The transition band's width times the duration. The time-bandwidth must exceed it. */
+/* The width of the transition band. */
 double filter_transition(const Filter *filter);
 
-/* The gain is 1 in the pass band. */
-bool filter_design(const Filter *filter, double *taps, Report *report);
+bool filter_fit(Filter *filter, Report *report);
 
-/* Fills SPECTRUM values. */
-void filter_spectrum(const double *taps, size_t count, double complex *spectrum);
+/* The magnitude, which is near 1 in the pass band. */
+double filter_gain(const Filter *filter, double frequency);
 
-/* The minimum-phase filter whose squared magnitude is `power`: SPECTRUM real values, which are
- * overwritten. */
-void filter_from_power(double complex *power, double *taps, size_t count);
+bool filter_taps(const Filter *filter, double complex *taps, Report *report);
+
+/* A power of two, and so many times `taps` that a cepstrum does not wrap around. */
+size_t spectrum_length(size_t taps);
+
+/* Replaces a squared magnitude with the taps of the minimum-phase filter that has it. */
+void minimum_phase_from_power(double complex *power, size_t length);
 
 #endif

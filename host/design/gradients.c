@@ -188,10 +188,11 @@ static const Option trapezoid_options[] = {
     SEQUENCE_OPTIONS,
 };
 
-const Design design_delay = {{"delay", "free precession, with optional constant gradients and ADC",
-                              "Bloch, Phys Rev 70:460 (1946)", delay_options},
-                             make_delay};
+const Design design_delay = {.info = {"delay",
+                                      "free precession, with optional constant gradients and ADC",
+                                      "Bloch, Phys Rev 70:460 (1946)", delay_options},
+                             .make = make_delay};
 
 const Design design_trapezoid = {
-    {"trapezoid", "gradient lobe on one or more axes", HANDBOOK, trapezoid_options},
-    make_trapezoid};
+    .info = {"trapezoid", "gradient lobe on one or more axes", HANDBOOK, trapezoid_options},
+    .make = make_trapezoid};

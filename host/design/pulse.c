@@ -4,6 +4,10 @@
 #include "design/lobe.h"
 #include "design/window.h"
 
+/* The gradient of bandwidth over thickness is the one that people expect of these pulses, and with
+ * it the usual 90° sinc is already 9% too thick. */
+#define TEXTBOOK_TOLERANCE 0.1
+
 typedef struct {
     int axis;
     double gradient; /* T/m; 0 without a slice */
@@ -49,19 +53,77 @@ void pulse_scale(PieceBuilder *builder, double factor)
     }
 }
 
-bool pulse_modulate(PieceBuilder *builder, double slice_offset, double pivot, Report *report)
+/* Tunes the RF to "offset" plus `slice_offset` Hz, of which the second follows `shape`. */
+static bool modulate(PieceBuilder *builder, double slice_offset, const double *shape, double pivot,
+                     Report *report)
 {
-    double phase = 0, offset = 0;
+    double phase = 0, offset = 0, cycles = 0;
     if (!builder_quantity(builder, "phase", DIM_ANGLE, &phase, report) ||
         !builder_quantity(builder, "offset", DIM_FREQUENCY, &offset, report) ||
         !pulse_check_offset(builder, offset + slice_offset, report)) {
         return false;
     }
-    offset += slice_offset;
-    const double held = sinc(offset * builder->dt); /* what is left of a sample that is held */
+    /* What the shape lacks of a constant gradient, counted from its centre. */
+    for (size_t i = 0; shape && i < builder->waveform.count; i++) {
+        cycles -= slice_offset * (shape[i] - 1) * builder->dt / 2;
+    }
     for (size_t i = 0; i < builder->waveform.count; i++) {
         const double t = ((double)i + 0.5) * builder->dt - pivot;
-        builder->waveform.b1[i] *= cexp(I * (phase - TWO_PI * offset * t)) / held;
+        const double lacking = shape ? slice_offset * (shape[i] - 1) * builder->dt : 0;
+        const double turned = (offset + slice_offset) * t + cycles + lacking / 2;
+        /* What is left of a sample that is held. */
+        const double held = sinc((offset + slice_offset) * builder->dt + lacking);
+        builder->waveform.b1[i] *= cexp(I * (phase - TWO_PI * turned)) / held;
+        cycles += lacking;
+    }
+    return true;
+}
+
+bool pulse_modulate(PieceBuilder *builder, double pivot, Report *report)
+{
+    return modulate(builder, 0, NULL, pivot, report);
+}
+
+bool pulse_read_slices(const PieceBuilder *builder, double *thickness, double *separation,
+                       Report *report)
+{
+    *thickness = 3e-3;
+    if (!builder_positive(builder, "thickness", DIM_LENGTH, thickness, report)) {
+        return false;
+    }
+    *separation = 8 * *thickness;
+    return builder_positive(builder, "separation", DIM_LENGTH, separation, report) &&
+           (*separation * ROUNDING >= 1.5 * *thickness ||
+            fail_input(report, "%s: the slices would merge; a separation of %smm would fit",
+                       builder->place, shown_at_least(1.5e3 * *thickness).text));
+}
+
+bool pulse_check_thickness(const PieceBuilder *builder, const ProfileLine *line, double nominal,
+                           double thickness, double *factor, Report *report)
+{
+    bool exact = false;
+    *factor = 1;
+    if (!settings_switch(builder->settings, "exact-thickness", &exact, report)) {
+        return false;
+    }
+    if (!exact && builder_has(builder, "exact-thickness")) {
+        return true;
+    }
+    double peak = 0; /* which lies off centre where the pulse turns too far */
+    for (int i = 0; i < 4; i++) {
+        peak = fmax(peak, line_flip(line, nominal * i / 10));
+    }
+    const double ratio =
+        line_width(line, half_maximum_flip(peak, flip_inverts(peak)), nominal, nominal / 10) /
+        nominal;
+    if (exact && ratio > 0) {
+        *factor = ratio;
+    } else if (fabs(ratio - 1) > TEXTBOOK_TOLERANCE) {
+        report_warn(report,
+                    "%s: the slice is %smm thick at this flip, not %smm; exact-thickness yes "
+                    "corrects the gradient, and no accepts this",
+                    builder->place, number_format(ratio * thickness * 1e3, 3).text,
+                    shown(thickness * 1e3).text);
     }
     return true;
 }
@@ -99,12 +161,13 @@ static bool read_slice(const PieceBuilder *builder, const PulseParameters *pulse
                        SliceSelection *slice, Report *report)
 {
     const double duration = (double)pulse->count * builder->dt;
-    double thickness = INFINITY;
+    double thickness = pulse->thickness > 0 ? pulse->thickness : INFINITY, factor = 1;
     *slice = (SliceSelection){.axis = 2,
                               .isodelay = pulse->isodelay * duration,
                               .rephaser = pulse->flip * ROUNDING < LARGEST_EXCITATION};
-    static const char *const dependents[] = {"axis", "position", "rephaser", "isodelay"};
-    for (size_t i = 0; i < COUNT_OF(dependents); i++) {
+    static const char *const dependents[] = {"axis", "position", "rephaser", "isodelay",
+                                             "exact-thickness"};
+    for (size_t i = 0; pulse->thickness == 0 && i < COUNT_OF(dependents); i++) {
         if (!builder_needs(builder, dependents[i], "thickness", report)) {
             return false;
         }
@@ -116,7 +179,13 @@ static bool read_slice(const PieceBuilder *builder, const PulseParameters *pulse
         !settings_switch(builder->settings, "rephaser", &slice->rephaser, report)) {
         return false;
     }
-    slice->gradient = pulse->time_bandwidth / (duration * fabs(builder->units.gamma) * thickness);
+    const double bandwidth = pulse->time_bandwidth / duration;
+    const ProfileLine line = {&builder->waveform, builder->units.gamma, .axis = AXIS_DF};
+    if (isfinite(thickness) && !pulse->has_exact_width &&
+        !pulse_check_thickness(builder, &line, bandwidth, thickness, &factor, report)) {
+        return false;
+    }
+    slice->gradient = factor * bandwidth / (fabs(builder->units.gamma) * thickness);
     const double excess = slice->gradient / builder->limits.gradient;
     return excess <= ROUNDING ||
            fail_input(report,
@@ -127,7 +196,8 @@ static bool read_slice(const PieceBuilder *builder, const PulseParameters *pulse
                       shown_at_least(thickness * excess * 1e3).text);
 }
 
-static bool add_slice_gradient(PieceBuilder *builder, const SliceSelection *slice, Report *report)
+static bool add_slice_gradient(PieceBuilder *builder, const SliceSelection *slice,
+                               const double *shape, Report *report)
 {
     const Lobe lobe = lobe_with_flat(builder, slice->gradient, builder->waveform.count);
     if (!builder_prepend(builder, lobe.ramp, report) ||
@@ -135,6 +205,9 @@ static bool add_slice_gradient(PieceBuilder *builder, const SliceSelection *slic
         return false;
     }
     lobe_add(builder, lobe, slice->axis, 0);
+    for (size_t i = 0; shape && i < lobe.flat; i++) {
+        builder->waveform.samples[lobe.ramp + i].gradient[slice->axis] *= shape[i];
+    }
     double area[3] = {0};
     area[slice->axis] = -slice->gradient * (slice->isodelay + (double)lobe.ramp * builder->dt / 2);
     return !slice->rephaser || lobe_append_areas(builder, area, report);
@@ -144,10 +217,12 @@ bool pulse_finish(PieceBuilder *builder, const PulseParameters *pulse, Report *r
 {
     SliceSelection slice;
     if (!read_slice(builder, pulse, &slice, report) ||
-        !pulse_modulate(builder, builder->units.gamma * slice.gradient * slice.position,
-                        (double)pulse->count * builder->dt - slice.isodelay, report) ||
+        !modulate(builder, builder->units.gamma * slice.gradient * slice.position,
+                  pulse->gradient_shape, (double)pulse->count * builder->dt - slice.isodelay,
+                  report) ||
         !check_b1(builder, pulse, report)) {
         return false;
     }
-    return slice.gradient == 0 || add_slice_gradient(builder, &slice, report);
+    return slice.gradient == 0 ||
+           add_slice_gradient(builder, &slice, pulse->gradient_shape, report);
 }

@@ -149,5 +149,5 @@ static const Option options[] = {
 };
 
 const Design design_readout = {
-    {"readout", "readout gradient and ADC, plain or moment-nulled", HANDBOOK, options},
-    make_readout};
+    .info = {"readout", "readout gradient and ADC, plain or moment-nulled", HANDBOOK, options},
+    .make = make_readout};

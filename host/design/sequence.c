@@ -63,6 +63,81 @@ static bool add_sample(Waveform *sum, size_t at, const Waveform *piece, size_t i
     return true;
 }
 
+/* How the gradients on one axis compare where a piece overlaps the sequence. */
+typedef struct {
+    bool both_select;    /* somewhere both have RF and a gradient on this axis */
+    bool disturbs_piece; /* under the piece's RF, the sequence's gradient is not the piece's */
+    bool disturbs_sum;   /* and the other way round */
+    bool piece_has_more; /* the piece has a gradient that the sequence has not */
+    bool sum_has_more;
+} GradientOverlap;
+
+static GradientOverlap compare_gradients(const Waveform *sum, const Waveform *piece, size_t first,
+                                         int axis)
+{
+    GradientOverlap overlap = {0};
+    for (size_t i = 0; i < piece->count; i++) {
+        const bool within = first + i < sum->count;
+        const bool sum_rf = within && waveform_has_rf(sum, first + i);
+        const double own = piece->samples[i].gradient[axis];
+        const double other = within ? sum->samples[first + i].gradient[axis] : 0;
+        const bool differs = fabs(own - other) > 1e-6 * fmax(fabs(own), fabs(other));
+        overlap.both_select |= sum_rf && waveform_has_rf(piece, i) && own != 0 && other != 0;
+        overlap.disturbs_piece |= differs && waveform_has_rf(piece, i);
+        overlap.disturbs_sum |= differs && sum_rf;
+        overlap.piece_has_more |= differs && own != 0;
+        overlap.sum_has_more |= differs && other != 0;
+    }
+    return overlap;
+}
+
+static void clear_gradient(Waveform *waveform, size_t first, size_t count, int axis)
+{
+    for (size_t i = first; i < smaller_of(first + count, waveform->count); i++) {
+        waveform->samples[i].gradient[axis] = waveform->samples[i].slew[axis] = 0;
+    }
+}
+
+/* Two pulses that select along one axis at once need one gradient, not the sum of theirs. This
+ * clears one of the two. */
+static bool share_gradients(Waveform *sum, PieceBuilder *builder, size_t first, Report *report)
+{
+    Waveform *piece = &builder->waveform;
+    bool disturbed[2] = {false, false};
+    for (int axis = 0; first < sum->count && axis < 3; axis++) {
+        const GradientOverlap overlap = compare_gradients(sum, piece, first, axis);
+        if (!overlap.both_select) {
+            disturbed[0] |= overlap.disturbs_piece && overlap.disturbs_sum && overlap.sum_has_more;
+            disturbed[1] |=
+                overlap.disturbs_piece && overlap.disturbs_sum && overlap.piece_has_more;
+            continue;
+        }
+        if (overlap.disturbs_piece && overlap.disturbs_sum) {
+            return fail_input(report,
+                              "needs another gradient along %c than the pulse that it overlays; "
+                              "give both the same thickness, duration and bandwidth, or leave the "
+                              "thickness out of this one and move it by its offset",
+                              'x' + axis);
+        }
+        const bool keeps_piece =
+            overlap.disturbs_piece || (!overlap.sum_has_more && !overlap.disturbs_sum);
+        clear_gradient(keeps_piece ? sum : piece, keeps_piece ? first : 0, piece->count, axis);
+        if (keeps_piece ? overlap.sum_has_more : overlap.piece_has_more) {
+            report_warn(report,
+                        "%s: shares the gradient along %c with the pulse that it overlays, but not "
+                        "its ramps or rephaser, so only the %s pulse's are played",
+                        builder->place, 'x' + axis, keeps_piece ? "second" : "first");
+        }
+    }
+    if (disturbed[0] && disturbed[1]) {
+        report_warn(report,
+                    "%s: selects along another axis than the pulse that it overlays, so both play "
+                    "under the sum of their gradients; play one after the other to keep each slice",
+                    builder->place);
+    }
+    return true;
+}
+
 /* Adds the piece from sample `first` on, lengthening the sequence where it must. */
 static bool add_samples(JoinedPieces *sequence, const Waveform *piece, size_t first, Report *report)
 {
@@ -154,6 +229,7 @@ bool sequence_add(JoinedPieces *sequence, PieceBuilder *piece, DesignLimits limi
         return false;
     }
     return (share_channels(&sequence->waveform, &piece->waveform, report) &&
+            share_gradients(&sequence->waveform, piece, first, report) &&
             add_samples(sequence, &piece->waveform, first, report) &&
             check_limits(&sequence->waveform, first, limits, report)) ||
            fail_at(report, "%s", piece->place);

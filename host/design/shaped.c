@@ -53,6 +53,7 @@ static const Option hard_options[] = {
     PHASE_OPTION,
     OFFSET_OPTION,
     SLICE_OPTIONS,
+    EXACT_THICKNESS_OPTION,
     REPHASER_OPTIONS,
     SEQUENCE_OPTIONS,
 };
@@ -65,6 +66,7 @@ static const Option sinc_options[] = {
     PHASE_OPTION,
     OFFSET_OPTION,
     SLICE_OPTIONS,
+    EXACT_THICKNESS_OPTION,
     REPHASER_OPTIONS,
     SEQUENCE_OPTIONS,
 };
@@ -76,15 +78,19 @@ static const Option gaussian_options[] = {
     PHASE_OPTION,
     OFFSET_OPTION,
     SLICE_OPTIONS,
+    EXACT_THICKNESS_OPTION,
     REPHASER_OPTIONS,
     SEQUENCE_OPTIONS,
 };
 
-const Design design_hard = {{"hard", "rectangular pulse", HANDBOOK, hard_options}, make_hard};
+const Design design_hard = {.info = {"hard", "rectangular pulse", HANDBOOK, hard_options},
+                            .make = make_hard};
 
-const Design design_sinc = {{"sinc", "windowed sinc pulse", HANDBOOK, sinc_options}, make_sinc};
+const Design design_sinc = {.info = {"sinc", "windowed sinc pulse", HANDBOOK, sinc_options},
+                            .make = make_sinc};
 
 const Design design_gaussian = {
-    {"gaussian", "Gaussian pulse",
-     "Bauer, Freeman, Frenkiel, Keeler and Shaka, J Magn Reson 58:442 (1984)", gaussian_options},
-    make_gaussian};
+    .info = {"gaussian", "Gaussian pulse",
+             "Bauer, Freeman, Frenkiel, Keeler and Shaka, J Magn Reson 58:442 (1984)",
+             gaussian_options},
+    .make = make_gaussian};

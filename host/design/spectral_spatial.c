@@ -14,12 +14,17 @@ typedef struct {
     double separation, bandwidth; /* Hz */
     double time_bandwidth;        /* of a sub-pulse, in space */
     double thickness, position;   /* m */
+    double gradient_factor;       /* over the gradient that gives the thickness at small flips */
 } SubpulseTrain;
 
 static bool read_train(const PieceBuilder *builder, SubpulseTrain *train, Report *report)
 {
-    *train = (SubpulseTrain){
-        .axis = 2, .periods = 9, .separation = 440, .time_bandwidth = 4, .thickness = 10e-3};
+    *train = (SubpulseTrain){.axis = 2,
+                             .periods = 9,
+                             .separation = 440,
+                             .time_bandwidth = 4,
+                             .thickness = 10e-3,
+                             .gradient_factor = 1};
     if (!builder_positive(builder, "separation", DIM_FREQUENCY, &train->separation, report)) {
         return false;
     }
@@ -44,7 +49,8 @@ static bool fit_lobe(const PieceBuilder *builder, const SubpulseTrain *train, Lo
 {
     const size_t length =
         builder_samples_in(builder, 1 / (4 * train->separation) - builder->dt / 2);
-    const double area = train->time_bandwidth / (fabs(builder->units.gamma) * train->thickness);
+    const double area = train->gradient_factor * train->time_bandwidth /
+                        (fabs(builder->units.gamma) * train->thickness);
     if ((double)length < 4 * train->time_bandwidth) {
         return fail_input(report, "%s: a sub-pulse would have only %zu samples; give a shorter dt",
                           builder->place, length);
@@ -81,32 +87,47 @@ static void fill_rf(PieceBuilder *builder, const SubpulseTrain *train, Lobe lobe
     }
 }
 
-static bool make_spectral_spatial(PieceBuilder *builder, Report *report)
+/* Replaces the waveform with the lobes and the RF of a slice at `position`. */
+static bool play_train(PieceBuilder *builder, const SubpulseTrain *train, double flip,
+                       double position, double rephaser[3], Report *report)
 {
-    SubpulseTrain train;
     Lobe lobe;
-    double flip = PI / 2;
-    if (!read_train(builder, &train, report) || !fit_lobe(builder, &train, &lobe, report) ||
-        !builder_positive(builder, "flip", DIM_ANGLE, &flip, report) ||
-
-        !pulse_check_offset(builder, builder->units.gamma * lobe.amplitude * train.position,
-                            report)) {
+    if (!fit_lobe(builder, train, &lobe, report) ||
+        !pulse_check_offset(builder, builder->units.gamma * lobe.amplitude * position, report)) {
         return false;
     }
-    const size_t lobes = 2 * train.periods - !train.bipolar;
-    double rephaser[3] = {0};
+    const size_t lobes = 2 * train->periods - !train->bipolar;
+    builder->waveform.count = 0;
     for (size_t n = 0; n < lobes; n++) {
         const Lobe played = {lobe.ramp, lobe.flat, n % 2 ? -lobe.amplitude : lobe.amplitude};
-        rephaser[train.axis] = -lobe_area(builder, played) / 2;
-        if (!lobe_append(builder, played, train.axis, report)) {
+        rephaser[train->axis] = -lobe_area(builder, played) / 2;
+        if (!lobe_append(builder, played, train->axis, report)) {
             return false;
         }
     }
-    fill_rf(builder, &train, lobe, lobes, 0);
+    fill_rf(builder, train, lobe, lobes, 0);
     const double scale = flip / pulse_flip(builder);
-    fill_rf(builder, &train, lobe, lobes, train.position);
+    fill_rf(builder, train, lobe, lobes, position);
     pulse_scale(builder, scale);
-    if (!pulse_modulate(builder, 0, waveform_duration(&builder->waveform) / 2, report)) {
+    return true;
+}
+
+static bool make_spectral_spatial(PieceBuilder *builder, Report *report)
+{
+    SubpulseTrain train;
+    double flip = PI / 2, rephaser[3] = {0};
+    if (!read_train(builder, &train, report) ||
+        !builder_positive(builder, "flip", DIM_ANGLE, &flip, report) ||
+        !play_train(builder, &train, flip, 0, rephaser, report)) {
+        return false;
+    }
+    const ProfileLine line = {&builder->waveform, builder->units.gamma, .axis = train.axis};
+    const bool is_asked =
+        builder_has(builder, "thickness") || builder_has(builder, "exact-thickness");
+    if ((is_asked && !pulse_check_thickness(builder, &line, train.thickness, train.thickness,
+                                            &train.gradient_factor, report)) ||
+        !play_train(builder, &train, flip, train.position, rephaser, report) ||
+        !pulse_modulate(builder, waveform_duration(&builder->waveform) / 2, report)) {
         return false;
     }
     const double peak = peak_b1(&builder->waveform);
@@ -134,10 +155,11 @@ static const Option options[] = {
     OPTION_IN("Slice", "thickness", "LENGTH", "of the slice (default 10mm)"),
     OPTION_IN("Slice", "time-bandwidth", "NUMBER", "of each sub-pulse (default 4)"),
     PLACE_OPTIONS,
+    EXACT_THICKNESS_OPTION,
     SEQUENCE_OPTIONS,
 };
 
 const Design design_spectral_spatial = {
-    {"spectral-spatial", "excites one slice and one band of frequencies",
-     "Meyer, Pauly, Macovski and Nishimura, Magn Reson Med 15:287 (1990)", options},
-    make_spectral_spatial};
+    .info = {"spectral-spatial", "excites one slice and one band of frequencies",
+             "Meyer, Pauly, Macovski and Nishimura, Magn Reson Med 15:287 (1990)", options},
+    .make = make_spectral_spatial};

@@ -111,11 +111,12 @@ static bool make_spiral(PieceBuilder *builder, Report *report)
 static const Option options[] = {
     OPTION("plane", "AXES", "two axes, as in xy (default) or yz"),
     OPTION("fov", "LENGTH", "radius of the first ring of side lobes (default 200mm)"),
-    OPTION("resolution", "LENGTH", "finest detail (default fov/20, which is ten turns)"),
+    OPTION("resolution", "LENGTH", "finest detail (default fov/20, or finer for a small shape)"),
     TARGET_OPTIONS,
     SEQUENCE_OPTIONS,
 };
 
-const Design design_spiral = {{"spiral", "2D pulse on a spiral in k-space",
-                               "Pauly, Nishimura and Macovski, J Magn Reson 81:43 (1989)", options},
-                              make_spiral};
+const Design design_spiral = {.info = {"spiral", "2D pulse on a spiral in k-space",
+                                       "Pauly, Nishimura and Macovski, J Magn Reson 81:43 (1989)",
+                                       options},
+                              .make = make_spiral};

@@ -4,6 +4,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 double test_gamma = GAMMA_PROTON;
 Waveform waveform;
@@ -109,4 +110,55 @@ NumberText suggested(const char *words)
     ck_assert_msg(at && sscanf(at + strlen(words), "%39[^ ,;]", word.text) == 1, "no \"%s\" in: %s",
                   words, report.message);
     return word;
+}
+
+double warned_number(const char *words)
+{
+    double number = 0;
+    const char *at = strstr(warnings, words);
+    ck_assert_msg(at && number_parse(at + strlen(words), &number), "no \"%s\" in: %s", words,
+                  warnings);
+    return number;
+}
+
+double flip_at(Probe probe)
+{
+    const State state = play(probe);
+    return atan2(cabs(state.xy), state.z);
+}
+
+Band measure_band(int axis, double centre, double reach, bool inverts)
+{
+    enum { SIDE = 100 };
+    double height[2][SIDE + 1], peak = 0;
+    Band band = {.low = INFINITY};
+    for (int i = -SIDE; i <= SIDE; i++) {
+        Probe probe = {0};
+        *(axis < 3 ? &probe.r[axis] : &probe.df) = centre + reach * i / SIDE;
+        const double flip = flip_at(probe);
+        height[i >= 0][abs(i)] = inverts ? (1 - cos(flip)) / 2 : sin(flip);
+        peak = fmax(peak, height[i >= 0][abs(i)]);
+        band.flip = i == 0 ? flip : band.flip;
+    }
+    height[0][0] = height[1][0];
+    for (int side = 0; side < 2; side++) {
+        const double *h = height[side];
+        int edge = 1;
+        while (edge < SIDE && h[edge] > peak / 2) {
+            edge++;
+        }
+        band.width += (edge - (peak / 2 - h[edge]) / (h[edge - 1] - h[edge])) * reach / SIDE;
+        bool on_edge = true;
+        for (int i = edge; i >= 0; i--) {
+            on_edge = on_edge && i > 0 && h[i - 1] > h[i];
+            band.low = on_edge ? band.low : fmin(band.low, h[i]);
+            band.high = fmax(band.high, h[i]);
+        }
+        on_edge = true;
+        for (int i = edge; i < SIDE; i++) {
+            on_edge = on_edge && h[i + 1] < h[i];
+            band.stop = on_edge ? band.stop : fmax(band.stop, h[i]);
+        }
+    }
+    return band;
 }

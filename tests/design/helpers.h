@@ -38,6 +38,23 @@ double highest_b1(void);
 /* Of the gradient, in T·s/m. */
 double area(int axis);
 
+/* One band of a profile, which is |Mxy| or else (1 - Mz)/2. */
+typedef struct {
+    double width;     /* at half maximum */
+    double low, high; /* between its first and last maximum */
+    double stop;      /* the highest beyond the first minimum on either side */
+    double flip;      /* rad, at the centre */
+} Band;
+
+/* Within `reach` of `centre` along x, y, z or, as axis 3, df. */
+Band measure_band(int axis, double centre, double reach, bool inverts);
+
+/* rad */
+double flip_at(Probe probe);
+
+/* The number in the warnings that follows `words`. */
+double warned_number(const char *words);
+
 /* The word of the last refusal that follows `words`. */
 NumberText suggested(const char *words);
 

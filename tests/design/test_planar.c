@@ -39,6 +39,61 @@ START_TEST(rectangle_has_its_size_centre_and_plane)
 }
 END_TEST
 
+static const struct {
+    const char *options;
+    double size[2], flip;
+} targets[] = {{"size=25mm", {25, 25}, 90},
+               {"size=25mm resolution=10mm", {25, 25}, 90},
+               {"size=15mm flip=60deg window=blackman fov=100mm", {15, 15}, 60},
+               {"size=110,50mm flip=20deg centre=10mm,0", {110, 50}, 20},
+               {"shape=rectangle size=40,70mm flip=110deg", {40, 70}, 110},
+               {"shape=gaussian size=40mm duration=12ms", {40, 40}, 90}};
+
+START_TEST(profile_has_the_size_and_flip_asked_for)
+{
+    const int target = _i / 2;
+    assert_ok(design("%s dt=8us %s", paths[_i % 2], targets[target].options));
+    ck_assert_str_eq(warnings, "");
+    for (int axis = 0; axis < (target == 3 ? 1 : 2); axis++) {
+        const double size = 1e-3 * targets[target].size[axis];
+        const Band band = measure_band(axis, target == 3 ? 0.01 : 0, 0.7 * size, false);
+        assert_near(band.width / size, 1, 0.02);
+        assert_near(band.flip * 180 / PI / targets[target].flip, 1, 0.02);
+    }
+}
+END_TEST
+
+START_TEST(size_below_the_resolution_is_named_with_one_that_fits)
+{
+    assert_ok(design("%s size=15mm resolution=10mm fov=100mm", paths[_i]));
+    assert_near(1e-3 * warned_number("the profile is "), measure_band(0, 0, 0.03, false).width,
+                2e-4);
+    assert_ok(design("%s size=15mm resolution=%gmm fov=100mm", paths[_i],
+                     warned_number("a resolution of ")));
+    assert_near(measure_band(0, 0, 0.015, false).width, 0.015, 3e-4);
+}
+END_TEST
+
+START_TEST(flip_lies_amid_the_ripples_of_an_unwindowed_pulse)
+{
+    assert_ok(design("%s window=none flip=10deg size=50mm", paths[_i]));
+    const Band band = measure_band(0, 0, 0.04, false);
+    const double low = warned_number("the target is "), high = warned_number(" to ");
+    assert_near((low + high) / 2, 10, 0.1);
+    ck_assert_double_ge(asin(band.low) * 180 / PI, low - 0.1);
+    ck_assert_double_le(asin(band.high) * 180 / PI, high + 0.1);
+    ck_assert_ptr_nonnull(strstr(warnings, "give window hamming"));
+}
+END_TEST
+
+START_TEST(duration_that_only_the_coarse_resolution_meets_is_still_met)
+{
+    assert_ok(design("spiral size=20mm duration=4ms"));
+    ck_assert_uint_eq(waveform.count, 1000);
+    ck_assert_ptr_nonnull(strstr(warnings, "a resolution of"));
+}
+END_TEST
+
 START_TEST(gaussian_halves_at_half_its_size)
 {
     assert_ok(design("%s flip=5deg shape=gaussian size=40mm window=none", paths[_i]));
@@ -86,7 +141,7 @@ END_TEST
 
 START_TEST(side_lobes_lie_at_the_fov)
 {
-    assert_ok(design("%s flip=5deg fov=150mm size=10mm", paths[_i]));
+    assert_ok(design("%s flip=5deg fov=150mm size=10mm resolution=7.5mm", paths[_i]));
     double strongest = 0, place = 0;
     for (int mm = 50; mm < 220; mm++) {
         /* A spiral's ring oscillates, a quarter cycle later along y than along x. */
@@ -148,6 +203,10 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, default_pulse_excites_a_refocused_disc_by_90_degrees, 0, 3);
     tcase_add_loop_test(tests, rectangle_has_its_size_centre_and_plane, 0, 6);
+    tcase_add_loop_test(tests, profile_has_the_size_and_flip_asked_for, 0, 2 * COUNT_OF(targets));
+    tcase_add_loop_test(tests, size_below_the_resolution_is_named_with_one_that_fits, 0, 2);
+    tcase_add_loop_test(tests, flip_lies_amid_the_ripples_of_an_unwindowed_pulse, 0, 2);
+    tcase_add_test(tests, duration_that_only_the_coarse_resolution_meets_is_still_met);
     tcase_add_loop_test(tests, gaussian_halves_at_half_its_size, 0, 3);
     tcase_add_loop_test(tests, pattern_is_excited_the_right_way_round, 0, 6);
     tcase_add_test(tests, empty_or_broken_pattern_is_refused);

@@ -1,4 +1,4 @@
-#include "design/filter.h"
+
 #include "design/helpers.h"
 
 static double tip(double df)
@@ -73,6 +73,22 @@ START_TEST(slice_lies_at_its_position_with_its_thickness_and_is_rephased)
 }
 END_TEST
 
+static const char *const thick_slices[] = {
+    "hard", "sinc time-bandwidth=3", "sinc flip=180deg", "gaussian", "wurst", "spectral-spatial"};
+
+START_TEST(slice_that_misses_its_thickness_is_named_and_can_be_corrected)
+{
+    const bool inverts = _i == 2 || _i == 4;
+    assert_ok(design("%s thickness=10mm exact-thickness=yes", thick_slices[_i]));
+    assert_near(measure_band(2, 0, 0.02, inverts).width, 0.01, 1e-4);
+    assert_ok(design("%s thickness=10mm exact-thickness=no", thick_slices[_i]));
+    ck_assert_str_eq(warnings, "");
+    assert_ok(design("%s thickness=10mm", thick_slices[_i]));
+    assert_near(1e-3 * warned_number("the slice is "), measure_band(2, 0, 0.02, inverts).width,
+                1e-4);
+}
+END_TEST
+
 START_TEST(positive_offset_acts_on_positive_off_resonance)
 {
     assert_ok(design("sinc offset=3kHz"));
@@ -107,53 +123,6 @@ static double refocused(double df)
 {
     return inverted(df) / 2;
 }
-
-/* The ripples of β that give ripples of 1% in the magnetization (Pauly's table I). */
-static const struct {
-    const char *name;
-    double (*profile)(double df);
-    double height, pass_ripple, stop_ripple;
-} slr_uses[] = {{"excitation", tip, 1, 0.1 * M_SQRT1_2, 0.01 * M_SQRT1_2},
-                {"refocusing", refocused, 1, 0.01 / 4, 0.1},
-                {"inversion", inverted, 2, 0.01 / 8, 0.1 * M_SQRT1_2}};
-
-/* The largest errors that the manual allows, for each use. */
-static const struct {
-    const char *name;
-    FilterKind kind;
-    double promised[COUNT_OF(slr_uses)];
-} slr_filters[] = {{"least-squares", FILTER_LEAST_SQUARES, {0.06, 0.035, 0.035}},
-                   {"equiripple", FILTER_EQUIRIPPLE, {0.035, 0.02, 0.02}},
-                   {"minimum-phase", FILTER_MINIMUM_PHASE, {0.035, 0.02, 0.02}}};
-
-/* In cycles over the pulse, the bands end at (time-bandwidth ∓ D∞)/2; both ends are probed. */
-START_TEST(slr_errors_are_as_promised_up_to_the_transition_band)
-{
-    const int use = _i % 3, filter = _i / 3 % 3, time_bandwidth = _i < 9 ? 5 : 8;
-    assert_ok(design("slr duration=4ms dt=8us time-bandwidth=%d use=%s filter=%s", time_bandwidth,
-                     slr_uses[use].name, slr_filters[filter].name));
-    const double transition =
-        filter_transition(&(Filter){.kind = slr_filters[filter].kind,
-                                    .taps = MAX_TAPS,
-                                    .time_bandwidth = time_bandwidth,
-                                    .pass_ripple = slr_uses[use].pass_ripple,
-                                    .stop_ripple = slr_uses[use].stop_ripple});
-    const double pass_edge = (time_bandwidth - transition) / 2;
-    double pass = 0, stop = 0;
-    for (int step = 0; step <= 150; step++) {
-        const double inside = slr_uses[use].profile(pass_edge * step / 150 / 4e-3);
-        pass = fmax(pass, fabs(inside - slr_uses[use].height));
-        stop = fmax(stop, slr_uses[use].profile((pass_edge + transition + step / 10.0) / 4e-3));
-    }
-    ck_assert_double_lt(pass, slr_filters[filter].promised[use]);
-    ck_assert_double_lt(stop, slr_filters[filter].promised[use]);
-    /* Where the bands are wide, even ripples are within a factor of two of those asked for. */
-    if (time_bandwidth == 8 && slr_filters[filter].kind != FILTER_LEAST_SQUARES) {
-        assert_near(pass, 0.0125, 0.0075);
-        assert_near(stop, 0.0125, 0.0075);
-    }
-}
-END_TEST
 
 START_TEST(slr_profile_halves_at_the_edge_of_its_bandwidth)
 {
@@ -223,6 +192,41 @@ START_TEST(default_sweep_inverts_its_band_and_both_forms_agree)
 }
 END_TEST
 
+START_TEST(bir4_turns_by_its_flip_about_its_phase_at_any_b1)
+{
+    static const double flips[] = {10, 45, 90, 180};
+    const double flip = flips[_i % 4] * PI / 180;
+    test_gamma = _i < 4 ? GAMMA_PROTON : GAMMA_HELIUM;
+    assert_ok(design("bir4 flip=%gdeg phase=30deg duration=5.004ms form=%s", flips[_i % 4],
+                     _i % 2 ? "fm" : "pm"));
+    const double complex expected = I * copysign(sin(flip), test_gamma) * cexp(I * PI / 6);
+    assert_near(cabs(play((Probe){0}).xy - expected), 0, 0.02);
+    for (int tenths = 7; tenths <= 15; tenths += 2) {
+        assert_ok(design("bir4 flip=%gdeg peak-b1=%dHz", flips[_i % 4], 100 * tenths));
+        assert_near(flip_at((Probe){0}) / flip, 1, 0.02);
+    }
+    ck_assert_str_eq(warnings, "");
+    assert_ok(design("bir4 flip=%gdeg peak-b1=100Hz", flips[_i % 4]));
+    assert_near(warned_number("flips by "), flip_at((Probe){0}) * 180 / PI, 0.1);
+}
+END_TEST
+
+START_TEST(goia_inverts_its_slice_in_place_with_less_b1_than_wurst)
+{
+    test_gamma = _i % 2 ? GAMMA_HELIUM : GAMMA_PROTON;
+    assert_ok(design("goia thickness=30mm position=12mm shape=%s form=%s",
+                     _i < 2 ? "wurst" : "sech", _i % 3 ? "fm" : "pm"));
+    ck_assert_str_eq(warnings, "");
+    assert_near(measure_band(2, 0.012, 0.02, true).width, 0.03, 3e-4);
+    for (int mm = -12; mm <= 12; mm += 4) {
+        assert_near(play((Probe){.r[2] = 0.012 + 1e-3 * mm}).z, -1, 0.03);
+    }
+    const double peak = highest_b1();
+    assert_ok(design("wurst duration=3.5ms bandwidth=20kHz"));
+    ck_assert_double_lt(peak, (_i < 2 ? 0.5 : 0.8) * highest_b1());
+}
+END_TEST
+
 START_TEST(spectral_spatial_pulse_leaves_the_other_line_alone)
 {
     assert_ok(design("spectral-spatial separation=3.4ppm"));
@@ -256,13 +260,16 @@ void add_tests(TCase *tests)
                         COUNT_OF(slices));
     tcase_add_test(tests, positive_offset_acts_on_positive_off_resonance);
     tcase_add_test(tests, refocusing_pulses_have_no_rephaser_unless_asked);
-    tcase_add_loop_test(tests, slr_errors_are_as_promised_up_to_the_transition_band, 0, 18);
+    tcase_add_loop_test(tests, slice_that_misses_its_thickness_is_named_and_can_be_corrected, 0,
+                        COUNT_OF(thick_slices));
     tcase_add_test(tests, slr_profile_halves_at_the_edge_of_its_bandwidth);
     tcase_add_test(tests, slr_refocuses_a_flatter_slice_than_a_sinc);
     tcase_add_test(tests, minimum_phase_slice_is_rephased_by_a_short_lobe);
     tcase_add_loop_test(tests, sech_inversion_matches_the_closed_form, 0, 2);
     tcase_add_loop_test(tests, default_sweep_inverts_its_band_and_both_forms_agree, 0,
                         COUNT_OF(sweeps));
+    tcase_add_loop_test(tests, bir4_turns_by_its_flip_about_its_phase_at_any_b1, 0, 8);
+    tcase_add_loop_test(tests, goia_inverts_its_slice_in_place_with_less_b1_than_wurst, 0, 4);
     tcase_add_test(tests, spectral_spatial_pulse_leaves_the_other_line_alone);
     tcase_add_test(tests, bipolar_train_halves_b1_and_keeps_the_slice_in_place);
 }

@@ -93,6 +93,35 @@ START_TEST(overlay_lines_up_with_the_previous_piece)
 }
 END_TEST
 
+START_TEST(overlaid_pulses_share_their_slice_gradient)
+{
+    assert_ok(design("sinc flip=10deg thickness=5mm"));
+    const double one = area(2);
+    assert_ok(design("sinc flip=10deg thickness=5mm position=-10mm rephaser=%s + sinc flip=10deg "
+                     "thickness=5mm position=10mm overlay=start rephaser=%s",
+                     _i == 1 ? "no" : "yes", _i == 2 ? "no" : "yes"));
+    ck_assert_str_eq(warnings, "");
+    assert_near(area(2), one, 1e-18);
+    assert_playable(40e-3, 150);
+    for (int side = -1; side <= 1; side += 2) {
+        const Band band = measure_band(2, side * 0.01, 0.008, false);
+        assert_near(band.width, 5e-3, 1e-4);
+        assert_near(band.flip, PI / 18, 2e-3);
+    }
+}
+END_TEST
+
+START_TEST(overlaid_pulses_that_cannot_both_have_their_gradients_are_named)
+{
+    assert_ok(design("sinc flip=10deg thickness=5mm + sinc flip=10deg thickness=5mm isodelay=1ms "
+                     "overlay=start"));
+    ck_assert_ptr_nonnull(strstr(warnings, "only the first pulse's are played"));
+    assert_ok(design(
+        "sinc flip=10deg thickness=5mm + sinc flip=10deg thickness=5mm axis=x overlay=start"));
+    ck_assert_ptr_nonnull(strstr(warnings, "under the sum of their gradients"));
+}
+END_TEST
+
 START_TEST(longer_overlay_lengthens_the_sequence)
 {
     assert_ok(design("hard + delay duration=2ms overlay=start + hard"));
@@ -158,6 +187,8 @@ START_TEST(designs_keep_within_random_limits)
 {
     static const char *const lines[] = {"sinc thickness=8mm",
                                         "wurst bandwidth=2kHz thickness=10mm",
+                                        "pins",
+                                        "goia thickness=100mm",
                                         "spiral resolution=20mm",
                                         "echo-planar resolution=40,10mm",
                                         "echo-planar flyback=true resolution=40mm",
@@ -192,6 +223,12 @@ static const struct {
     {"trapezoid gx=30mT/m duration=0.1ms", "duration"},
     {"readout fov=20mm", "dwell"},
     {"sinc offset=50kHz", "dt"},
+    {"multiband bands=8 separation=30mm", "dt"},
+    {"multiband max-b1=8uT", "duration"},
+    {"pins duration=1ms", "duration"},
+    {"bir4 max-b1=12uT", "duration"},
+    {"goia thickness=5mm", "thickness"},
+    {"goia max-slew=10T/m/s", "thickness"},
 };
 
 START_TEST(value_that_a_refusal_suggests_does_fit)
@@ -237,6 +274,11 @@ static const char *const mistakes[][2] = {
     {"delay gx=10mT/m max-slew=150T/m/s", "above max-slew"},
     {"hard + hard overlay=start max-b1=15uT", "above max-b1"},
     {"trapezoid + trapezoid overlay=end max-gradient=15mT/m", "above max-gradient"},
+    {"sinc thickness=5mm + sinc thickness=8mm overlay=start", "another gradient along z"},
+    {"multiband separation=4mm", "would merge"},
+    {"multiband bands=1", "from 2 to 32"},
+    {"pins separation=10m", "more than 2001"},
+    {"goia gradient-dip=1", "below 1"},
     {"file", "names no file"},
     {"hard overlay=start", "no piece before it"},
     {"hard + delay overlay=end", "delay of 0.5ms"},
@@ -260,6 +302,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, vanishing_readout_gradient_still_has_room_for_its_first_adc_sample);
     tcase_add_test(tests, delay_waits_for_a_time_or_until_one);
     tcase_add_loop_test(tests, overlay_lines_up_with_the_previous_piece, 0, 3);
+    tcase_add_loop_test(tests, overlaid_pulses_share_their_slice_gradient, 0, 3);
+    tcase_add_test(tests, overlaid_pulses_that_cannot_both_have_their_gradients_are_named);
     tcase_add_test(tests, longer_overlay_lengthens_the_sequence);
     tcase_add_test(tests, raster_and_limits_given_once_hold_for_all_pieces);
     tcase_add_test(tests, time_off_the_raster_is_rounded_with_a_warning);
