@@ -26,28 +26,28 @@ typedef struct {
     double rate;  /* rad/s per T/m of e, for a spin within reach */
     double state; /* e, T/m */
     double start; /* e just before the waveform */
-} Current;
+} EddyCurrent;
 
 typedef struct {
-    Current *currents;
+    EddyCurrent *currents;
     size_t count;
     double gamma;    /* Hz/T */
     double level[3]; /* the gradient just played */
     double rf;       /* rad/s, of the present sample */
     double allowed;  /* the density of error times the length of a piece */
-} Coil;
+} EddyCoil;
 
 /* With e = ramp + excess·exp(-t/tau) over a sample: ramp = slew·tau. */
-static double excess_of(const Current *current, const Sample *sample)
+static double excess_of(const EddyCurrent *current, const Sample *sample)
 {
     return current->state - sample->slew[current->term.source] * current->term.tau;
 }
 
-static void begin_sample(Coil *coil, const Waveform *waveform, size_t i)
+static void begin_sample(EddyCoil *coil, const Waveform *waveform, size_t i)
 {
     const Sample *sample = &waveform->samples[i];
     for (size_t n = 0; n < coil->count; n++) {
-        Current *current = &coil->currents[n];
+        EddyCurrent *current = &coil->currents[n];
         const int axis = current->term.source;
         current->state +=
             sample->gradient[axis] - sample->slew[axis] * sample->dt / 2 - coil->level[axis];
@@ -62,10 +62,10 @@ static void begin_sample(Coil *coil, const Waveform *waveform, size_t i)
     coil->rf = TWO_PI * fabs(coil->gamma) * field;
 }
 
-static void decay(Coil *coil, const Sample *sample)
+static void decay(EddyCoil *coil, const Sample *sample)
 {
     for (size_t n = 0; n < coil->count; n++) {
-        Current *current = &coil->currents[n];
+        EddyCurrent *current = &coil->currents[n];
         current->state += excess_of(current, sample) * expm1(-sample->dt / current->term.tau);
         if (sample->slew[current->term.source] == 0 &&
             fabs(current->state) * current->rate * current->term.tau < SPENT) {
@@ -77,7 +77,7 @@ static void decay(Coil *coil, const Sample *sample)
 /* Holding a field that changes at ω' constant for a time h, while another field ω acts across it,
  * errs by ω·ω'·h³/12 (the second Magnus term). This is the cube root of the factor of h³ at the
  * sample's start, or with `averaged` its mean over the sample. */
-static double error_density(const Coil *coil, const Sample *sample, bool averaged)
+static double error_density(const EddyCoil *coil, const Sample *sample, bool averaged)
 {
     const double per_field = TWO_PI * fabs(coil->gamma);
     double along = TWO_PI * (OFF_RESONANCE + fabs(sample->df + sample->b1_freq)), slew = 0;
@@ -88,7 +88,7 @@ static double error_density(const Coil *coil, const Sample *sample, bool average
     along += per_field * REACH * slew * sample->dt / 2;
     double eddy_across = 0;
     for (size_t n = 0; n < coil->count; n++) {
-        const Current *current = &coil->currents[n];
+        const EddyCurrent *current = &coil->currents[n];
         const double driven =
             fabs(sample->slew[current->term.source]) * fmin(sample->dt, current->term.tau);
         if (current->term.target >= TARGET_BX) {
@@ -103,7 +103,7 @@ static double error_density(const Coil *coil, const Sample *sample, bool average
     const double ramp_across = coil->rf > 0 ? eddy_across : across;
     double density = cbrt(ramp_across * per_field * REACH * slew / 12);
     for (size_t n = 0; n < coil->count; n++) {
-        const Current *current = &coil->currents[n];
+        const EddyCurrent *current = &coil->currents[n];
         const double tau = current->term.tau, x = sample->dt / (3 * tau);
         const double change = current->rate * fabs(excess_of(current, sample)) / tau;
         density +=
@@ -114,11 +114,11 @@ static double error_density(const Coil *coil, const Sample *sample, bool average
 }
 
 /* Without a transverse field only the second moment is left to err, in spins that accelerate. */
-static bool bends_too_much(const Coil *coil, const Sample *sample)
+static bool bends_too_much(const EddyCoil *coil, const Sample *sample)
 {
     double error = 0;
     for (size_t n = 0; n < coil->count; n++) {
-        const Current *current = &coil->currents[n];
+        const EddyCurrent *current = &coil->currents[n];
         const double h = sample->dt, x = h / current->term.tau;
         if (current->term.target < TARGET_B0) {
             error += current->rate / REACH * fabs(excess_of(current, sample)) * ACCELERATION / 2 *
@@ -137,11 +137,11 @@ static double fitted_slope(double x)
     return 12 * (-expm1(-x) / x - (1 + exp(-x)) / 2) / x;
 }
 
-static Sample with_eddy_fields(const Coil *coil, const Sample *sample)
+static Sample with_eddy_fields(const EddyCoil *coil, const Sample *sample)
 {
     Sample played = *sample;
     for (size_t n = 0; n < coil->count; n++) {
-        const Current *current = &coil->currents[n];
+        const EddyCurrent *current = &coil->currents[n];
         const EddyTerm *term = &current->term;
         const double x = sample->dt / term->tau, excess = excess_of(current, sample);
         const double mean = -term->amount * (current->state + excess * (-expm1(-x) / x - 1));
@@ -158,7 +158,7 @@ static Sample with_eddy_fields(const Coil *coil, const Sample *sample)
 }
 
 /* Halving keeps the pieces of equal samples equal to the last bit. */
-static bool play(Coil *coil, const Sample *sample, const double complex *b1, Waveform *played,
+static bool play(EddyCoil *coil, const Sample *sample, const double complex *b1, Waveform *played,
                  Report *report)
 {
     const bool too_long = sample->dt >= 2 * SHORTEST_PIECE &&
@@ -180,7 +180,7 @@ static bool play(Coil *coil, const Sample *sample, const double complex *b1, Wav
 }
 
 /* Runs through the waveform without playing it, and gives the integral of the error's density. */
-static double rehearse(Coil *coil, const Waveform *waveform)
+static double integrate_error(EddyCoil *coil, const Waveform *waveform)
 {
     double integral = 0;
     for (size_t i = 0; i < waveform->count; i++) {
@@ -192,7 +192,7 @@ static double rehearse(Coil *coil, const Waveform *waveform)
     return integral;
 }
 
-static void rewind_coil(Coil *coil, const Waveform *waveform, bool periodic)
+static void rewind_coil(EddyCoil *coil, const Waveform *waveform, bool periodic)
 {
     const Sample *last = &waveform->samples[waveform->count - 1];
     for (int axis = 0; axis < 3; axis++) {
@@ -203,33 +203,33 @@ static void rewind_coil(Coil *coil, const Waveform *waveform, bool periodic)
     }
 }
 
-static void prepare(Coil *coil, const Waveform *waveform, bool periodic)
+static void prepare(EddyCoil *coil, const Waveform *waveform, bool periodic)
 {
     if (periodic) {
         /* What all earlier repetitions leave is a geometric series. */
         const double period = waveform_duration(waveform);
         rewind_coil(coil, waveform, periodic);
-        rehearse(coil, waveform);
+        integrate_error(coil, waveform);
         for (size_t n = 0; n < coil->count; n++) {
-            Current *current = &coil->currents[n];
+            EddyCurrent *current = &coil->currents[n];
             current->start = current->state / -expm1(-period / current->term.tau);
         }
     }
     /* With D that integral, pieces of density·h = c number D/c, and err by D·c² in all. */
     rewind_coil(coil, waveform, periodic);
-    const double integral = rehearse(coil, waveform);
+    const double integral = integrate_error(coil, waveform);
     coil->allowed = integral > 0 ? sqrt(ERROR_BUDGET / integral) : INFINITY;
     rewind_coil(coil, waveform, periodic);
 }
 
-static bool read_terms(Coil *coil, const Settings *settings, UnitContext units, Report *report)
+static bool read_terms(EddyCoil *coil, const Settings *settings, UnitContext units, Report *report)
 {
     for (size_t i = 0; i < settings->count; i++) {
         const Setting *setting = &settings->items[i];
         if (strcmp(setting->name, "eddy") != 0) {
             continue;
         }
-        Current *current = &coil->currents[coil->count++];
+        EddyCurrent *current = &coil->currents[coil->count++];
         if (!eddy_term_parse(setting->value, units, &current->term, report)) {
             return fail_at(report, "%s %.60s", setting->place, setting->value);
         }
@@ -239,19 +239,20 @@ static bool read_terms(Coil *coil, const Settings *settings, UnitContext units, 
     return true;
 }
 
-bool effect_eddy(Waveform *waveform, const Settings *settings, UnitContext units, bool periodic,
-                 Report *report)
+bool effect_eddy(Waveform *waveform, const Settings *settings, UnitContext units,
+                 Periodicity *period, Report *report)
 {
     const Setting *last = settings_find(settings, "eddy");
     if (!last) {
         return true;
     }
-    Coil coil = {.currents = allocate(settings->count, sizeof(Current), report),
-                 .gamma = units.gamma};
+    EddyCoil coil = {.currents = allocate(settings->count, sizeof(EddyCurrent), report),
+                     .gamma = units.gamma};
     Waveform played = {.channels = waveform->channels};
     bool ok = coil.currents && read_terms(&coil, settings, units, report);
     if (ok) {
-        prepare(&coil, waveform, periodic);
+        prepare(&coil, waveform, period->repeats);
+        period->carries_over = period->repeats;
     }
     for (size_t i = 0; ok && i < waveform->count; i++) {
         begin_sample(&coil, waveform, i);

@@ -23,7 +23,7 @@ static const double ROUNDING = 1e-6;
 typedef struct {
     size_t count;
     double *means[3];
-} Cells;
+} PlayedCells;
 
 static void add_cell_means(const Waveform *waveform, int axis, double raster, double *means,
                            size_t count)
@@ -78,7 +78,7 @@ static bool add_convolution(const double *input, size_t count, const double *tap
 }
 
 /* Leaves the means of an axis NULL where the response does not touch it. */
-static bool convolve(const Waveform *waveform, const Girf *girf, Cells *cells, Report *report)
+static bool convolve(const Waveform *waveform, const Girf *girf, PlayedCells *cells, Report *report)
 {
     const double needed = ceil(waveform_duration(waveform) / girf->raster);
     if (needed > MAX_SAMPLES) {
@@ -138,13 +138,13 @@ static void find_span(const Waveform *waveform, const Girf *girf, double span[2]
     }
 }
 
-static double cell_mean(const Cells *cells, int axis, size_t j)
+static double cell_mean(const PlayedCells *cells, int axis, size_t j)
 {
     return cells->means[axis] && j < cells->count ? round(cells->means[axis][j] / QUANTUM) * QUANTUM
                                                   : 0;
 }
 
-static double bend(const Cells *cells, int axis, size_t j)
+static double bend(const PlayedCells *cells, int axis, size_t j)
 {
     return cell_mean(cells, axis, j - 1) - 2 * cell_mean(cells, axis, j) +
            cell_mean(cells, axis, j + 1);
@@ -152,7 +152,7 @@ static double bend(const Cells *cells, int axis, size_t j)
 
 /* Per cell, from the neighbours. Away from a smooth arc it is never so steep that a step would
  * overshoot (van Leer's monotonized central limiter). */
-static double cell_slope(const Cells *cells, int axis, size_t j)
+static double cell_slope(const PlayedCells *cells, int axis, size_t j)
 {
     const double before = cell_mean(cells, axis, j) - cell_mean(cells, axis, j - 1);
     const double after = cell_mean(cells, axis, j + 1) - cell_mean(cells, axis, j);
@@ -165,8 +165,8 @@ static double cell_slope(const Cells *cells, int axis, size_t j)
 }
 
 /* The cells within the span as a waveform, and when it starts. */
-static bool collect(const Cells *cells, const Girf *girf, const double span[2], Waveform *gradients,
-                    double *start, Report *report)
+static bool collect(const PlayedCells *cells, const Girf *girf, const double span[2],
+                    Waveform *gradients, double *start, Report *report)
 {
     const double from = (span[0] - girf->first) / girf->raster;
     const double to = (span[1] - girf->first) / girf->raster;
@@ -189,33 +189,91 @@ static bool collect(const Cells *cells, const Girf *girf, const double span[2], 
     return true;
 }
 
-static bool apply(Waveform *waveform, const Girf *girf, Report *report)
+/* The gradients alone, so often that the response finds them on both sides of the repetition that
+ * fills the span. That one starts with a cell, as a lone waveform does. */
+static bool repeat_gradients(const Waveform *waveform, const Girf *girf, Waveform *train,
+                             double span[2], Report *report)
 {
-    Cells cells = {0};
-    Waveform gradients = {.channels = 1};
+    const double period = waveform_duration(waveform), margin = 3 * girf->raster;
+    const double before =
+        ceil(fmax(girf->first + (double)girf->count * girf->raster + margin, margin) / period);
+    const double after = ceil(fmax(margin - girf->first, margin) / period);
+    if ((before + 1 + after) * (double)waveform->count >= MAX_SAMPLES) {
+        return fail_input(
+            report,
+            "the response reaches over %.0f repetitions, which make more than %d samples; "
+            "cut off its tail",
+            before + 1 + after, MAX_SAMPLES);
+    }
+    span[0] = (floor((before * period + fmax(girf->first, 0)) / girf->raster) + 2) * girf->raster;
+    span[1] = span[0] + period;
+    bool ok = waveform_append(train, &(Sample){.dt = span[0] - before * period}, NULL, report);
+    for (size_t i = 0; ok && i < (size_t)(before + 1 + after) * waveform->count; i++) {
+        ok = waveform_append(train, &waveform->samples[i % waveform->count], NULL, report);
+    }
+    return ok;
+}
+
+static double gradient_area(const Waveform *waveform, int axis)
+{
+    double area = 0;
+    for (size_t i = 0; i < waveform->count; i++) {
+        area += waveform->samples[i].gradient[axis] * waveform->samples[i].dt;
+    }
+    return area;
+}
+
+/* A period that ends within a cell is only nearly right there, and a balanced sequence would add
+ * that error up. Its true area is the written one times the response at 0 Hz. */
+static void restore_area(const Waveform *written, const Girf *girf, Waveform *gradients)
+{
+    Sample *last = &gradients->samples[gradients->count - 1];
+    last -= gradients->count > 1 && last[-1].dt > last->dt;
+    for (int target = 0; target < 3; target++) {
+        double area = 0;
+        for (int source = 0; source < 3; source++) {
+            area += girf_gain(girf, source, target) * gradient_area(written, source);
+        }
+        const double missing = (area - gradient_area(gradients, target)) / last->dt;
+        last->gradient[target] += fabs(missing) > 1e-12 ? missing : 0;
+    }
+}
+
+static bool apply(Waveform *waveform, const Girf *girf, bool repeats, Report *report)
+{
+    PlayedCells cells = {0};
+    Waveform gradients = {.channels = 1}, train = {.channels = 1};
     double span[2], start = 0;
     find_span(waveform, girf, span);
-    const bool ok = convolve(waveform, girf, &cells, report) &&
+    const bool ok = (!repeats || repeat_gradients(waveform, girf, &train, span, report)) &&
+                    convolve(repeats ? &train : waveform, girf, &cells, report) &&
                     collect(&cells, girf, span, &gradients, &start, report);
+    if (ok && repeats && gradients.count > 0) {
+        start -= span[0];
+        restore_area(waveform, girf, &gradients);
+    }
     Track tracks[TRACKS] = {{0}};
     for (int axis = 0; axis < 3; axis++) {
         tracks[axis] = cells.means[axis] ? (Track){&gradients, start} : tracks[axis];
         free(cells.means[axis]);
     }
-    const bool done = ok && overlay(waveform, tracks, report);
+    const bool done = ok && overlay(waveform, tracks, !repeats, report);
     waveform_free(&gradients);
+    waveform_free(&train);
     return done;
 }
 
-bool effect_girf(Waveform *waveform, const Settings *settings, UnitContext units, Report *report)
+bool effect_girf(Waveform *waveform, const Settings *settings, UnitContext units,
+                 Periodicity *period, Report *report)
 {
     const Setting *setting = settings_find(settings, "girf");
     if (!setting) {
         return true;
     }
     Girf girf;
-    const bool ok =
-        girf_read(setting->value, units, &girf, report) && apply(waveform, &girf, report);
+    const bool ok = girf_read(setting->value, units, &girf, report) &&
+                    apply(waveform, &girf, period->repeats, report);
+    period->carries_over = period->repeats;
     girf_free(&girf);
     return ok || fail_at(report, "%s", setting->place);
 }

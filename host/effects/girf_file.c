@@ -1,7 +1,6 @@
 #include "effects/girf_file.h"
 
-#include "formats/array_files.h"
-#include "formats/text/table.h"
+#include "effects/girf_arrays.h"
 #include "model/memory.h"
 #include "model/number.h"
 #include "model/text.h"
@@ -11,6 +10,9 @@
 #include <string.h>
 
 static const char HEADERS[] = "name the columns \"t [us],x,y,z\" or \"f [kHz],x_re,x_im,y_re,...\"";
+
+/* Steps from 0 Hz to the first row that a cubic may bridge. */
+static const double WIDEST_GAP = 1;
 
 /* The first column: evenly spaced times or frequencies. */
 typedef struct {
@@ -26,55 +28,13 @@ void girf_free(Girf *girf)
     *girf = (Girf){0};
 }
 
-static bool is_array_file(const char *path)
+double girf_gain(const Girf *girf, int source, int target)
 {
-    static const char *const endings[] = {".npy", ".npz", ".mat", ".h5", ".hdf5"};
-    bool found = false;
-    for (size_t i = 0; i < COUNT_OF(endings); i++) {
-        char with_variable[8] = "";
-        text_append_to(with_variable, sizeof with_variable, "%s:", endings[i]);
-        found = found || text_ends_with(path, endings[i]) || strcasestr(path, with_variable);
+    double gain = 0;
+    for (size_t k = 0; girf->taps[source][target] && k < girf->count; k++) {
+        gain += girf->taps[source][target][k];
     }
-    return found;
-}
-
-/* An array has the columns t, x, y, z, or if complex f, x, y, z. */
-static bool table_of_array(const Array *array, Table *table, Report *report)
-{
-    static const Label in_time[] = {{"t", "s"}, {"x", ""}, {"y", ""}, {"z", ""}};
-    static const Label in_frequency[] = {{"f", "Hz"},  {"x_re", ""}, {"x_im", ""}, {"y_re", ""},
-                                         {"y_im", ""}, {"z_re", ""}, {"z_im", ""}};
-    if (array->rank != 2 || array->shape[1] != 4 || array->shape[0] == 0) {
-        return fail_input(report,
-                          "%s: the array must have 4 columns; give t in s, x, y and z, or for a "
-                          "complex spectrum f in Hz, x, y and z",
-                          table->name);
-    }
-    table->rows = array->shape[0];
-    table->named = true;
-    const bool spectrum = array->imaginary != NULL;
-    for (size_t c = 0; c < (spectrum ? COUNT_OF(in_frequency) : COUNT_OF(in_time)); c++) {
-        double *values = table_add_column(table, spectrum ? &in_frequency[c] : &in_time[c], report);
-        if (!values) {
-            return false;
-        }
-        const double *part = spectrum && c > 0 && c % 2 == 0 ? array->imaginary : array->real;
-        for (size_t row = 0; row < table->rows; row++) {
-            values[row] = part[4 * row + (spectrum ? (c + 1) / 2 : c)];
-        }
-    }
-    return true;
-}
-
-static bool load(const char *path, Table *table, Report *report)
-{
-    if (!is_array_file(path)) {
-        return table_read(path, table, report);
-    }
-    Array array = {0};
-    const bool ok = array_read(path, &array, report) && table_of_array(&array, table, report);
-    array_free(&array);
-    return ok;
+    return gain;
 }
 
 static bool check_numbers(const Table *table, Report *report)
@@ -157,17 +117,58 @@ static bool taps_from_time(const Table *table, const Column *column, UnitContext
     return *taps != NULL;
 }
 
+/* Row r holds the frequency r - zero, in steps. */
+typedef struct {
+    const double *real, *imaginary;
+    size_t rows;
+    double zero;
+} GirfSpectrum;
+
+/* Between rows, the cubic through the four nearest. Below the first row, H(-f) = conj H(f) of a
+ * real h(t) supplies them, or across a wide gap only a straight line. */
+static double complex spectrum_at(const GirfSpectrum *spectrum, double f)
+{
+    const double row = f + spectrum->zero, lowest = -spectrum->zero;
+    const double complex at_lowest = CMPLX(spectrum->real[0], spectrum->imaginary[0]);
+    if (row == floor(row) && row >= 0) {
+        return CMPLX(spectrum->real[(size_t)row], spectrum->imaginary[(size_t)row]);
+    }
+    if (row < 0 && lowest > WIDEST_GAP) {
+        return CMPLX(creal(at_lowest), cimag(at_lowest) * f / lowest);
+    }
+    enum { POINTS = 4 };
+    const bool mirrors = lowest > 0 && lowest <= WIDEST_GAP;
+    const double first =
+        fmax(fmin(floor(row) - 1, (double)spectrum->rows - POINTS), mirrors ? -2 : 0);
+    double places[POINTS];
+    double complex sum = 0;
+    for (int i = 0; i < POINTS; i++) {
+        places[i] = first + i < 0 ? first + i + 1 - lowest : first + i + lowest;
+    }
+    for (int i = 0; i < POINTS; i++) {
+        const bool mirrored = first + i < 0;
+        const size_t r = (size_t)(mirrored ? -1 - first - i : first + i);
+        double complex term =
+            CMPLX(spectrum->real[r], mirrored ? -spectrum->imaginary[r] : spectrum->imaginary[r]);
+        for (int j = 0; j < POINTS; j++) {
+            term *= j == i ? 1 : (f - places[j]) / (places[i] - places[j]);
+        }
+        sum += term;
+    }
+    return sum;
+}
+
 /* H(f) = ∫h(t)·exp(-i2πft) dt of a real h, taken from f = 0 up, and 0 beyond the last row. */
-static bool taps_from_spectrum(const double *real, const double *imaginary, size_t rows,
-                               const Girf *girf, double **taps, Report *report)
+static bool taps_from_spectrum(const GirfSpectrum *given, const Girf *girf, double **taps,
+                               Report *report)
 {
     const size_t n = girf->count;
     double complex *spectrum = allocate(n, sizeof *spectrum, report);
     *taps = allocate(n, sizeof **taps, report);
     const bool ok = spectrum && *taps;
     if (ok) {
-        for (size_t k = 0; k < rows; k++) {
-            spectrum[k] = real[k] + I * imaginary[k];
+        for (size_t k = 0; (double)k + given->zero <= (double)given->rows - 1; k++) {
+            spectrum[k] = spectrum_at(given, (double)k);
             spectrum[(n - k) % n] = conj(spectrum[k]);
         }
         fourier_inverse(spectrum, n);
@@ -179,21 +180,30 @@ static bool taps_from_spectrum(const double *real, const double *imaginary, size
     return ok;
 }
 
-/* Sets the taps' times, and for a spectrum the row of f = 0. */
-static bool lay_out(const Table *table, Abscissa abscissa, Girf *girf, size_t *zero, Report *report)
+/* Sets the taps' times, and for a spectrum the row of f = 0, which need not be one of the table. */
+static bool lay_out(const Table *table, Abscissa abscissa, Girf *girf, double *zero, Report *report)
 {
     if (!abscissa.spectrum) {
         *girf = (Girf){.first = abscissa.first, .raster = abscissa.step, .count = table->rows};
         return true;
     }
-    const double row = -abscissa.first / abscissa.step;
-    if (fabs(row - round(row)) > 0.05 || round(row) < 0 || round(row) + 2 > (double)table->rows) {
+    const double row = -abscissa.first / abscissa.step, rows = (double)table->rows;
+    const bool on_rows = fabs(row - round(row)) <= 0.05;
+    *zero = on_rows ? round(row) : row;
+    if (*zero + (on_rows && *zero >= 0 ? 2 : 4) > rows || rows < (*zero < 0 ? 4 : 2) ||
+        -*zero > rows) {
         return fail_input(report,
-                          "%s: the spectrum must hold f = 0 and higher frequencies; add them",
+                          "%s: the spectrum must hold f = 0 or frequencies near it, and several "
+                          "higher ones; add them",
                           table->name);
     }
-    *zero = (size_t)round(row);
-    for (girf->count = 2; girf->count < 2 * (table->rows - *zero - 1);) {
+    if (-*zero > WIDEST_GAP) {
+        report_warn(report,
+                    "%s: the spectrum starts at %.4g Hz; below that its real part is held, and its "
+                    "imaginary part falls evenly to 0",
+                    table->name, abscissa.first);
+    }
+    for (girf->count = 2; (double)girf->count < 2 * floor(rows - *zero - 1);) {
         girf->count *= 2;
     }
     girf->raster = 1 / (abscissa.step * (double)girf->count);
@@ -205,7 +215,7 @@ static bool read_taps(const Table *table, Abscissa abscissa, UnitContext units, 
                       Report *report)
 {
     bool used[MAX_TABLE_COLUMNS] = {false};
-    size_t zero = 0;
+    double zero = 0;
     bool ok = lay_out(table, abscissa, girf, &zero, report);
     for (int i = 0; ok && i < 9; i++) {
         double **taps = &girf->taps[i / 3][i % 3];
@@ -216,8 +226,9 @@ static bool read_taps(const Table *table, Abscissa abscissa, UnitContext units, 
         }
         const Column *imaginary = find_column(table, i / 3, i % 3, "im", used);
         if (real && imaginary) {
-            ok = taps_from_spectrum(real->values + zero, imaginary->values + zero,
-                                    table->rows - zero, girf, taps, report);
+            ok = taps_from_spectrum(
+                &(GirfSpectrum){real->values, imaginary->values, table->rows, zero}, girf, taps,
+                report);
         } else if (real || imaginary) {
             fail_input(report, "column %s lacks its other part; %s",
                        (real ? real : imaginary)->label.name, HEADERS);
@@ -243,10 +254,7 @@ static bool check_gains(const char *path, const Girf *girf, Report *report)
             return fail_input(report, "%s: a cross term goes into %c; add the response of %c too",
                               path, "xyz"[axis], "xyz"[axis]);
         }
-        double gain = 0;
-        for (size_t k = 0; own && k < girf->count; k++) {
-            gain += own[k];
-        }
+        const double gain = girf_gain(girf, axis, axis);
         if (own && !(fabs(gain - 1) <= 0.5)) {
             return fail_input(report,
                               "%s: the response of %c has the gain %s at 0 Hz, not about 1; scale "
@@ -262,10 +270,11 @@ bool girf_read(const char *path, UnitContext units, Girf *girf, Report *report)
     *girf = (Girf){0};
     Table table = {.name = path};
     Abscissa abscissa = {0};
-    const bool ok = load(path, &table, report) && check_numbers(&table, report) &&
-                    read_abscissa(&table, units, &abscissa, report) &&
-                    read_taps(&table, abscissa, units, girf, report) &&
-                    check_gains(path, girf, report);
+    const bool ok =
+        (girf_is_array_file(path) ? girf_table_from_arrays(&table, report)
+                                  : table_read(path, &table, report)) &&
+        check_numbers(&table, report) && read_abscissa(&table, units, &abscissa, report) &&
+        read_taps(&table, abscissa, units, girf, report) && check_gains(path, girf, report);
     table_free(&table);
     return ok;
 }

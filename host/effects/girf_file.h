@@ -16,4 +16,7 @@ typedef struct {
 bool girf_read(const char *path, UnitContext units, Girf *girf, Report *report);
 void girf_free(Girf *girf);
 
+/* The response at 0 Hz. */
+double girf_gain(const Girf *girf, int source, int target);
+
 #endif

@@ -102,6 +102,9 @@ static Cursor cursor_at(const Waveform *source, int track, long double wait)
     Cursor cursor = {.source = source, .track = track, .length = fabsl(wait), .left = wait};
     cursor.held = track_silence(source, track, false);
     advance(&cursor, 0);
+    if (cursor.sample && cursor.left <= SAME_TIME * cursor.length) {
+        enter_next(&cursor);
+    }
     return cursor;
 }
 
@@ -116,6 +119,7 @@ static bool append_piece(Waveform *played, const Cursor cursors[TRACKS + 1], lon
     piece.adc = piece.adc && length == frame->left;
     piece.spoil = piece.spoil && length == frame->left;
     piece.b1_freq = rf->sample ? rf->sample->b1_freq : 0;
+    piece.rf_use = rf->sample ? rf->sample->rf_use : RF_USE_UNKNOWN;
     for (int axis = 0; axis < 3; axis++) {
         const Cursor *cursor = &cursors[axis];
         piece.gradient[axis] = piece.slew[axis] = 0;
@@ -158,11 +162,11 @@ static bool play_margin(Waveform *played, Cursor cursors[TRACKS + 1], double tim
     return play_stretch(played, cursors, report);
 }
 
-bool overlay(Waveform *waveform, const Track tracks[TRACKS], Report *report)
+bool overlay(Waveform *waveform, const Track tracks[TRACKS], bool may_grow, Report *report)
 {
     const double duration = waveform_duration(waveform), rounding = 1e-14 * duration;
     double lead = 0, tail = 0;
-    for (int track = 0; track < TRACKS; track++) {
+    for (int track = 0; may_grow && track < TRACKS; track++) {
         const Waveform *source = tracks[track].source ? tracks[track].source : waveform;
         const double start = tracks[track].start;
         const double early = -start - track_silence(source, track, false);

@@ -52,3 +52,10 @@ double area_until(const Waveform *source, int axis, double time)
     }
     return area;
 }
+
+double periodic_area(const Waveform *source, int axis, double time)
+{
+    const double period = waveform_duration(source), whole = floor(time / period);
+    return whole * area_until(source, axis, period) +
+           area_until(source, axis, time - whole * period);
+}

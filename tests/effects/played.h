@@ -22,4 +22,7 @@ bool play(void);
 /* ∫G dt from the start to a time, which may lie within a sample. */
 double area_until(const Waveform *source, int axis, double time);
 
+/* The same for the waveform repeated without end, at a time of either sign. */
+double periodic_area(const Waveform *source, int axis, double time);
+
 #endif

@@ -105,16 +105,59 @@ START_TEST(a_pause_takes_up_a_delay_and_a_plateau_is_not_cut)
 }
 END_TEST
 
-START_TEST(a_longer_repetition_is_warned_of_and_fm_follows_the_rf)
+START_TEST(added_time_has_the_offset_beside_it_and_fm_follows_the_rf)
 {
-    add_samples(1, (Sample){.dt = 1e-3, .b1_freq = 50, .df = 7}, 1e-6);
+    add_samples(1, (Sample){.dt = 1e-3, .b1_freq = 50, .df = 7, .rf_use = RF_USE_REFOCUSING}, 1e-6);
     set("delay-rf", "3us");
-    set("steady-state", "true");
     assert_ok(play());
-    ck_assert_ptr_nonnull(strstr(warnings, "3 us longer"));
     ck_assert_uint_eq(waveform.count, 3);
     ck_assert(waveform.samples[0].b1_freq == 0 && waveform.samples[2].b1_freq == 50);
-    ck_assert(waveform.samples[2].df == 7);
+    ck_assert(waveform.samples[2].df == 7 && waveform.samples[2].rf_use == RF_USE_REFOCUSING);
+}
+END_TEST
+
+START_TEST(a_delayed_gradient_wraps_into_the_next_repetition)
+{
+    static const struct {
+        const char *text;
+        double delay;
+    } delays[] = {{"130us", 130e-6}, {"-70us", -70e-6}, {"2.3ms", 2.3e-3}, {"-1ms", -1e-3}};
+    add_samples(3, (Sample){.dt = 1e-4, .gradient = {0.01}, .slew = {40}}, 1e-6);
+    add_samples(1, (Sample){.dt = 7e-4, .gradient = {-0.02}, .slew = {10}, .adc = true}, 0);
+    Waveform written;
+    assert_ok(waveform_copy(&written, &waveform, &report));
+    set("delay-gx", delays[_i].text);
+    set(_i % 2 ? "repeat" : "steady-state", _i % 2 ? "5" : "true");
+    assert_ok(play());
+    assert_near(waveform_duration(&waveform), 1e-3, 1e-17);
+    ck_assert(waveform.samples[waveform.count - 1].adc);
+    ck_assert_int_eq(strstr(warnings, "have settled") != NULL, _i % 2);
+    for (int i = 0; i <= 100; i++) {
+        const double delay = delays[_i].delay;
+        assert_near(area_until(&waveform, 0, i * 1e-5),
+                    periodic_area(&written, 0, i * 1e-5 - delay) -
+                        periodic_area(&written, 0, -delay),
+                    1e-18);
+    }
+    waveform_free(&written);
+}
+END_TEST
+
+START_TEST(wrapped_rf_keeps_the_phase_of_its_own_repetition)
+{
+    add_samples(1, (Sample){.dt = 1e-3}, 1e-6);
+    set("delay-rf", _i ? "-3us" : "3us");
+    set("steady-state", "true");
+    set("phase-cycle", "90deg");
+    assert_ok(play());
+    ck_assert_uint_eq(waveform.count, 2);
+    assert_near(waveform.samples[_i].dt, 3e-6, 1e-18);
+    assert_near(cabs(waveform.b1[_i] - (_i ? I : -I) * 1e-6), 0, 1e-20);
+    assert_near(cabs(waveform.b1[!_i] - 1e-6), 0, 1e-20);
+    set("delay-rf", "3us");
+    set("repeat", "2");
+    set("rf-spoiling", "117deg");
+    assert_refused(play(), "wrong phase");
 }
 END_TEST
 
@@ -132,6 +175,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, every_track_moves_by_its_delay_and_keeps_its_area, 0, 40);
     tcase_add_test(tests, pieces_of_equal_samples_are_equal_to_the_last_bit);
     tcase_add_loop_test(tests, a_pause_takes_up_a_delay_and_a_plateau_is_not_cut, 0, 2);
-    tcase_add_test(tests, a_longer_repetition_is_warned_of_and_fm_follows_the_rf);
+    tcase_add_test(tests, added_time_has_the_offset_beside_it_and_fm_follows_the_rf);
+    tcase_add_loop_test(tests, a_delayed_gradient_wraps_into_the_next_repetition, 0, 4);
+    tcase_add_loop_test(tests, wrapped_rf_keeps_the_phase_of_its_own_repetition, 0, 2);
     tcase_add_test(tests, a_delay_of_seconds_is_refused);
 }

@@ -51,8 +51,10 @@ static void use_gaussian(int form)
 {
     Text text = {0};
     text_append(&text, form ? "f [kHz],x_re,x_im\n" : "time (us),X (1/ms)\n");
-    for (int k = form == 1 ? 0 : -200; k < 200; k++) {
-        const double f = 500.0 * k, t = 2e-6 * k;
+    /* The last three spectra have no row at 0 Hz. */
+    const double offsets[] = {0, 0, 0, 0.5, 0.25, 1};
+    for (int k = form % 2 ? 0 : -200; k < 200; k++) {
+        const double f = 500.0 * (k + offsets[form]), t = 2e-6 * k;
         const double complex h =
             form ? cexp(-2 * pow(PI * SIGMA * f, 2) - I * TWO_PI * f * LAG)
                  : 1e-3 * exp(-pow((t - LAG) / SIGMA, 2) / 2) / (SIGMA * sqrt(TWO_PI));
@@ -79,6 +81,50 @@ START_TEST(a_sine_gets_the_gain_and_lag_of_its_frequency_from_either_domain)
         assert_near(area_until(&waveform, 0, lead + t) - start, size * sin(omega * (t - LAG)),
                     1e-4 * size);
     }
+}
+END_TEST
+
+/* One cycle of a sine, in a period that is shorter than the response and no multiple of its raster.
+ */
+START_TEST(a_repeated_sine_has_no_start_or_end)
+{
+    const double period = 1000 * 1.537e-7, omega = TWO_PI / period;
+    for (int i = 0; i < 1000; i++) {
+        add_samples(
+            1, (Sample){.dt = period / 1000, .gradient = {0.01 * cos(TWO_PI * (i + 0.5) / 1000)}},
+            0);
+    }
+    use_gaussian(_i);
+    set("steady-state", "true");
+    assert_ok(play());
+    assert_near(waveform_duration(&waveform), period, 1e-17);
+    const double size = 0.01 / omega * exp(-pow(omega * SIGMA, 2) / 2);
+    for (int i = 0; i <= 50; i++) {
+        const double t = period * i / 50;
+        assert_near(area_until(&waveform, 0, t), size * (sin(omega * (t - LAG)) + sin(omega * LAG)),
+                    3e-4 * size);
+    }
+    assert_near(area_until(&waveform, 0, period), 0, 1e-10 * size);
+    ck_assert_str_eq(warnings, "");
+}
+END_TEST
+
+START_TEST(a_late_tap_wraps_like_a_delay)
+{
+    add_trapezoid();
+    Waveform written;
+    assert_ok(waveform_copy(&written, &waveform, &report));
+    use_file(_i ? "t [us],x\n-40,1\n-38,0\n" : "t [us],x\n4000,1\n4002,0\n");
+    set("repeat", "3");
+    assert_ok(play());
+    const double delay = _i ? -40e-6 : 4e-3;
+    for (int i = 0; i <= 1700; i++) {
+        assert_near(area_until(&waveform, 0, i * 2e-6),
+                    periodic_area(&written, 0, i * 2e-6 - delay) -
+                        periodic_area(&written, 0, -delay),
+                    1e-16);
+    }
+    waveform_free(&written);
 }
 END_TEST
 
@@ -130,9 +176,11 @@ END_TEST
 void add_tests(TCase *tests)
 {
     add_fixture(tests);
+    tcase_add_loop_test(tests, a_repeated_sine_has_no_start_or_end, 0, 2);
+    tcase_add_loop_test(tests, a_late_tap_wraps_like_a_delay, 0, 2);
     tcase_add_loop_test(tests, a_single_tap_is_a_delay_and_a_cross_term_a_copy, 0, 2);
     tcase_add_loop_test(tests, a_sine_gets_the_gain_and_lag_of_its_frequency_from_either_domain, 0,
-                        3);
+                        6);
     tcase_add_test(tests, a_complex_array_is_a_spectrum);
     tcase_add_loop_test(tests, a_faulty_file_is_refused_with_its_cause, 0, COUNT_OF(faults));
 }
