@@ -50,37 +50,99 @@ static bool read_array_task(Shard *task, Report *report)
     return true;
 }
 
-/* Leaves `rank` alone if no launcher gave one. MPI comes first, since the ranks that mpirun starts
- * within a Slurm job inherit that job's variables. */
-static bool read_rank(Shard *rank, bool in_array, Report *report)
+/* The first of the names, which end with NULL, that is set to something other than 0; or NULL. */
+static const char *first_set(const char *const *names)
 {
-    /* A batch script has SLURM_PROCID=0 and SLURM_NTASKS too, though it runs only once. */
-    const char *const names[][2] = {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
-                                    {"PMI_RANK", "PMI_SIZE"},
-                                    {"SLURM_PROCID", in_array || getenv("SLURM_STEP_NUM_TASKS")
-                                                         ? "SLURM_STEP_NUM_TASKS"
-                                                         : "SLURM_NTASKS"}};
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        if (getenv(names[i][0]) && getenv(names[i][1])) {
-            const bool ok = read_variable(names[i][0], &rank->number, report) &&
-                            read_variable(names[i][1], &rank->count, report);
-            return ok &&
-                   (++rank->number <= rank->count ||
-                    fail_input(report, "--shard auto: %s is not below %s; give the shard as I/N",
-                               names[i][0], names[i][1]));
+    for (; *names; names++) {
+        const char *text = getenv(*names);
+        if (text && strtoull(text, NULL, 10) > 0) {
+            return *names;
         }
     }
+    return NULL;
+}
+
+static bool read_pair(const char *index, const char *total, Shard *rank, Report *report)
+{
+    return read_variable(index, &rank->number, report) &&
+           read_variable(total, &rank->count, report) &&
+           (++rank->number <= rank->count ||
+            fail_input(report, "--shard auto: %s is not below %s; give the shard as I/N", index,
+                       total));
+}
+
+/* A batch script has SLURM_PROCID=0 and SLURM_NTASKS too, though it runs only once: only srun sets
+ * the variables of a step. Its --pty shell is the one task of its step that runs commands. */
+static bool read_slurm_rank(Shard *rank, Report *report)
+{
+    const bool has_step = getenv("SLURM_STEP_NUM_TASKS") != NULL;
+    if (first_set((const char *const[]){"SLURM_PROCID", NULL}) ||
+        (has_step && !getenv("SLURM_PTY_PORT"))) {
+        return read_pair("SLURM_PROCID", has_step ? "SLURM_STEP_NUM_TASKS" : "SLURM_NTASKS", rank,
+                         report);
+    }
+    const char *tasks = getenv("SLURM_NTASKS");
+    if (tasks && strtoull(tasks, NULL, 10) > 1) {
+        report_warn(report,
+                    "--shard auto: Slurm gave this job %.20s tasks, but only this process runs, so "
+                    "it takes "
+                    "their shares too; put srun before blochcl to share it",
+                    tasks);
+    }
+    *rank = (Shard){1, 1};
     return true;
+}
+
+/* Leaves `rank` alone if no launcher gave one. MPI comes first, since the ranks that mpirun starts
+ * within a Slurm job inherit that job's variables. */
+static bool read_rank(Shard *rank, Report *report)
+{
+    static const char *const pairs[][2] = {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+                                           {"MV2_COMM_WORLD_RANK", "MV2_COMM_WORLD_SIZE"},
+                                           {"PMI_RANK", "PMI_SIZE"}};
+    for (size_t i = 0; i < COUNT_OF(pairs); i++) {
+        if (getenv(pairs[i][0]) && getenv(pairs[i][1])) {
+            return read_pair(pairs[i][0], pairs[i][1], rank, report);
+        }
+    }
+    static const char *const ranks_alone[] = {"PMIX_RANK", "PMI_RANK", "PALS_RANKID",
+                                              "ALPS_APP_PE"};
+    for (size_t i = 0; i < COUNT_OF(ranks_alone) && !getenv("SLURM_STEP_NUM_TASKS"); i++) {
+        if (getenv(ranks_alone[i])) {
+            return fail_input(report,
+                              "--shard auto: the launcher sets %s, but not the number of ranks; "
+                              "give --shard $((%s + 1))/N in a script that it starts",
+                              ranks_alone[i], ranks_alone[i]);
+        }
+    }
+    return !getenv("SLURM_PROCID") || read_slurm_rank(rank, report);
 }
 
 static bool read_environment(Shard *shard, Report *report)
 {
     Shard task = {1, 0}, rank = {1, 0};
-    if (!read_array_task(&task, report) || !read_rank(&rank, task.count > 0, report)) {
+    if (!read_array_task(&task, report) || !read_rank(&rank, report)) {
         return false;
     }
     const size_t ranks = larger_of(rank.count, 1);
     *shard = (Shard){(task.number - 1) * ranks + rank.number, larger_of(task.count, 1) * ranks};
+    const char *foreign =
+        task.count ? NULL
+                   : first_set((const char *const[]){"PBS_ARRAY_INDEX", "PBS_ARRAYID",
+                                                     "LSB_JOBINDEX", "SGE_TASK_ID", NULL});
+    if (foreign && !rank.count) {
+        return fail_input(
+            report,
+            "--shard auto: knows only Slurm's arrays; give --shard $%s/N, with indices from 1 to N",
+            foreign);
+    }
+    if (foreign) {
+        report_warn(
+            report,
+            "--shard auto: ignores %s, so the ranks of each task of this array do all the work; "
+            "give the shard as I/N to share it among the tasks",
+            foreign);
+    }
     return task.count || rank.count ||
            fail_input(report,
                       "--shard auto: this is no task of a Slurm array and no rank of mpirun "

@@ -6,6 +6,7 @@
 #include "job/run.h"
 #include "model/number.h"
 
+#include <math.h>
 #include <string.h>
 #include <strings.h>
 
@@ -38,20 +39,41 @@ static size_t *choose_in_range(const Run *run, VoxelRange range, size_t *count, 
     return voxels;
 }
 
-static bool largest_error(Engine *engine, const Run *run, const size_t *voxels, size_t count,
-                          const Result *result, double *largest, Report *report)
+/* A signal cannot be taken apart, so unless the chosen voxels are all that it sums, the device sums
+ * those again. */
+static bool signal_error(Engine *engine, const Run *run, const Problem *subset,
+                         const Result *reference, double complex *own, double *largest,
+                         Report *report)
+{
+    Result again = {0}, summed = *reference; /* which borrows everything */
+    Facts facts = {0};
+    const bool ok = own || simulate_problem(engine, subset, &run->execution, &again, report);
+    summed.signal = own ? own : again.signal;
+    const bool compared =
+        ok && compare_results(&summed, reference, NULL, 0, &facts, largest, report);
+    facts_free(&facts);
+    result_free(&again);
+    return compared;
+}
+
+/* Of the values, and of the signal if there is one. */
+static bool find_errors(Engine *engine, const Run *run, const size_t *voxels, size_t count,
+                        bool are_all, const Result *result, double errors[2], Report *report)
 {
     Spins subset;
     Problem problem = run->problem;
     problem.spins = &subset;
-    problem.signal = false;
     problem.noise = 0;
     Result reference = {0};
     Facts unused = {0};
-    const bool ok = spins_select(&subset, &run->spins, voxels, count, report) &&
-                    simulate_problem(engine, &problem, &(Execution){.backend = BACKEND_REFERENCE},
-                                     &reference, report) &&
-                    compare_results(result, &reference, voxels, count, &unused, largest, report);
+    bool ok = spins_select(&subset, &run->spins, voxels, count, report) &&
+              simulate_problem(engine, &problem, &(Execution){.backend = BACKEND_REFERENCE},
+                               &reference, report) &&
+              compare_results(result, &reference, voxels, count, &unused, &errors[0], report);
+    if (ok && problem.signal) {
+        double complex *own = are_all && run->problem.noise == 0 ? result->signal : NULL;
+        ok = signal_error(engine, run, &problem, &reference, own, &errors[1], report);
+    }
     facts_free(&unused);
     result_free(&reference);
     spins_free(&subset);
@@ -69,23 +91,29 @@ bool verify_result(Engine *engine, const Run *run, Verification verification, Vo
         report_warn(report, "--verify: checks nothing where the reference computed the result");
     }
     size_t count = is_reference || !range.count ? 0 : verification.voxels;
-    double largest = 0;
+    double errors[2] = {0};
     if (count) {
         size_t *voxels = choose_in_range(run, range, &count, report);
-        const bool ok =
-            voxels && largest_error(engine, run, voxels, count, result, &largest, report);
+        const bool ok = voxels && find_errors(engine, run, voxels, count, count == range.count,
+                                              result, errors, report);
         free(voxels);
         if (!ok) {
             return false;
         }
-        facts_number(&result->details, "verify.max_error", "largest error among them", largest,
+        facts_number(&result->details, "verify.max_error", "largest error among them", errors[0],
                      unit_si(DIM_NONE));
     }
+    if (count && run->problem.signal) {
+        facts_number(&result->details, "verify.signal_error", "largest error of their signal",
+                     errors[1], unit_si(DIM_NONE));
+    }
+    const double largest = fmax(errors[0], errors[1]);
     facts_count(&result->details, "verify.voxels", "voxels verified", count);
     return largest <= verification.tolerance ||
            report_failed(report_set(
                report, BLOCHCL_CHECK_FAILED,
-               "--verify: the result differs from the reference by %s, which is beyond the "
+               "--verify: the %s differs from the reference by %s, which is beyond the "
                "tolerance of %s; try another device, or --precision double",
-               number_format(largest, 3).text, number_format(verification.tolerance, 3).text));
+               errors[1] > errors[0] ? "signal" : "result", number_format(largest, 3).text,
+               number_format(verification.tolerance, 3).text));
 }
