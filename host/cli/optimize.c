@@ -1,7 +1,5 @@
 #include "cli.h"
 
-#include <blochcl/optimize.h>
-
 static void show_error(void *user, size_t evaluations, double nrmse)
 {
     (void)user;

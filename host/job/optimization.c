@@ -166,6 +166,15 @@ static void describe_search(const OptimizationRun *resolved, const Optimum *opti
                                           [ENDING_EVALUATIONS] = "evaluations",
                                           [ENDING_TIME] = "time-limit",
                                           [ENDING_INTERRUPTED] = "interrupted"};
+    /* The last simulation may have been too small to use the search's device. */
+    static const char *const of_search[] = {"backend", "device", "method", "precision",
+                                            "arithmetic"};
+    for (size_t i = 0; i < COUNT_OF(of_search); i++) {
+        const Fact *fact = facts_find(&optimum->details, of_search[i]);
+        if (fact) {
+            facts_text(facts, fact->key, fact->label, fact->text);
+        }
+    }
     facts_text(facts, "fit", "Fit", resolved->fit);
     facts_text(facts, "vary", "Varied",
                resolved->optimization.varies_gradient ? "rf,gradient" : "rf");
@@ -203,9 +212,9 @@ static bool assess(Engine *engine, const OptimizationRun *resolved, const Optimu
     return ok || pass_failure(&inner, report);
 }
 
-static double fact_or_zero(const Result *result, const char *key)
+static double fact_or_zero(const Facts *facts, const char *key)
 {
-    const Fact *fact = facts_find(&result->details, key);
+    const Fact *fact = facts_find(facts, key);
     return fact ? fact->value : 0;
 }
 
@@ -231,18 +240,24 @@ bool optimization_execute(Engine *engine, const OptimizationRun *resolved,
     const double search_start = clock_seconds();
     if (optimization.seconds > 0) {
         /* The limit is for the whole job, whose last simulation takes as long as its first. */
-        const double others = search_start - start + fact_or_zero(&before, "seconds.compute");
+        const double others =
+            search_start - start + fact_or_zero(&before.details, "seconds.compute");
         optimization.seconds = fmax(0.98 * optimization.seconds - others, 1e-9);
     }
     ok = ok && optimize(engine, &optimization, &optimum, report);
     const double search_time = clock_seconds() - search_start;
+    if (!ok && optimum.history_count > 0 &&
+        write_pulse(resolved, &optimum.waveform, &(Report){0})) {
+        report_warn(report, "the search failed, and the best pulse before that is kept");
+    }
     ok = ok && write_pulse(resolved, &optimum.waveform, report) &&
          assess(engine, resolved, &optimum, &before, result, report);
     *is_interrupted = optimum.ending == ENDING_INTERRUPTED;
     const Unit seconds = unit_si(DIM_TIME);
-    facts_number(&result->details, "seconds.setup", NULL, fact_or_zero(&before, "seconds.setup"),
-                 seconds);
-    facts_number(&result->details, "seconds.compute", NULL, search_time, seconds);
+    const double search_setup = fact_or_zero(&optimum.details, "seconds.setup");
+    facts_number(&result->details, "seconds.setup", NULL,
+                 fact_or_zero(&before.details, "seconds.setup") + search_setup, seconds);
+    facts_number(&result->details, "seconds.compute", NULL, search_time - search_setup, seconds);
     facts_number(&result->details, "seconds.total", NULL, clock_seconds() - start, seconds);
     optimum_free(&optimum);
     result_free(&before);

@@ -42,8 +42,10 @@ typedef struct {
 
     ProfileError error;
     Spins spins;     /* those that matter, unless all do */
-    Problem problem; /* of those spins and the trial */
-    Waveform trial, current;
+    Problem problem; /* of those spins and the start */
+    Plan *plan;
+    Waveform start, trial, current;
+    double *gradient;        /* the trial's, as the plan takes it; NULL if it does not vary */
     Derivatives derivatives; /* of the trial */
     PulseVariables variables;
     Stage stage;
@@ -93,29 +95,33 @@ static void on_engine_warning(void *user, const char *message)
 
 static bool differentiate(Optimizer *optimizer)
 {
-    Derivatives *d = &optimizer->derivatives;
-    Plan *plan = plan_create(optimizer->engine, &optimizer->problem, &optimizer->asked->execution,
-                             &optimizer->report);
-    const bool ok = plan && plan_differentiate(plan, profile_error_objective(&optimizer->error), d,
-                                               &optimizer->report);
-    plan_free(plan);
-    return ok;
+    const Waveform *trial = &optimizer->trial;
+    for (size_t i = 0; optimizer->gradient && i < trial->count; i++) {
+        memcpy(&optimizer->gradient[3 * i], trial->samples[i].gradient, 3 * sizeof(double));
+    }
+    return plan_set_waveform(optimizer->plan, trial->b1, optimizer->gradient, &optimizer->report) &&
+           plan_differentiate(optimizer->plan, profile_error_objective(&optimizer->error),
+                              &optimizer->derivatives, &optimizer->report);
 }
 
-/* Of the trial. False if it failed or was interrupted. */
+/* Of the trial. False if it failed or was interrupted, or if the engine refused the values of a
+ * step that went too far, which ends only the stage. */
 static bool simulate(Optimizer *optimizer)
 {
     const double start = clock_seconds();
-    if (!differentiate(optimizer)) {
-        const Report *report = &optimizer->report;
+    const bool is_first = optimizer->optimum->history_count == 0;
+    const Report *report = &optimizer->report;
+    const bool ok = differentiate(optimizer);
+    if (!ok && (is_first || report->status != BLOCHCL_BAD_INPUT)) {
         report_set(optimizer->caller, report->status, "%s", report->message);
         optimizer->has_failed = report->status != BLOCHCL_CANCELLED;
         optimizer->has_ended = true;
         return false;
     }
     /* The first builds the kernels. */
-    optimizer->evaluation_time = optimizer->optimum->evaluations++ ? clock_seconds() - start : 0;
-    return true;
+    optimizer->evaluation_time = is_first ? 0 : clock_seconds() - start;
+    optimizer->optimum->evaluations++;
+    return ok;
 }
 
 static void copy_values(Waveform *to, const Waveform *from)
@@ -282,27 +288,41 @@ static bool select_spins(Optimizer *optimizer, Report *report)
 static bool prepare(Optimizer *optimizer, Report *report)
 {
     const Optimization *asked = optimizer->asked;
-    Waveform *trial = &optimizer->trial;
+    Waveform *start = &optimizer->start;
     optimizer->problem = *asked->problem;
-    optimizer->problem.waveform = trial;
-    if (!(asked->varies_gradient ? gradient_steps : waveform_copy)(trial, asked->problem->waveform,
+    optimizer->problem.waveform = start;
+    if (!(asked->varies_gradient ? gradient_steps : waveform_copy)(start, asked->problem->waveform,
                                                                    report) ||
         !profile_error_create(&optimizer->error, &asked->target, asked->problem, report) ||
         !select_spins(optimizer, report) ||
         !pulse_variables_create(&optimizer->variables, &optimizer->problem, &optimizer->error,
                                 &asked->limits, asked->varies_gradient, report) ||
-        !waveform_copy(&optimizer->current, trial, report) ||
-        !waveform_copy(&optimizer->optimum->waveform, trial, report)) {
+        !waveform_copy(&optimizer->trial, start, report) ||
+        !waveform_copy(&optimizer->current, start, report) ||
+        !waveform_copy(&optimizer->optimum->waveform, start, report)) {
         return false;
     }
     Derivatives *derivatives = &optimizer->derivatives;
-    derivatives->b1 = allocate(trial->count * trial->channels, sizeof *derivatives->b1, report);
-    derivatives->gradient = allocate(3 * trial->count, sizeof(double), report);
-    return derivatives->b1 && derivatives->gradient;
+    derivatives->b1 = allocate(start->count * start->channels, sizeof *derivatives->b1, report);
+    derivatives->gradient = allocate(3 * start->count, sizeof(double), report);
+    if (asked->varies_gradient) {
+        optimizer->gradient = allocate(3 * start->count, sizeof(double), report);
+    }
+    if (!derivatives->b1 || !derivatives->gradient ||
+        (asked->varies_gradient && !optimizer->gradient)) {
+        return false;
+    }
+    Execution execution = asked->execution;
+    execution.is_reused = true;
+    optimizer->plan = plan_create(optimizer->engine, &optimizer->problem, &execution, report);
+    return optimizer->plan != NULL;
 }
 
 static void optimizer_free(Optimizer *optimizer)
 {
+    plan_free(optimizer->plan);
+    waveform_free(&optimizer->start);
+    free(optimizer->gradient);
     profile_error_free(&optimizer->error);
     spins_free(&optimizer->spins);
     waveform_free(&optimizer->trial);
@@ -326,6 +346,7 @@ bool optimize(Engine *engine, const Optimization *optimization, Optimum *optimum
     const bool is_prepared = minimize_check_built(report) && prepare(&optimizer, report);
     if (is_prepared) {
         search(&optimizer);
+        plan_details(optimizer.plan, &optimum->details);
     }
     optimizer_free(&optimizer);
     return is_prepared && !optimizer.has_failed && optimum->history_count > 0;
@@ -335,5 +356,6 @@ void optimum_free(Optimum *optimum)
 {
     waveform_free(&optimum->waveform);
     free(optimum->history);
+    facts_free(&optimum->details);
     *optimum = (Optimum){0};
 }

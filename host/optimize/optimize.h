@@ -45,10 +45,11 @@ typedef struct {
     size_t evaluations;
     Milestone *history; /* each waveform within the limits that was better than those before */
     size_t history_count, history_capacity;
+    Facts details; /* of the search's plan; see plan_details */
 } Optimum;
 
 /* Free the optimum either way. Once there is a waveform to keep, a request to stop is no failure
- * but ENDING_INTERRUPTED. */
+ * but ENDING_INTERRUPTED. After a failure, an optimum with a history still has its waveform. */
 bool optimize(Engine *engine, const Optimization *optimization, Optimum *optimum, Report *report);
 void optimum_free(Optimum *optimum);
 

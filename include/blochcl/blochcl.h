@@ -13,6 +13,7 @@
 #include <blochcl/gradient.h>
 #include <blochcl/inspect.h>
 #include <blochcl/job.h>
+#include <blochcl/optimize.h>
 #include <blochcl/plan.h>
 #include <blochcl/result.h>
 #include <blochcl/sequence.h>
