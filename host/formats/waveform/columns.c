@@ -205,8 +205,9 @@ static bool set_lengths(const Bindings *bindings, const WaveformSource *source, 
     if (dt.column && !dt.relative) {
         for (size_t i = 0; step > 0 && i < table->rows; i++) {
             if (fabs(waveform->samples[i].dt - step) > 1e-6 * step) {
-                fail_input(report, "the dt column disagrees with --dt; leave --dt out, or stretch "
-                                   "the waveform with --duration");
+                fail_input(report,
+                           "the file's own dt disagrees with --dt; leave --dt out, or stretch "
+                           "the waveform with --duration");
                 return table_fail_at_row(table, i, report);
             }
         }
@@ -280,6 +281,15 @@ bool waveform_from_columns(Table *table, const WaveformSource *source, Waveform 
     }
     drop_empty_samples(waveform);
     return waveform_check(waveform, report) || fail_at(report, "%s", table->name);
+}
+
+bool columns_add_raster(Table *table, double dt, Report *report)
+{
+    double *values = table_add_column(table, &(Label){"dt", "s"}, report);
+    for (size_t i = 0; values && i < table->rows; i++) {
+        values[i] = dt;
+    }
+    return values != NULL;
 }
 
 static bool add_column(const Waveform *waveform, Role role, size_t channel, Table *table,

@@ -13,6 +13,9 @@ enum { WAVEFORM_VERSION = 1 };
 bool waveform_from_columns(Table *table, const WaveformSource *source, Waveform *waveform,
                            Unscaled *unscaled, Report *report);
 
+/* Adds a dt column with one length, in seconds. */
+bool columns_add_raster(Table *table, double dt, Report *report);
+
 /* In SI, so that nothing is rounded; rare columns only if they are used. The caller frees the table
  * either way. */
 bool waveform_to_columns(const Waveform *waveform, Table *table, Report *report);

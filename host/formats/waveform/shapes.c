@@ -1,6 +1,5 @@
 #include "formats/waveform/shapes.h"
 
-#include "formats/waveform/roles.h"
 #include "model/memory.h"
 #include "model/number.h"
 #include "system/files.h"
@@ -52,11 +51,10 @@ void shape_warn_of_sense(const char *name, const Waveform *waveform, Report *rep
     }
 }
 
-/* The longest step of which every sample is a whole number, or 0 (Euclid's algorithm). */
-static double common_step(const Waveform *waveform)
+/* Euclid's algorithm. */
+double shape_common_step(const Waveform *waveform, double step)
 {
     const double finest = waveform_duration(waveform) / (double)(waveform->count + MAX_ADDED_STEPS);
-    double step = waveform->samples[0].dt;
     for (size_t i = 0; i < waveform->count && step >= finest; i++) {
         const double dt = waveform->samples[i].dt;
         for (double other = dt; step >= finest;) {
@@ -95,19 +93,19 @@ static void reduce(const Waveform *waveform, double step, double peak, Shape *sh
     shape->net_sum = cabs(net);
 }
 
-static void warn_of_losses(const char *path, const ShapeFormat *format, const Waveform *waveform,
-                           Report *report)
+void shape_warn_of_losses(const char *path, const Waveform *waveform, size_t channels,
+                          Role first_gradient, Report *report)
 {
     char lost[256] = "";
-    if (waveform->channels > 1) {
-        text_append_to(lost, sizeof lost, "RF channels after the first");
+    if (waveform->channels > channels) {
+        text_append_to(lost, sizeof lost, "RF channels after the first (.ini can)");
     }
     for (Role role = ROLE_GX; role < ROLE_GATE; role++) {
         size_t i = 0;
         while (i < waveform->count && role_get(&waveform->samples[i], role) == 0) {
             i++;
         }
-        if (i == waveform->count || (role == ROLE_GZ && format->holds_gradient)) {
+        if (i == waveform->count || (role >= first_gradient && role <= ROLE_GZ)) {
             continue;
         }
         if (role == ROLE_B1_FREQ) {
@@ -120,10 +118,6 @@ static void warn_of_losses(const char *path, const ShapeFormat *format, const Wa
         report_warn(report, "%s: this format cannot hold %s; a .csv table holds everything", path,
                     lost);
     }
-    if (format->placeholder) {
-        report_warn(report, "%s: %s is a placeholder; set it before selecting slices on a scanner",
-                    path, format->placeholder);
-    }
 }
 
 bool shape_write(const char *path, const ShapeFormat *format, const Waveform *waveform,
@@ -133,7 +127,7 @@ bool shape_write(const char *path, const ShapeFormat *format, const Waveform *wa
     for (size_t i = 0; i < waveform->count; i++) {
         peak = fmax(peak, cabs(waveform->b1[i * waveform->channels]));
     }
-    const double step = common_step(waveform);
+    const double step = shape_common_step(waveform, waveform->samples[0].dt);
     if (peak == 0 || step == 0) {
         return fail_input(report,
                           "%s: this format holds an RF shape on a raster, but %s; write .csv", path,
@@ -161,8 +155,13 @@ bool shape_write(const char *path, const ShapeFormat *format, const Waveform *wa
             number_format(waveform_duration(waveform) * 1e3, 9).text,
             number_format(peak * 1e6, 9).text);
     }
+    if (ok && format->placeholder) {
+        report_warn(report, "%s: %s is a placeholder; set it before selecting slices on a scanner",
+                    path, format->placeholder);
+    }
     if (ok) {
-        warn_of_losses(path, format, waveform, report);
+        shape_warn_of_losses(path, waveform, 1, format->holds_gradient ? ROLE_GZ : ROLE_COUNT,
+                             report);
         shape_warn_of_sense(path, waveform, report);
     }
     return ok;

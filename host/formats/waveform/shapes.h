@@ -3,6 +3,7 @@
 #define BLOCHCL_FORMATS_WAVEFORM_SHAPES_H
 
 #include "formats/text/table.h"
+#include "formats/waveform/roles.h"
 #include "model/text.h"
 #include "model/units.h"
 #include "model/waveform.h"
@@ -45,6 +46,15 @@ bool shape_label(Table *table, const Label *labels, size_t least, size_t most, R
 
 /* Tools disagree on the sense of phase, which decides the side of an off-centre band. */
 void shape_warn_of_sense(const char *name, const Waveform *waveform, Report *report);
+
+/* The longest step of which `step` and every sample are a whole number, or 0. */
+double shape_common_step(const Waveform *waveform, double step);
+
+/* For a format that holds only RF on so many channels, and the gradients from `first_gradient` to
+ * z.
+ */
+void shape_warn_of_losses(const char *path, const Waveform *waveform, size_t channels,
+                          Role first_gradient, Report *report);
 
 /* Warns of all that the file cannot hold. A bare shape has no true duration or strength. */
 bool shape_write(const char *path, const ShapeFormat *format, const Waveform *waveform,
