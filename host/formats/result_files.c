@@ -23,13 +23,33 @@ static bool is_only_input(const Container *container)
     return container == &png_container || container == &phantom_container;
 }
 
-static bool fits_mat(const char *path, size_t values, Report *report)
+bool result_saves_floats(const Result *result)
 {
-    return container_for(path) != &mat_container || values <= MAX_MAT_VALUES ||
-           fail_input(report,
-                      "%s: a MAT file takes up to %d values, and this has %zu; use .h5, which "
-                      "MATLAB opens with h5read",
-                      path, MAX_MAT_VALUES, values);
+    const Fact *type = facts_find(&result->details, "dtype");
+    return type && type->text && strcmp(type->text, "float32") == 0;
+}
+
+bool result_set_dtype(Result *result, const Settings *settings, Report *report)
+{
+    static const char *const types[] = {"float64", "float32", NULL};
+    int type = -1;
+    if (!settings_choice(settings, "dtype", types, &type, report)) {
+        return false;
+    }
+    if (type >= 0) {
+        facts_text(&result->details, "dtype", NULL, types[type]);
+    }
+    return true;
+}
+
+static Variable values_variable(const Result *result)
+{
+    const ResultShape shape = result_shape(result);
+    Variable values = {.array = {.name = VALUES_NAME, .rank = shape.rank},
+                       .store = result->store,
+                       .as_floats = result_saves_floats(result)};
+    memcpy(values.array.shape, shape.lengths, sizeof shape.lengths);
+    return values;
 }
 
 bool result_file_check(const char *path, const Result *result, Report *report)
@@ -46,7 +66,8 @@ bool result_file_check(const char *path, const Result *result, Report *report)
                           path);
     }
     return container_is_built(container, path, report) &&
-           fits_mat(path, larger_of(result_size(result), 2 * result->signal_time.length), report);
+           (container != &mat_container || result_size(result) <= MAX_MAT5_VALUES ||
+            container_is_built(&hdf5_container, path, report));
 }
 
 /* Writes one borrowed array, and to any format but .npy also what `record` adds. */
@@ -72,9 +93,7 @@ bool result_save(const char *path, const Result *result, Report *report)
     if (container_for(path) == &nifti_container) {
         return image_save(path, result, report);
     }
-    const ResultShape shape = result_shape(result);
-    Variable values = {.array = {.name = VALUES_NAME, .rank = shape.rank}, .store = result->store};
-    memcpy(values.array.shape, shape.lengths, sizeof shape.lengths);
+    const Variable values = values_variable(result);
     return save(path, result, &values, record_result, report);
 }
 
@@ -279,5 +298,13 @@ bool result_file_recognised(const char *path)
 
 bool result_make_store(Result *result, const char *near, Report *report)
 {
-    return store_make(&result->store, result_size(result), near, report);
+    /* A file is laid out as a .npy, so that saving one only has to give it a name. */
+    const Variable values = values_variable(result);
+    Store model = {.holds_floats = values.as_floats,
+                   .is_output = near && container_for(near) == &npy_container};
+    char *preamble = npy_preamble(&values, &model.offset, report);
+    const bool ok = preamble && store_make_like(&result->store, model, preamble,
+                                                result_size(result), near, report);
+    free(preamble);
+    return ok;
 }

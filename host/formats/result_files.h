@@ -3,10 +3,15 @@
 #define BLOCHCL_FORMATS_RESULT_FILES_H
 
 #include "model/result.h"
+#include "model/settings.h"
 
 /* Whether the path's format exists, is built in and can hold a result of this shape. Needs no
  * values, so it can come before the run. */
 bool result_file_check(const char *path, const Result *result, Report *report);
+
+/* Notes any "dtype" among the result's details, which go wherever the result does. */
+bool result_set_dtype(Result *result, const Settings *settings, Report *report);
+bool result_saves_floats(const Result *result);
 
 /* Streams in blocks, and writes by rename. */
 bool result_save(const char *path, const Result *result, Report *report);

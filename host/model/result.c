@@ -2,6 +2,7 @@
 
 #include "model/memory.h"
 #include "model/number.h"
+#include "system/disk.h"
 #include "system/process.h"
 
 #include <errno.h>
@@ -32,12 +33,12 @@ void result_keep_in_file(Result *result, int descriptor, size_t offset)
     result->store = (Store){.in_file = true, .descriptor = descriptor, .offset = offset};
 }
 
-static bool transfer(const Store *store, size_t first, size_t count, char *bytes, bool writing,
-                     Report *report)
+/* `start` and `size` are in bytes. */
+static bool transfer_bytes(const Store *store, size_t start, size_t size, char *bytes, bool writing,
+                           Report *report)
 {
-    const size_t size = count * sizeof(double);
     for (size_t done = 0; done < size;) {
-        const off_t at = (off_t)(store->offset + first * sizeof(double) + done);
+        const off_t at = (off_t)(store->offset + start + done);
         const ssize_t moved = writing ? pwrite(store->descriptor, bytes + done, size - done, at)
                                       : pread(store->descriptor, bytes + done, size - done, at);
         if (moved < 0 && errno == EINTR) {
@@ -53,10 +54,45 @@ static bool transfer(const Store *store, size_t first, size_t count, char *bytes
     return true;
 }
 
+static bool transfer_floats(const Store *store, size_t first, size_t count, double *values,
+                            bool writing, Report *report)
+{
+    enum { STEP = 1 << 17 }; /* stays in a core's cache */
+    float *floats = malloc(smaller_of(larger_of(count, 1), STEP) * sizeof *floats);
+    bool ok = floats || fail_memory(report);
+    for (size_t done = 0; ok && done < count; done += STEP) {
+        const size_t size = smaller_of(count - done, STEP);
+        for (size_t i = 0; writing && i < size; i++) {
+            floats[i] = (float)values[done + i];
+        }
+        ok = transfer_bytes(store, (first + done) * sizeof *floats, size * sizeof *floats,
+                            (char *)floats, writing, report);
+        for (size_t i = 0; ok && !writing && i < size; i++) {
+            values[done + i] = floats[i];
+        }
+    }
+    free(floats);
+    return ok;
+}
+
+static bool transfer(const Store *store, size_t first, size_t count, double *values, bool writing,
+                     Report *report)
+{
+    const size_t width = store_value_size(store);
+    const bool ok =
+        store->holds_floats
+            ? transfer_floats(store, first, count, values, writing, report)
+            : transfer_bytes(store, first * width, count * width, (char *)values, writing, report);
+    if (ok && writing && store->is_output) {
+        file_start_sync(store->descriptor, store->offset + first * width, count * width);
+    }
+    return ok;
+}
+
 bool result_read(const Result *result, size_t first, size_t count, double *values, Report *report)
 {
     if (result->store.in_file) {
-        return transfer(&result->store, first, count, (char *)values, false, report);
+        return transfer(&result->store, first, count, values, false, report);
     }
     memcpy(values, result->store.memory + first, count * sizeof(double));
     return true;
@@ -65,7 +101,7 @@ bool result_read(const Result *result, size_t first, size_t count, double *value
 bool result_write(Result *result, size_t first, size_t count, const double *values, Report *report)
 {
     if (result->store.in_file) {
-        return transfer(&result->store, first, count, (char *)values, true, report);
+        return transfer(&result->store, first, count, (double *)values, true, report);
     }
     memcpy(result->store.memory + first, values, count * sizeof(double));
     return true;

@@ -14,7 +14,14 @@ typedef struct {
     bool in_file;
     int descriptor; /* of native doubles, from `offset` bytes on */
     size_t offset;
+    bool holds_floats; /* the file does, in place of doubles */
+    bool is_output;    /* the file will be kept, so each write sets out for the disk at once */
 } Store;
+
+static inline size_t store_value_size(const Store *store)
+{
+    return store->holds_floats ? sizeof(float) : sizeof(double);
+}
 
 /* Start from {0}. Skipped voxels hold NaN. */
 typedef struct blochcl_result {

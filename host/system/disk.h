@@ -33,11 +33,18 @@ bool file_reserve(int descriptor, size_t size);
 /* Waits until the contents are on the disk. */
 bool file_sync(int descriptor);
 
+/* Starts writing a part to the disk where the system can, so that file_sync has less to wait for.
+ */
+void file_start_sync(int descriptor, size_t offset, size_t size);
+
 /* Lets the kernel copy up to `size` bytes. Gives how many it did: 0 where it cannot. */
 size_t file_copy_range(int from, size_t from_offset, int to, size_t to_offset, size_t size);
 
 /* A file in `folder` that goes when it is closed or the process is killed; or -1. */
 int file_open_nameless(const char *folder);
+
+/* Gives a file that is still nameless a new name on its file system, where the system can. */
+bool file_give_name(int descriptor, const char *path);
 
 typedef enum {
     LOCK_HELD,

@@ -77,6 +77,24 @@ bool output_open(Output *output, const char *path, Report *report)
     return true;
 }
 
+bool output_adopt(Output *output, int descriptor)
+{
+    char *name = text_format(&(Report){0}, "%s-whole", output->temporary);
+    file_copy_permissions(output->temporary, descriptor);
+    const bool is_named = name && file_give_name(descriptor, name);
+    FILE *file = is_named ? fopen(name, "r+be") : NULL;
+    const bool ok = file && rename(name, output->temporary) == 0;
+    if (file) {
+        fclose(ok ? output->file : file);
+        output->file = ok ? file : output->file;
+    }
+    if (is_named && !ok) {
+        unlink(name);
+    }
+    free(name);
+    return ok;
+}
+
 bool output_commit(Output *output, Report *report)
 {
     errno = 0;

@@ -18,6 +18,10 @@ typedef struct {
 /* Follows a symbolic link, and keeps the permissions of a file that it will replace. */
 bool output_open(Output *output, const char *path, Report *report);
 
+/* Puts a nameless file in place of the empty temporary one. False if the system cannot, and the
+ * output is then as it was. */
+bool output_adopt(Output *output, int descriptor);
+
 /* Syncs and renames, reporting any failed write to `file`. Closes the output either way. */
 bool output_commit(Output *output, Report *report);
 

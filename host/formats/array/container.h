@@ -4,8 +4,8 @@
 
 #include "formats/array/variables.h"
 
-/* matio writes a variable from one piece of memory. */
-enum { MAX_MAT_VALUES = 30000000 };
+/* A variable of a version 5 MAT file stays under 2 GiB. A larger one makes the file version 7.3. */
+enum { MAX_MAT5_VALUES = (1 << 28) - 1024 };
 
 typedef struct {
     const char *title;

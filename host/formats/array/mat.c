@@ -1,4 +1,5 @@
-/* MATLAB files: versions 4 to 7.3 are read, and version 5, which every tool reads, is written. */
+/* MATLAB files: versions 4 to 7.3 are read, and version 5, which every tool reads,
+ * is written where it can hold the variables. */
 #include "formats/array/container.h"
 
 #if BLOCHCL_HAVE_MATIO
@@ -80,7 +81,7 @@ static bool is_numeric(const matvar_t *node)
 /* Visits what structs and cells hold, under its MATLAB expression, until `visit` gives false. */
 typedef bool (*Visitor)(const matvar_t *leaf, const char *name, void *user);
 
-static bool walk(matvar_t *node, const char *name, int depth, Visitor visit, void *user)
+static bool visit_leaves(matvar_t *node, const char *name, int depth, Visitor visit, void *user)
 {
     if (!node || depth > MAX_DEPTH) {
         return true;
@@ -102,7 +103,7 @@ static bool walk(matvar_t *node, const char *name, int depth, Visitor visit, voi
         if (field_names && field_names[i % fields]) {
             text_append_to(inner, sizeof inner, ".%s", field_names[i % fields]);
         }
-        ok = walk(((matvar_t **)node->data)[i], inner, depth + 1, visit, user);
+        ok = visit_leaves(((matvar_t **)node->data)[i], inner, depth + 1, visit, user);
     }
     return ok;
 }
@@ -111,16 +112,16 @@ typedef struct {
     const char *wanted;
     bool has_wanted, has_text;
     size_t values;
-} Survey;
+} MatTally;
 
-static bool survey_leaf(const matvar_t *leaf, const char *name, void *user)
+static bool tally_leaf(const matvar_t *leaf, const char *name, void *user)
 {
-    Survey *survey = user;
-    survey->has_wanted =
-        survey->has_wanted || (survey->wanted && is_numeric(leaf) && !strcmp(name, survey->wanted));
-    survey->has_text = survey->has_text || leaf->class_type == MAT_C_CHAR;
+    MatTally *tally = user;
+    tally->has_wanted =
+        tally->has_wanted || (tally->wanted && is_numeric(leaf) && !strcmp(name, tally->wanted));
+    tally->has_text = tally->has_text || leaf->class_type == MAT_C_CHAR;
     const size_t values = leaf->class_type == MAT_C_SPARSE ? 0 : element_count(leaf);
-    survey->values = smaller_of(survey->values + values * (leaf->isComplex ? 2 : 1), SIZE_MAX / 64);
+    tally->values = smaller_of(tally->values + values * (leaf->isComplex ? 2 : 1), SIZE_MAX / 64);
     return true;
 }
 
@@ -128,14 +129,14 @@ typedef struct {
     Variables *variables; /* when listing */
     Variable *variable;   /* when reading */
     Report *report;
-} Errand;
+} MatRequest;
 
 static bool list_leaf(const matvar_t *leaf, const char *name, void *user)
 {
-    const Errand *errand = user;
+    const MatRequest *request = user;
     if (is_numeric(leaf)) {
-        Variable *variable =
-            variables_add(errand->variables, name, (size_t)leaf->rank, leaf->dims, errand->report);
+        Variable *variable = variables_add(request->variables, name, (size_t)leaf->rank, leaf->dims,
+                                           request->report);
         if (variable) {
             variable->is_complex = leaf->isComplex;
         }
@@ -146,10 +147,11 @@ static bool list_leaf(const matvar_t *leaf, const char *name, void *user)
         unit.size == 0 || unit.size > 4) {
         return true;
     }
-    char *text = unit.size == 1
-                     ? text_format(errand->report, "%.*s", (int)leaf->nbytes, (char *)leaf->data)
-                     : elements_to_text(unit, leaf->data, leaf->nbytes / unit.size, errand->report);
-    const bool ok = text && variables_add_text(errand->variables, name, text, errand->report);
+    char *text =
+        unit.size == 1
+            ? text_format(request->report, "%.*s", (int)leaf->nbytes, (char *)leaf->data)
+            : elements_to_text(unit, leaf->data, leaf->nbytes / unit.size, request->report);
+    const bool ok = text && variables_add_text(request->variables, name, text, request->report);
     free(text);
     return ok;
 }
@@ -162,13 +164,13 @@ static bool list_file(const char *path, Variables *variables, Report *report)
     }
     bool ok = true;
     for (matvar_t *top = NULL; ok && (top = Mat_VarReadNextInfo(file)); Mat_VarFree(top)) {
-        Survey survey = {0};
-        walk(top, "", 0, survey_leaf, &survey);
-        if (survey.has_text && survey.values <= MAX_TEXT_BYTES) {
+        MatTally tally = {0};
+        visit_leaves(top, "", 0, tally_leaf, &tally);
+        if (tally.has_text && tally.values <= MAX_TEXT_BYTES) {
             Mat_VarReadDataAll(file, top); /* text that cannot be read is left out */
         }
         ok = !top->name || !*top->name ||
-             walk(top, top->name, 0, list_leaf, &(Errand){variables, NULL, report});
+             visit_leaves(top, top->name, 0, list_leaf, &(MatRequest){variables, NULL, report});
     }
     const bool is_hdf5 = Mat_GetVersion(file) == MAT_FT_MAT73;
     Mat_Close(file);
@@ -189,8 +191,8 @@ static Element class_element(enum matio_classes class)
 
 static bool read_leaf(const matvar_t *leaf, const char *name, void *user)
 {
-    const Errand *errand = user;
-    const Variable *variable = errand->variable;
+    const MatRequest *request = user;
+    const Variable *variable = request->variable;
     if (strcmp(name, variable->array.name) != 0) {
         return true;
     }
@@ -201,16 +203,16 @@ static bool read_leaf(const matvar_t *leaf, const char *name, void *user)
     const size_t parts = variable->is_complex ? 2 : 1;
     const size_t size = variable_size(variable);
     if (!is_numeric(leaf) || !split.Re || !split.Im || leaf->nbytes < size / parts * element.size) {
-        return fail_cut_short(errand->report);
+        return fail_cut_short(request->report);
     }
-    const Store stored = {.memory = allocate(size, sizeof(double), errand->report)};
+    const Store stored = {.memory = allocate(size, sizeof(double), request->report)};
     for (size_t i = 0; stored.memory && i < size; i++) {
         const unsigned char *part = i % parts ? split.Im : split.Re;
         stored.memory[i] = element_value(element, part + i / parts * element.size);
     }
     const Reordering reversal = variable_reversal(variable, true);
     const bool ok =
-        stored.memory && store_reorder(&stored, &variable->store, &reversal, errand->report);
+        stored.memory && store_reorder(&stored, &variable->store, &reversal, request->report);
     free(stored.memory);
     return ok;
 }
@@ -221,27 +223,29 @@ static bool read_file(const char *path, Variable *variable, Report *report)
     if (!file) {
         return false;
     }
-    Survey survey = {0};
+    MatTally tally = {0};
     matvar_t *top = NULL;
-    while (!survey.has_wanted) {
+    while (!tally.has_wanted) {
         Mat_VarFree(top);
         top = Mat_VarReadNextInfo(file);
         if (!top) {
             break;
         }
-        survey = (Survey){.wanted = variable->array.name};
-        walk(top, top->name ? top->name : "", 0, survey_leaf, &survey);
+        tally = (MatTally){.wanted = variable->array.name};
+        visit_leaves(top, top->name ? top->name : "", 0, tally_leaf, &tally);
     }
-    if (!top && Mat_GetVersion(file) == MAT_FT_MAT73) {
+    const bool is_large = top && is_numeric(top) && variable->store.in_file && BLOCHCL_HAVE_HDF5;
+    if ((!top || is_large) && Mat_GetVersion(file) == MAT_FT_MAT73) {
+        Mat_VarFree(top);
         Mat_Close(file);
         return mat_read_as_hdf5(path, variable, report);
     }
     const bool ok =
-        (survey.values <= MAX_ARRAY_VALUES ||
+        (tally.values <= MAX_ARRAY_VALUES ||
          fail_input(report, "the variable with \"%s\" is past the limit of %d values; save a part",
                     variable->array.name, MAX_ARRAY_VALUES)) &&
         ((top && Mat_VarReadDataAll(file, top) == 0) || fail_cut_short(report)) &&
-        walk(top, top->name, 0, read_leaf, &(Errand){NULL, variable, report});
+        visit_leaves(top, top->name, 0, read_leaf, &(MatRequest){NULL, variable, report});
     Mat_VarFree(top);
     Mat_Close(file);
     return ok;
@@ -275,10 +279,6 @@ static bool write_numbers(mat_t *file, const Variable *variable, const Output *o
 {
     const Array *array = &variable->array;
     const size_t size = variable_size(variable);
-    if (size > MAX_MAT_VALUES) {
-        return fail_input(report, "%s: \"%s\" is too large for a MAT file; use .h5", output->path,
-                          array->name);
-    }
     size_t dims[MAX_RANK] = {1, 1};
     memcpy(dims, array->shape, array->rank * sizeof *dims);
     /* Fortran order, with all real parts before all imaginary ones. */
@@ -288,10 +288,14 @@ static bool write_numbers(mat_t *file, const Variable *variable, const Output *o
     }
     const Store turned = {.memory = allocate(size, sizeof(double), report)};
     bool ok = turned.memory && store_reorder(&variable->store, &turned, &reversal, report);
+    if (ok && variable->as_floats) {
+        narrow_in_place(turned.memory, size);
+    }
     if (ok) {
         mat_complex_split_t split = {turned.memory, turned.memory + size / 2};
         ok = put(file,
-                 Mat_VarCreate(array->name, MAT_C_DOUBLE, MAT_T_DOUBLE,
+                 Mat_VarCreate(array->name, variable->as_floats ? MAT_C_SINGLE : MAT_C_DOUBLE,
+                               variable->as_floats ? MAT_T_SINGLE : MAT_T_DOUBLE,
                                (int)larger_of(array->rank, 2), dims,
                                variable->is_complex ? (void *)&split : turned.memory,
                                MAT_F_DONT_COPY_DATA | (variable->is_complex ? MAT_F_COMPLEX : 0)),
@@ -303,6 +307,11 @@ static bool write_numbers(mat_t *file, const Variable *variable, const Output *o
 
 static bool write_file(Output *output, const Variables *variables, Report *report)
 {
+    for (size_t i = 0; i < variables->count; i++) {
+        if (variable_size(&variables->items[i]) > MAX_MAT5_VALUES) {
+            return mat_write_as_hdf5(output, variables, report);
+        }
+    }
     silence_matio();
     mat_t *file = Mat_CreateVer(
         output->temporary, "MATLAB 5.0 MAT-file, written by blochcl " BLOCHCL_VERSION, MAT_FT_MAT5);

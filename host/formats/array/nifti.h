@@ -10,13 +10,14 @@ typedef struct {
     size_t rank, shape[MAX_NIFTI_RANK];
     double origin[3], step[3]; /* m; the first three axes run along x, y and z */
     const Store *values;
+    bool as_floats;
     Reordering to_fortran;
 } NiftiImage;
 
 /* Whether this build can write images; the message names `path`. */
 bool nifti_can_write(const char *path, Report *report);
 
-/* Float64, by rename; gzipped if the path ends in .gz. */
+/* By rename; gzipped if the path ends in .gz. */
 bool nifti_write(const char *path, const NiftiImage *image, const Variables *extras,
                  Report *report);
 

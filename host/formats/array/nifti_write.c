@@ -26,8 +26,8 @@ static nifti_2_header describe(const NiftiImage *image)
 {
     nifti_2_header header = {.sizeof_hdr = sizeof header,
                              .magic = {'n', '+', '2', 0, '\r', '\n', 0x1A, '\n'},
-                             .datatype = DT_FLOAT64,
-                             .bitpix = 64,
+                             .datatype = image->as_floats ? DT_FLOAT32 : DT_FLOAT64,
+                             .bitpix = image->as_floats ? 32 : 64,
                              .scl_slope = 1,
                              .descrip = "blochcl " BLOCHCL_VERSION,
                              .qform_code = NIFTI_XFORM_SCANNER_ANAT,
@@ -120,7 +120,10 @@ static char *make_preamble(const NiftiImage *image, const char *comment, size_t 
 static bool write_plain(Output *output, const NiftiImage *image, const char *preamble, size_t size,
                         Report *report)
 {
-    const Store values = {.in_file = true, .descriptor = fileno(output->file), .offset = size};
+    const Store values = {.in_file = true,
+                          .descriptor = fileno(output->file),
+                          .offset = size,
+                          .holds_floats = image->as_floats};
     return (fwrite(preamble, 1, size, output->file) == size ||
             fail_writing(output->path, errno, report)) &&
            (store_reorder(image->values, &values, &image->to_fortran, report) ||
@@ -130,6 +133,7 @@ static bool write_plain(Output *output, const NiftiImage *image, const char *pre
 typedef struct {
     znzFile file;
     const char *path;
+    bool as_floats;
 } Gzip;
 
 static bool put_bytes(const Gzip *gzip, const void *bytes, size_t size, Report *report)
@@ -141,7 +145,16 @@ static bool put_bytes(const Gzip *gzip, const void *bytes, size_t size, Report *
 static bool put_block(void *gzip, size_t first, size_t count, const double *values, Report *report)
 {
     (void)first;
-    return put_bytes(gzip, values, count * sizeof *values, report);
+    if (!((const Gzip *)gzip)->as_floats) {
+        return put_bytes(gzip, values, count * sizeof *values, report);
+    }
+    double *copy = duplicate(values, count, sizeof *values, report);
+    if (copy) {
+        narrow_in_place(copy, count);
+    }
+    const bool ok = copy && put_bytes(gzip, copy, count * sizeof(float), report);
+    free(copy);
+    return ok;
 }
 
 static bool write_gzipped(Output *output, const NiftiImage *image, const char *preamble,
@@ -155,7 +168,7 @@ static bool write_gzipped(Output *output, const NiftiImage *image, const char *p
     if (!store_make(&turned, count, output->path, report)) {
         return false;
     }
-    Gzip gzip = {znzopen(output->temporary, "wb1", true), output->path};
+    Gzip gzip = {znzopen(output->temporary, "wb1", true), output->path, image->as_floats};
     const bool ok = put_bytes(&gzip, preamble, size, report) &&
                     store_reorder(image->values, &turned, &image->to_fortran, report) &&
                     store_each_block(&turned, count, 1, put_block, &gzip, report);

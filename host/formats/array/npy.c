@@ -8,6 +8,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 static bool list_text(ByteSource source, const NpyHeader *header, const char *name,
                       Variables *variables, Report *report)
@@ -78,7 +79,8 @@ char *npy_preamble(const Variable *variable, size_t *size, Report *report)
         characters = larger_of(characters, 1);
         text_append_to(header, sizeof header, "U%zu", characters);
     } else {
-        text_append_to(header, sizeof header, "%s", variable->is_complex ? "c16" : "f8");
+        text_append_to(header, sizeof header, "%c%d", variable->is_complex ? 'c' : 'f',
+                       (variable->is_complex ? 2 : 1) * (variable->as_floats ? 4 : 8));
     }
     text_append_to(header, sizeof header, "', 'fortran_order': False, 'shape': (");
     for (size_t a = 0; a < variable->array.rank; a++) {
@@ -122,11 +124,14 @@ bool npy_open_in_place(const char *path, Variable *variable)
     NpyHeader header;
     const Element *element = &header.encoding.element;
     if (npy_read_header((ByteSource){read_bytes, file}, &header, &ignored) &&
-        element->kind == 'f' && element->size == sizeof(double) && !element->swapped &&
+        element->kind == 'f' &&
+        (element->size == sizeof(double) || element->size == sizeof(float)) && !element->swapped &&
         !header.encoding.fortran) {
         const int descriptor = descriptor_duplicate(fileno(file));
-        variable->store = (Store){
-            .in_file = descriptor >= 0, .descriptor = descriptor, .offset = header.data_offset};
+        variable->store = (Store){.in_file = descriptor >= 0,
+                                  .descriptor = descriptor,
+                                  .offset = header.data_offset,
+                                  .holds_floats = element->size == sizeof(float)};
     }
     fclose(file);
     return variable->store.in_file;
@@ -157,6 +162,16 @@ static bool read_file(const char *path, Variable *variable, Report *report)
     return ok;
 }
 
+/* Whether the store's file is already this .npy. */
+static bool is_whole_file(const Variable *variable, const char *preamble, size_t size)
+{
+    const Store *store = &variable->store;
+    char start[1024];
+    return store->in_file && store->offset == size && size <= sizeof start &&
+           pread(store->descriptor, start, size, 0) == (ssize_t)size &&
+           memcmp(start, preamble, size) == 0;
+}
+
 static bool write_file(Output *output, const Variables *variables, Report *report)
 {
     if (variables->count != 1) {
@@ -166,10 +181,12 @@ static bool write_file(Output *output, const Variables *variables, Report *repor
     const Variable *variable = &variables->items[0];
     size_t size = 0;
     char *preamble = npy_preamble(variable, &size, report);
-    const bool ok = preamble &&
-                    (fwrite(preamble, 1, size, output->file) == size ||
-                     fail_writing(output->path, errno, report)) &&
-                    store_append_to(&variable->store, variable_size(variable), output, report);
+    const bool ok = preamble && ((is_whole_file(variable, preamble, size) &&
+                                  output_adopt(output, variable->store.descriptor)) ||
+                                 ((fwrite(preamble, 1, size, output->file) == size ||
+                                   fail_writing(output->path, errno, report)) &&
+                                  store_append_to(&variable->store, variable_size(variable),
+                                                  variable->as_floats, output, report)));
     free(preamble);
     return ok;
 }

@@ -28,7 +28,8 @@ bool npy_read(ByteSource source, Variable *variable, Report *report);
 /* All that comes before the variable's store, as *size new bytes: for text, the whole file. */
 char *npy_preamble(const Variable *variable, size_t *size, Report *report);
 
-/* Makes the file itself the listed variable's store, if it holds native doubles in C order. */
+/* Makes the file itself the listed variable's store, if it holds native floats or doubles in C
+ * order. */
 bool npy_open_in_place(const char *path, Variable *variable);
 
 #endif

@@ -109,12 +109,16 @@ static bool refill(Feed *feed)
     const size_t count = smaller_of(feed->count - feed->next, RESULT_BLOCK);
     free(feed->pending);
     feed->pending = allocate(count, sizeof(double), feed->report);
-    feed->pending_size = count * sizeof(double);
+    feed->pending_size = count * (feed->variable->as_floats ? sizeof(float) : sizeof(double));
     feed->taken = 0;
     feed->next += count;
-    return feed->pending && store_goes_on(feed->next - count, feed->count, feed->report) &&
-           store_read(&feed->variable->store, feed->next - count, count, (double *)feed->pending,
-                      feed->report);
+    const bool ok = feed->pending && store_goes_on(feed->next - count, feed->count, feed->report) &&
+                    store_read(&feed->variable->store, feed->next - count, count,
+                               (double *)feed->pending, feed->report);
+    if (ok && feed->variable->as_floats) {
+        narrow_in_place(feed->pending, count);
+    }
+    return ok;
 }
 
 static zip_int64_t feed_member(void *user, void *data, zip_uint64_t size, zip_source_cmd_t command)
@@ -151,7 +155,7 @@ static bool add_member(zip_t *archive, const Variable *variable, Feed *feed, Rep
                    .report = report,
                    .count = variable->text ? 0 : variable_size(variable)};
     feed->pending = npy_preamble(variable, &feed->pending_size, report);
-    feed->total_size = feed->pending_size + feed->count * sizeof(double);
+    feed->total_size = feed->pending_size + (variable->text ? 0 : variable_bytes(variable));
     if (!feed->pending) {
         return false;
     }

@@ -8,14 +8,14 @@ enum { RUN = 2048 };
 
 typedef struct {
     size_t length, start, extent;
-} Span;
+} AxisSpan;
 
 typedef struct {
     size_t rank;
-    Span spans[MAX_RANK + 4];
-} Tile;
+    AxisSpan spans[MAX_RANK + 4];
+} ArrayTile;
 
-static size_t tile_volume(const Tile *tile)
+static size_t tile_volume(const ArrayTile *tile)
 {
     size_t volume = 1;
     for (size_t a = 0; a < tile->rank; a++) {
@@ -25,7 +25,7 @@ static size_t tile_volume(const Tile *tile)
 }
 
 /* Between the store and `packed`, which holds just the tile, in C order. */
-static bool move_tile(const Store *store, const Tile *tile, double *packed, bool writing,
+static bool move_tile(const Store *store, const ArrayTile *tile, double *packed, bool writing,
                       Report *report)
 {
     size_t run = 1;
@@ -39,7 +39,7 @@ static bool move_tile(const Store *store, const Tile *tile, double *packed, bool
     for (size_t done = 0, volume = tile_volume(tile); ok && done < volume; done += run) {
         size_t first = 0;
         for (size_t a = tile->rank, rest = done, stride = 1; a-- > 0;) {
-            const Span *span = &tile->spans[a];
+            const AxisSpan *span = &tile->spans[a];
             first += (span->start + rest % span->extent) * stride;
             rest /= span->extent;
             stride *= span->length;
@@ -51,11 +51,12 @@ static bool move_tile(const Store *store, const Tile *tile, double *packed, bool
 }
 
 /* Returns the tile as the copy sees it. */
-static Tile turn_tile(const Tile *tile, const size_t *order, const double *packed, double *turned)
+static ArrayTile turn_tile(const ArrayTile *tile, const size_t *order, const double *packed,
+                           double *turned)
 {
     size_t strides[COUNT_OF(tile->spans)] = {0};
     size_t index[COUNT_OF(tile->spans)] = {0};
-    Tile seen = {.rank = tile->rank};
+    ArrayTile seen = {.rank = tile->rank};
     size_t volume = 1;
     for (size_t a = tile->rank; a-- > 0;) {
         seen.spans[a] = tile->spans[order[a]];
@@ -77,26 +78,26 @@ static Tile turn_tile(const Tile *tile, const size_t *order, const double *packe
 }
 
 /* Reaches RUN values along the fastest axes of both sides. */
-static Tile first_tile(const Reordering *reordering)
+static ArrayTile first_tile(const Reordering *reordering)
 {
-    Tile tile = {.rank = reordering->rank};
+    ArrayTile tile = {.rank = reordering->rank};
     for (size_t a = 0; a < tile.rank; a++) {
-        tile.spans[a] = (Span){.length = reordering->shape[a], .extent = 1};
+        tile.spans[a] = (AxisSpan){.length = reordering->shape[a], .extent = 1};
     }
     for (int side = 0; side < 2; side++) {
-        for (size_t k = tile.rank, room = RUN; k-- > 0 && room > 1;) {
-            Span *span = &tile.spans[side ? reordering->order[k] : k];
-            span->extent = larger_of(span->extent, smaller_of(span->length, room));
-            room /= larger_of(span->length, 1);
+        for (size_t k = tile.rank, wanted = RUN; k-- > 0 && wanted > 1;) {
+            AxisSpan *span = &tile.spans[side ? reordering->order[k] : k];
+            span->extent = larger_of(span->extent, smaller_of(span->length, wanted));
+            wanted /= larger_of(span->length, 1);
         }
     }
     return tile;
 }
 
-static void advance(Tile *tile, const Tile *first)
+static void advance(ArrayTile *tile, const ArrayTile *first)
 {
     for (size_t a = tile->rank; a-- > 0;) {
-        Span *span = &tile->spans[a];
+        AxisSpan *span = &tile->spans[a];
         span->start += span->extent;
         if (span->start < span->length) {
             span->extent = smaller_of(span->extent, span->length - span->start);
@@ -113,16 +114,16 @@ bool store_reorder(const Store *source, const Store *copy, const Reordering *reo
     for (size_t a = 0; a < reordering->rank; a++) {
         count *= reordering->shape[a];
     }
-    const Tile first = first_tile(reordering);
+    const ArrayTile first = first_tile(reordering);
     const size_t volume = tile_volume(&first);
     double *packed = allocate(2 * volume, sizeof(double), report);
     bool ok = packed != NULL;
-    Tile tile = first;
+    ArrayTile tile = first;
     for (size_t done = 0; ok && done < count; advance(&tile, &first)) {
         ok = store_goes_on(done, count, report) && move_tile(source, &tile, packed, false, report);
         done += tile_volume(&tile);
         if (ok) {
-            Tile seen = turn_tile(&tile, reordering->order, packed, packed + volume);
+            ArrayTile seen = turn_tile(&tile, reordering->order, packed, packed + volume);
             ok = move_tile(copy, &seen, packed + volume, true, report);
         }
     }

@@ -8,6 +8,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 bool fail_writing(const char *path, int cause, Report *report)
 {
@@ -26,9 +27,9 @@ static int open_nameless(const char *folder, Report *report)
     return descriptor;
 }
 
-static bool set_space_aside(int descriptor, const char *folder, size_t count, Report *report)
+static bool set_space_aside(int descriptor, const char *folder, size_t size, Report *report)
 {
-    const double bytes = (double)count * sizeof(double);
+    const double bytes = (double)size;
     const double free_bytes = disk_free_bytes(folder);
     if (bytes > free_bytes) {
         return fail_input(report,
@@ -37,10 +38,16 @@ static bool set_space_aside(int descriptor, const char *folder, size_t count, Re
                           folder, number_format(bytes / 1e9, 3).text,
                           number_format(free_bytes / 1e9, 3).text);
     }
-    return file_reserve(descriptor, count * sizeof(double)) || fail_writing(folder, errno, report);
+    return file_reserve(descriptor, size) || fail_writing(folder, errno, report);
 }
 
 bool store_make(Store *store, size_t count, const char *near, Report *report)
+{
+    return store_make_like(store, (Store){0}, "", count, near, report);
+}
+
+bool store_make_like(Store *store, Store model, const char *preamble, size_t count,
+                     const char *near, Report *report)
 {
     *store = (Store){0};
     if (count <= STORE_MEMORY_VALUES) {
@@ -51,9 +58,15 @@ bool store_make(Store *store, size_t count, const char *near, Report *report)
     if (!folder) {
         return fail_memory(report);
     }
+    *store = model;
     store->descriptor = open_nameless(folder, report);
     store->in_file = store->descriptor >= 0;
-    const bool ok = store->in_file && set_space_aside(store->descriptor, folder, count, report);
+    const bool ok =
+        store->in_file &&
+        set_space_aside(store->descriptor, folder, model.offset + count * store_value_size(store),
+                        report) &&
+        (pwrite(store->descriptor, preamble, model.offset, 0) == (ssize_t)model.offset ||
+         fail_writing(folder, errno, report));
     if (!ok) {
         store_free(store);
     }
@@ -99,38 +112,52 @@ bool store_each_block(const Store *store, size_t count, size_t unit, BlockTaker 
     return ok;
 }
 
-static bool append_block(void *user, size_t first, size_t count, const double *values,
-                         Report *report)
+static bool copy_block(void *copy, size_t first, size_t count, const double *values, Report *report)
 {
-    (void)first;
-    const Output *output = user;
-    return fwrite(values, sizeof *values, count, output->file) == count ||
-           fail_writing(output->path, errno, report);
+    return store_write(copy, first, count, values, report);
 }
 
-bool store_append_to(const Store *store, size_t count, Output *output, Report *report)
+void narrow_in_place(void *values, size_t count)
 {
-    if (!store->in_file) {
-        return append_block(output, 0, count, store->memory, report);
+    char *bytes = values;
+    for (size_t i = 0; i < count; i++) {
+        double wide = 0;
+        memcpy(&wide, bytes + i * sizeof wide, sizeof wide);
+        const float narrow = (float)wide;
+        memcpy(bytes + i * sizeof narrow, &narrow, sizeof narrow);
     }
+}
+
+bool store_append_to(const Store *store, size_t count, bool as_floats, Output *output,
+                     Report *report)
+{
     if (fflush(output->file) != 0) {
         return fail_writing(output->path, errno, report);
     }
+    const Store copy = {.in_file = true,
+                        .descriptor = fileno(output->file),
+                        .offset = (size_t)ftello(output->file),
+                        .holds_floats = as_floats,
+                        .is_output = true};
+    const size_t size = count * store_value_size(&copy);
+    size_t done = 0;
     /* The kernel copies without a round trip, where both file systems let it. */
-    const size_t start = (size_t)ftello(output->file);
-    const size_t size = count * sizeof(double);
-    for (size_t done = 0; done < size;) {
+    for (size_t moved = store->in_file && store->holds_floats == as_floats; moved && done < size;
+         done += moved) {
         if (!store_goes_on(done, size, report)) {
             return false;
         }
-        const size_t moved = file_copy_range(
-            store->descriptor, store->offset + done, fileno(output->file), start + done,
-            smaller_of(size - done, STORE_MEMORY_VALUES * sizeof(double)));
-        if (moved == 0) {
-            return store_each_block(store, count, 1, append_block, output, report);
-        }
-        done += moved;
+        moved = file_copy_range(store->descriptor, store->offset + done, copy.descriptor,
+                                copy.offset + done,
+                                smaller_of(size - done, STORE_MEMORY_VALUES * sizeof(double)));
     }
-    return fseeko(output->file, (off_t)(start + size), SEEK_SET) == 0 ||
+    const bool ok =
+        done == size ||
+        (store->in_file ? store_each_block(store, count, 1, copy_block, (void *)&copy, report)
+                        : store_write(&copy, 0, count, store->memory, report));
+    if (!ok) {
+        return report->status != BLOCHCL_CANCELLED && fail_at(report, "%s", output->path);
+    }
+    return fseeko(output->file, (off_t)(copy.offset + size), SEEK_SET) == 0 ||
            fail_writing(output->path, errno, report);
 }

@@ -13,6 +13,11 @@ enum {
 /* Memory, or past STORE_MEMORY_VALUES a nameless file beside `near` (in the temporary folder if
  * that is NULL), with its disk space set aside. */
 bool store_make(Store *store, size_t count, const char *near, Report *report);
+
+/* The same, but a file starts with `preamble`, which has model.offset bytes, and has the model's
+ * flags. */
+bool store_make_like(Store *store, Store model, const char *preamble, size_t count,
+                     const char *near, Report *report);
 void store_free(Store *store);
 
 bool store_read(const Store *store, size_t first, size_t count, double *values, Report *report);
@@ -28,8 +33,12 @@ typedef bool (*BlockTaker)(void *user, size_t first, size_t count, const double 
 bool store_each_block(const Store *store, size_t count, size_t unit, BlockTaker take, void *user,
                       Report *report);
 
-/* Appends the values as native doubles. */
-bool store_append_to(const Store *store, size_t count, Output *output, Report *report);
+/* Appends the values as native doubles or floats. */
+bool store_append_to(const Store *store, size_t count, bool as_floats, Output *output,
+                     Report *report);
+
+/* Turns doubles into floats where they lie. */
+void narrow_in_place(void *values, size_t count);
 
 /* Axis k of the copy is axis order[k] of the source, which has this shape. Both are in C order. */
 typedef struct {

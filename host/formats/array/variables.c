@@ -26,6 +26,11 @@ size_t variable_size(const Variable *variable)
     return size;
 }
 
+size_t variable_bytes(const Variable *variable)
+{
+    return variable_size(variable) * (variable->as_floats ? sizeof(float) : sizeof(double));
+}
+
 Reordering variable_reversal(const Variable *variable, bool from_fortran)
 {
     const size_t rank = variable->array.rank;
@@ -39,7 +44,7 @@ Reordering variable_reversal(const Variable *variable, bool from_fortran)
     return reversal;
 }
 
-static bool has_room(const Variables *variables, const char *name, size_t rank, Report *report)
+static bool can_add(const Variables *variables, const char *name, size_t rank, Report *report)
 {
     if (variables->count == MAX_VARIABLES) {
         return fail_input(report, "it holds more than %d variables; save only those that you need",
@@ -56,7 +61,7 @@ static bool has_room(const Variables *variables, const char *name, size_t rank, 
 Variable *variables_add(Variables *variables, const char *name, size_t rank, const size_t *shape,
                         Report *report)
 {
-    if (!has_room(variables, name, rank, report) ||
+    if (!can_add(variables, name, rank, report) ||
         !reserve(&variables->items, &variables->capacity, variables->count + 1, sizeof(Variable),
                  report)) {
         return NULL;

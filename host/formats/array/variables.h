@@ -16,6 +16,7 @@ typedef struct {
     char *text;  /* UTF-8; NULL for numbers */
     Store store; /* C order, real and imaginary parts side by side; empty until read */
     bool borrows_store;
+    bool as_floats; /* real values are to be written so */
 } Variable;
 
 /* Start from {0}. */
@@ -33,6 +34,9 @@ ShapeText shape_format(size_t rank, const size_t *shape);
 
 /* Doubles in the store; SIZE_MAX / 16 stands for any absurd number. */
 size_t variable_size(const Variable *variable);
+
+/* Of its numbers, as they are written. */
+size_t variable_bytes(const Variable *variable);
 
 /* From Fortran order to the variable's C order, or the other way. */
 Reordering variable_reversal(const Variable *variable, bool from_fortran);

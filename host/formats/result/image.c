@@ -4,6 +4,7 @@
 #include "formats/array/nifti.h"
 #include "formats/document.h"
 #include "formats/result/shape.h"
+#include "formats/result_files.h"
 
 #include <math.h>
 
@@ -105,6 +106,7 @@ static bool save(const char *path, const Result *result, const Store *flips, Rep
         order.shape[order.order[order.rank - 1]] = 1;
     }
     NiftiImage image = {.rank = order.rank - (flips != NULL),
+                        .as_floats = !flips && result_saves_floats(result),
                         .values = flips ? flips : &result->store,
                         .to_fortran = order};
     for (size_t k = 0; k < order.rank; k++) {

@@ -104,6 +104,29 @@ bool file_sync(int descriptor)
     return fsync(descriptor) == 0 || errno == EINVAL;
 }
 
+void file_start_sync(int descriptor, size_t offset, size_t size)
+{
+#ifdef __linux__
+    sync_file_range(descriptor, (off_t)offset, (off_t)size, SYNC_FILE_RANGE_WRITE);
+#else
+    (void)descriptor, (void)offset, (void)size;
+#endif
+}
+
+bool file_give_name(int descriptor, const char *path)
+{
+#ifdef __linux__
+    char own[64] = "";
+    text_append_to(own, sizeof own, "/proc/self/fd/%d", descriptor);
+    struct stat status;
+    return fstat(descriptor, &status) == 0 && status.st_nlink == 0 &&
+           linkat(AT_FDCWD, own, AT_FDCWD, path, AT_SYMLINK_FOLLOW) == 0;
+#else
+    (void)descriptor, (void)path;
+    return false;
+#endif
+}
+
 size_t file_copy_range(int from, size_t from_offset, int to, size_t to_offset, size_t size)
 {
 #ifdef __linux__

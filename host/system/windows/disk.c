@@ -95,6 +95,17 @@ bool file_sync(int descriptor)
            fail_as_windows_did() == 0;
 }
 
+void file_start_sync(int descriptor, size_t offset, size_t size)
+{
+    (void)descriptor, (void)offset, (void)size;
+}
+
+bool file_give_name(int descriptor, const char *path)
+{
+    (void)descriptor, (void)path;
+    return false;
+}
+
 size_t file_copy_range(int from, size_t from_offset, int to, size_t to_offset, size_t size)
 {
     (void)from, (void)from_offset, (void)to, (void)to_offset, (void)size;
