@@ -185,8 +185,9 @@ bool join_values(Join *join, const char *near, Report *report)
         Part part;
         ok = part_open(&part, join->paths[i], report) && part_check_values(&part, report) &&
              (i == 0 || add_sums(&part, result, report)) &&
-             store_each_block(&(Store){NULL, true, part.descriptor, VALUES_AT}, part.values, 1,
-                              copy_block, &destination, report);
+             store_each_block(
+                 &(Store){.in_file = true, .descriptor = part.descriptor, .offset = VALUES_AT},
+                 part.values, 1, copy_block, &destination, report);
         destination.first += part.values;
         part_close(&part);
     }

@@ -106,6 +106,8 @@ static const Option options[] = {
         "Write the metrics for each value of B1 scale, df and the like, as .csv or a figure"),
     ROW(OUTPUT, INPUT_PATH, false, "target", "FILE",
         "The wanted |Mxy|/M0, or what --fit names: over the grid, or one number for all"),
+    ONE(OUTPUT, "dtype", "TYPE",
+        "Of the saved values: float64 (default), or float32 at half the size"),
     SWITCH(OUTPUT, "skip-metrics", "Do not measure the profile"),
 
     ROW(SAR, INPUT_PATH, false, "vop", "FILE[:VARIABLE]",

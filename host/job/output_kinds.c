@@ -23,8 +23,16 @@ static bool check_values(const char *path, const Result *result, const Settings 
 static bool save_values(const char *path, const Result *result, const Settings *style,
                         Report *report)
 {
-    return plot_is_figure(path) ? plot_result(path, result, style, report)
-                                : result_save(path, result, report);
+    if (plot_is_figure(path)) {
+        return plot_result(path, result, style, report);
+    }
+    Result typed = *result; /* borrows all but the details */
+    typed.details = (Facts){0};
+    facts_merge(&typed.details, "", &result->details);
+    const bool ok = result_set_dtype(&typed, style, report) &&
+                    facts_complete(&typed.details, report) && result_save(path, &typed, report);
+    facts_free(&typed.details);
+    return ok;
 }
 
 static bool check_signal(const char *path, const Result *result, const Settings *style,

@@ -15,6 +15,7 @@ bool run_describe(const Run *run, Result *result, Report *report)
 {
     if (!engine_describe(&run->problem, result, report) ||
         !describe_signal_kspace(&run->problem, result, report) ||
+        !result_set_dtype(result, &run->job->settings, report) ||
         !job_to_yaml(run->job, &result->job, report)) {
         return false;
     }
