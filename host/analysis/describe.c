@@ -12,10 +12,7 @@ static const double COARSEST_RASTER = 20.001e-6;
 
 static void describe_rf(const Waveform *waveform, double gamma, Facts *facts)
 {
-    double energy = 0;
-    for (size_t i = 0; i < waveform->count; i++) {
-        energy += b1_power(waveform, i) * waveform->samples[i].dt;
-    }
+    const double energy = rf_energy(waveform);
     const Unit microtesla = {"uT", 1e-6};
     facts_number(facts, "peak_b1", "Peak B1", peak_b1(waveform), microtesla);
     facts_number(facts, "rms_b1", "RMS B1", sqrt(energy / waveform_duration(waveform)), microtesla);
@@ -191,10 +188,7 @@ bool describe_waveform(const Waveform *waveform, double gamma, Facts *facts, Rep
 bool describe_shape(const Waveform *waveform, Facts *facts, Report *report)
 {
     const double peak = peak_b1(waveform), block = peak * waveform_duration(waveform);
-    double energy = 0;
-    for (size_t i = 0; i < waveform->count; i++) {
-        energy += b1_power(waveform, i) * waveform->samples[i].dt;
-    }
+    const double energy = rf_energy(waveform);
     facts_count(facts, "samples", "Samples", waveform->count);
     facts_count(facts, "channels", waveform->channels > 1 ? "RF channels" : NULL,
                 waveform->channels);

@@ -8,6 +8,12 @@ static double number_of(const blochcl_facts *facts, const char *key)
     return fact ? fact->value : 0;
 }
 
+static const char *text_of(const blochcl_facts *facts, const char *key)
+{
+    const blochcl_fact *fact = blochcl_facts_find(facts, key);
+    return fact && fact->text ? fact->text : "";
+}
+
 static void print_job(void *user, const char *name, const char *outcome, const blochcl_facts *facts)
 {
     const blochcl_fact *error = blochcl_facts_find(facts, "error");
@@ -17,8 +23,9 @@ static void print_job(void *user, const char *name, const char *outcome, const b
     } else if (arguments_get(user, "json")) {
         return;
     } else if (strcmp(outcome, "ready") == 0) {
-        printf("ready    %s (%.2g s, %.3g MB)\n", name, number_of(facts, "estimate.seconds"),
-               number_of(facts, "estimate.bytes") / 1e6);
+        printf("ready    %s (%.2g s, %.3g MB; %s, %s)\n", name,
+               number_of(facts, "estimate.seconds"), number_of(facts, "estimate.bytes") / 1e6,
+               text_of(facts, "estimate.backend"), text_of(facts, "estimate.method"));
     } else if (strcmp(outcome, "done") == 0) {
         printf("done     %s (%.2g s)\n", name, number_of(facts, "seconds.total"));
     } else {

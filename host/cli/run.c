@@ -66,9 +66,10 @@ static blochcl_status run(const Arguments *arguments, blochcl_report *report)
     }
     const blochcl_status status =
         failed ? report->status : print_facts(arguments, blochcl_result_facts(result), report);
-    if (summarises) {
-        print_files(job, "output");
-        print_files(job, "signal");
+    for (const blochcl_option *option = blochcl_options(); summarises && option->name; option++) {
+        if (option->kind == BLOCHCL_OPTION_OUTPUT_PATH) {
+            print_files(job, option->name);
+        }
     }
     blochcl_result_free(result);
     blochcl_simulator_free(simulator);

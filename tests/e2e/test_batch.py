@@ -240,6 +240,17 @@ def test_a_finished_job_outlasts_a_run_without_its_input(blochcl, tmp_path, out,
     assert_flips(out, 1)
 
 
+def test_a_dry_run_names_the_method_that_will_run(blochcl, tmp_path):
+    blochcl("design", "sinc", "--thickness=5mm", "-o", "sinc.csv")
+    jobs = [{"name": "a", "df": "-50..50Hz/501"}, {"name": "b", "method": "direct"}]
+    defaults = {"input": "sinc.csv", "z": "-10..10mm/1001", "backend": "opencl"}
+    write_batch(tmp_path, jobs, defaults=defaults)
+    estimated = blochcl.json(*BATCH, "--dry-run")["estimate"]["methods"]
+    blochcl(*BATCH)
+    assert estimated == {row["method"]: 1 for row in rows(tmp_path / "out").values()}
+    assert len(estimated) == 2
+
+
 def test_a_dry_run_estimates_and_writes_nothing(blochcl, tmp_path, out, defaults):
     write_batch(tmp_path, flip_jobs(2), defaults={**defaults, "x": "-5..5mm/1000"})
     facts = blochcl.json(*BATCH, "--dry-run")

@@ -106,6 +106,7 @@ def test_a_slurm_array_shares_a_batch_and_srun_a_grid(cluster, tmp_path):
     script = f"""
         id=$(sbatch --parsable '{ROOT}/samples/batch/array.sbatch' jobs.yaml out)
         sbatch --dependency=afterany:$id --output=merge.log --wrap 'blochcl merge out'
+        sbatch --ntasks=2 --output=lone.log --wrap 'blochcl batch jobs.yaml -o lone --shard auto'
         while [ -n "$(squeue --noheader)" ]; do sleep 0.2; done
         srun --ntasks=3 blochcl run {GRID} -o m.npy --shard auto
         blochcl merge m.npy
@@ -117,4 +118,6 @@ def test_a_slurm_array_shares_a_batch_and_srun_a_grid(cluster, tmp_path):
         needs = ["munged", "slurmctld", "slurmd", "sbatch"]
         cluster(needs, SLURM_START + script, STATE=state, SLURM_CONF=str(conf))
     assert_merged(tmp_path, 4)
+    assert_flips(tmp_path / "lone", 7)
+    assert "put srun before blochcl" in (tmp_path / "lone.log").read_text()
     assert ["Done", "7"] in map(str.split, (tmp_path / "merge.log").read_text().splitlines())
