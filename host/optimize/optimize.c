@@ -193,8 +193,10 @@ static void keep_if_best(Optimizer *optimizer)
     optimum->history[optimum->history_count++] = now;
     optimum->nrmse = now.nrmse;
     copy_values(&optimum->waveform, &optimizer->trial);
-    if (now.nrmse <= optimizer->asked->goal || now.nrmse <= NEGLIGIBLE_ERROR) {
-        end_search(optimizer, optimizer->asked->goal >= now.nrmse ? ENDING_GOAL : ENDING_CONVERGED);
+    if (now.nrmse < optimizer->asked->goal) {
+        end_search(optimizer, ENDING_GOAL);
+    } else if (now.nrmse < NEGLIGIBLE_ERROR) {
+        end_search(optimizer, ENDING_CONVERGED);
     }
 }
 
