@@ -13,7 +13,7 @@ blochcl_status blochcl_job_shape(const blochcl_job *job, blochcl_shape *shape,
     void (*on_warning)(void *, const char *) = report->on_warning;
     report->on_warning = NULL;
     Run run;
-    const bool ok = job_resolve(job, &run, report);
+    const bool ok = job_resolve_listed(job, &run, report);
     report->on_warning = on_warning;
     *shape = (blochcl_shape){run.waveform.count, run.waveform.channels, run.spins.grid.rank, {0}};
     for (size_t axis = 0; axis < shape->rank; axis++) {

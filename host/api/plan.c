@@ -23,7 +23,7 @@ blochcl_plan *plan_of_job(Engine *engine, const Job *job, bool is_reused, Report
         return NULL;
     }
     Run *run = &plan->run;
-    bool ok = job_resolve(job, run, report) && refuse_search(&job->settings, report) &&
+    bool ok = job_resolve_listed(job, run, report) && refuse_search(&job->settings, report) &&
               job_inherit(&plan->job, job, report) && run_describe(run, &plan->shape, report);
     run->job = &plan->job;
     run->execution.is_reused = is_reused;

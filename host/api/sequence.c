@@ -9,6 +9,7 @@
 #include "job/warnings.h"
 #include "model/memory.h"
 #include "plot/plot.h"
+#include "steps/steps.h"
 
 struct blochcl_sequence {
     Waveform waveform;
@@ -16,7 +17,9 @@ struct blochcl_sequence {
     Unscaled relative; /* of a bare shape */
     SarModel sar;
     char *name;      /* for messages */
-    double *columns; /* behind blochcl_sequence_samples, or NULL */
+    double *columns; /* behind blochcl_sequence_full_samples, or NULL */
+    Waveform steps;  /* behind blochcl_sequence_samples, with the next; or empty */
+    double *step_columns;
 };
 
 static bool is_bare(const blochcl_sequence *sequence)
@@ -64,6 +67,8 @@ void blochcl_sequence_free(blochcl_sequence *sequence)
         sar_model_free(&sequence->sar);
         free(sequence->name);
         free(sequence->columns);
+        waveform_free(&sequence->steps);
+        free(sequence->step_columns);
         free(sequence);
     }
 }
@@ -129,8 +134,8 @@ static void warn_of_extras(const blochcl_sequence *sequence, Report *report)
     static const char *const names[] = {"gradient ramps, which moving spins feel",
                                         "a transverse field", "ideal spoiling"};
     bool holds[COUNT_OF(names)] = {0};
-    for (size_t i = 0; i < sequence->waveform.count; i++) {
-        const Sample *sample = &sequence->waveform.samples[i];
+    for (size_t i = 0; i < sequence->steps.count; i++) {
+        const Sample *sample = &sequence->steps.samples[i];
         holds[0] = holds[0] || sample_has_slew(sample);
         holds[1] = holds[1] || sample->transverse != 0;
         holds[2] = holds[2] || sample->spoil;
@@ -148,12 +153,18 @@ static void warn_of_extras(const blochcl_sequence *sequence, Report *report)
 blochcl_status blochcl_sequence_samples(blochcl_sequence *sequence, blochcl_samples *samples,
                                         blochcl_report *report)
 {
+    Waveform *steps = &sequence->steps;
     blochcl_sample_extras extras;
-    const blochcl_status status = blochcl_sequence_full_samples(sequence, samples, &extras, report);
-    if (status == BLOCHCL_OK) {
-        warn_of_extras(sequence, report);
+    if (!check_scaled(sequence, report)) {
+        return report->status;
     }
-    return status;
+    if (steps->count == 0 && !(waveform_copy(steps, &sequence->waveform, report) &&
+                               steps_choose_default(steps, sequence->units.gamma, report))) {
+        waveform_free(steps);
+        return report->status;
+    }
+    warn_of_extras(sequence, report);
+    return status_of(hand_out(steps, &sequence->step_columns, samples, &extras, report), report);
 }
 
 blochcl_status blochcl_sequence_table(const blochcl_sequence *sequence, char **table,

@@ -1,6 +1,7 @@
 /* A waveform file as a piece. It keeps its own samples. */
 #include "design/builder.h"
 #include "effects/effects.h"
+#include "steps/steps.h"
 
 static bool make_file(PieceBuilder *builder, Report *report)
 {
@@ -10,9 +11,15 @@ static bool make_file(PieceBuilder *builder, Report *report)
     if (!source.path) {
         return fail_input(report, "%s: names no file; give its path as input", builder->place);
     }
-    return waveform_read(&source, &builder->waveform, &unscaled, report) &&
-           effects_scale(&builder->waveform, source.path, unscaled, builder->settings,
-                         builder->units, report);
+    Waveform *waveform = &builder->waveform;
+    const bool ok = waveform_read(&source, waveform, &unscaled, report) &&
+                    steps_list(waveform, builder->units.gamma, report);
+    /* Among other pieces its samples are rows like theirs. */
+    for (size_t i = 0; ok && i < waveform->count; i++) {
+        waveform->samples[i].is_continuous = false;
+    }
+    return ok && effects_scale(waveform, source.path, unscaled, builder->settings, builder->units,
+                               report);
 }
 
 static const Option options[] = {

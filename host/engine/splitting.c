@@ -38,7 +38,7 @@ static double largest_error(const Problem *problem, const Bounds *bounds, double
     for (size_t i = 0; i < problem->waveform->count; i++) {
         const Sample *sample = &problem->waveform->samples[i];
         error *= exp(-rate * sample->dt);
-        if (waveform_has_rf(problem->waveform, i)) {
+        if (waveform_has_rf(problem->waveform, i) && !sample->is_continuous) {
             const double dt = fmin(sample->dt, longest), decay = rate * dt;
             const double tip = nutation_rate(problem, bounds, i) * dt;
             const double turn = fmin(hypot(tip, precession_rate(problem, bounds, sample) * dt), PI);

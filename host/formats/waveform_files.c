@@ -24,6 +24,7 @@ static const Format formats[] = {
     {".csv", .separator = ','},
     {".tsv", .separator = '\t'},
     {".seq", .read = pulseq_read, .write = pulseq_write},
+    {".bseq", .read = pulseq_read},
     {".pta", .shape = &siemens_format},
     {".RF", .shape = &varian_format},
     {".exc", .shape = &bruker_format},
@@ -77,6 +78,10 @@ bool waveform_file_check(const char *path, Report *report)
         }
         return fail_input(report, "%s: no waveform format has this extension; use one of %s", path,
                           known);
+    }
+    if (format->read && !format->write) {
+        return fail_input(report, "%s: %s files are read but not written; use .seq or .csv", path,
+                          format->extension);
     }
     return format->write != array_waveform_write ||
            container_is_built(container_for(path), path, report);

@@ -1,11 +1,15 @@
 #include "job/resolve.h"
 
+#include "analysis/flip.h"
 #include "engine/dephasing.h"
 #include "engine/splitting.h"
 #include "job/measurement.h"
 #include "job/options.h"
 #include "job/target.h"
 #include "job/warnings.h"
+#include "steps/steps.h"
+
+#include <math.h>
 
 static bool read_execution(const Settings *settings, Execution *execution, Report *report)
 {
@@ -47,7 +51,7 @@ static bool read_measurement(const Settings *settings, UnitContext units, Run *r
     return true;
 }
 
-bool job_resolve(const Job *job, Run *run, Report *report)
+static bool resolve_run(const Job *job, Run *run, Report *report)
 {
     *run = (Run){.job = job, .problem = {.waveform = &run->waveform, .spins = &run->spins}};
     spins_init(&run->spins);
@@ -55,9 +59,12 @@ bool job_resolve(const Job *job, Run *run, Report *report)
     UnitContext units;
     if (!resolve_units(settings, &units, report) ||
         !read_execution(settings, &run->execution, report) ||
-        !resolve_problem(settings, units, &run->problem, report) ||
         !read_measurement(settings, units, run, report) ||
-        !resolve_waveform(job, units, run->inversion > 0, &run->waveform, report) ||
+        !resolve_waveform(job, units, run->inversion > 0, &run->waveform, report)) {
+        return false;
+    }
+    units.b0 = units.b0 != 0 ? units.b0 : run->waveform.b0;
+    if (!resolve_problem(settings, units, &run->problem, report) ||
         !resolve_sar(settings, &run->waveform, &run->sar, report) ||
         !resolve_spins(job, units, &run->problem, &run->spins, report) ||
         !resolve_target(settings, "target", &job->target, &run->spins, &run->target, report)) {
@@ -71,6 +78,25 @@ bool job_resolve(const Job *job, Run *run, Report *report)
     warn_of_problem(job, units, &run->problem, report);
     splitting_warn(&run->problem, report);
     return true;
+}
+
+bool job_resolve(const Job *job, Run *run, Report *report)
+{
+    /* A search for the peak B1 keeps its steps, so they must suit a strong pulse. */
+    const double strong = 30e-6; /* T */
+    if (!resolve_run(job, run, report)) {
+        return false;
+    }
+    const double peak = run->inversion > 0 ? peak_b1(&run->waveform) : 0;
+    return steps_choose(&run->waveform, &run->problem, peak > 0 ? fmax(1, strong / peak) : 1,
+                        report);
+}
+
+bool job_resolve_listed(const Job *job, Run *run, Report *report)
+{
+    return resolve_run(job, run, report) &&
+           steps_list(&run->waveform, run->problem.gamma, report) &&
+           steps_choose_default(&run->waveform, run->problem.gamma, report);
 }
 
 void run_free(Run *run)

@@ -23,6 +23,10 @@ typedef struct {
 
 /* Fills an uninitialised `run`; free it either way. */
 bool job_resolve(const Job *job, Run *run, Report *report);
+
+/* The same with the samples that blochcl_sequence_samples gives, which do not depend on the spins.
+ * Derivatives are by these. */
+bool job_resolve_listed(const Job *job, Run *run, Report *report);
 void run_free(Run *run);
 
 /* The parts of job_resolve. */
@@ -35,12 +39,12 @@ bool resolve_units(const Settings *settings, UnitContext *units, Report *report)
 bool resolve_source(const Job *job, UnitContext units, Source *source, Report *report);
 
 /* The waveform as played, into a zeroed one; free it either way. With `any_peak`, a bare shape
- * needs no amplitude. */
+ * needs no amplitude. It still has to go through steps/steps.h. */
 bool resolve_waveform(const Job *job, UnitContext units, bool any_peak, Waveform *waveform,
                       Report *report);
 
-/* The same, but a bare shape that no option would make depend on its scales may stay relative, with
- * a peak of 1 µT and a length of 1 ms; *left says which of the two are. */
+/* The same as plain samples. A bare shape that no option would make depend on its scales may stay
+ * relative, with a peak of 1 µT and a length of 1 ms; *left says which of the two are. */
 bool resolve_shape(const Job *job, UnitContext units, Waveform *waveform, Unscaled *left,
                    Report *report);
 

@@ -5,6 +5,7 @@
 #include "job/options.h"
 #include "job/warnings.h"
 #include "model/text.h"
+#include "steps/steps.h"
 
 #include <blochcl/job.h>
 #include <string.h>
@@ -94,14 +95,31 @@ bool resolve_source(const Job *job, UnitContext units, Source *source, Report *r
                : waveform_copy(waveform, &job->waveform, report);
 }
 
-static bool play(const Job *job, UnitContext units, Unscaled unscaled, Waveform *waveform,
-                 Report *report)
+static bool needs_true_scales(const Settings *settings)
+{
+    bool needs = settings_find(settings, "flip") != NULL;
+    for (const Option *option = job_options(); option->name; option++) {
+        needs = needs || (strcmp(option->group, BLOCHCL_GROUP_SCANNER) == 0 &&
+                          settings_find(settings, option->name));
+    }
+    return needs;
+}
+
+/* Effects take plain samples, so a waveform that gets any is listed first. */
+static bool play(const Job *job, UnitContext units, Unscaled unscaled, bool as_list,
+                 Waveform *waveform, Report *report)
 {
     const Settings *settings = &job->settings;
     const char *name = settings_text(settings, "input", "the waveform");
-    const bool ok = effects_scale(waveform, name, unscaled, settings, units, report) &&
-                    effects_scanner(waveform, settings, units, report) &&
-                    (waveform_check(waveform, report) || fail_at(report, "%s", name));
+    const double b0 = waveform->b0;
+    as_list = as_list || needs_true_scales(settings) || settings_find(settings, "duration") ||
+              settings_find(settings, "peak-b1") || settings_find(settings, "find-peak-b1");
+    const bool ok =
+        (!as_list || steps_list(waveform, units.gamma, report) || fail_at(report, "%s", name)) &&
+        effects_scale(waveform, name, unscaled, settings, units, report) &&
+        effects_scanner(waveform, settings, units, report) &&
+        (waveform_check(waveform, report) || fail_at(report, "%s", name));
+    waveform->b0 = b0;
     if (ok) {
         warn_of_waveform(job, units, waveform, report);
     }
@@ -115,17 +133,7 @@ bool resolve_waveform(const Job *job, UnitContext units, bool any_peak, Waveform
     const bool is_read = resolve_source(job, units, &source, report);
     *waveform = source.waveform;
     source.unscaled.amplitude = source.unscaled.amplitude && !any_peak;
-    return is_read && play(job, units, source.unscaled, waveform, report);
-}
-
-static bool needs_true_scales(const Settings *settings)
-{
-    bool needs = settings_find(settings, "flip") != NULL;
-    for (const Option *option = job_options(); option->name; option++) {
-        needs = needs || (strcmp(option->group, BLOCHCL_GROUP_SCANNER) == 0 &&
-                          settings_find(settings, option->name));
-    }
-    return needs;
+    return is_read && play(job, units, source.unscaled, false, waveform, report);
 }
 
 bool resolve_shape(const Job *job, UnitContext units, Waveform *waveform, Unscaled *left,
@@ -136,9 +144,9 @@ bool resolve_shape(const Job *job, UnitContext units, Waveform *waveform, Unscal
     *waveform = source.waveform;
     if (!is_read || needs_true_scales(&job->settings)) {
         *left = (Unscaled){0};
-        return is_read && play(job, units, source.unscaled, waveform, report);
+        return is_read && play(job, units, source.unscaled, true, waveform, report);
     }
     *left = effects_left_unscaled(source.unscaled, &job->settings);
     effects_normalise(waveform, *left);
-    return play(job, units, (Unscaled){0}, waveform, report);
+    return play(job, units, (Unscaled){0}, true, waveform, report);
 }

@@ -46,7 +46,7 @@ bool waveform_extend(Waveform *waveform, const Waveform *other, Report *report)
 
 bool waveform_copy(Waveform *copy, const Waveform *source, Report *report)
 {
-    *copy = (Waveform){.channels = source->channels};
+    *copy = (Waveform){.channels = source->channels, .b0 = source->b0};
     if (!waveform_extend(copy, source, report)) {
         waveform_free(copy);
         return false;
@@ -59,6 +59,14 @@ void waveform_free(Waveform *waveform)
     free(waveform->samples);
     free(waveform->b1);
     *waveform = (Waveform){.channels = waveform->channels};
+}
+
+void waveform_replace(Waveform *waveform, Waveform *made, bool ok)
+{
+    waveform_free(ok ? waveform : made);
+    if (ok) {
+        *waveform = *made;
+    }
 }
 
 double waveform_duration(const Waveform *waveform)

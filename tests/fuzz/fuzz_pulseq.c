@@ -23,7 +23,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     Settings settings = {0};
     const WaveformSource source = {path, &settings, {GAMMA_PROTON, 3}};
     /* Low limits keep each run short. */
-    const PulseqLimits limits = {1 << 20, 5000, 5000};
+    const PulseqLimits limits = {1 << 20, 5000, 5000, 100};
     Waveform waveform;
     if (settings_add(&settings, option[0], option[1], NULL, &report) &&
         pulseq_read_within(&source, limits, &waveform, &report)) {

@@ -3,6 +3,8 @@
 Waveform played;
 UnitContext units = {.gamma = GAMMA_PROTON};
 
+bool as_described;
+
 bool read_path(const char *path, const char *name, const char *value)
 {
     Settings settings = {0};
@@ -12,6 +14,7 @@ bool read_path(const char *path, const char *name, const char *value)
     const bool ok =
         pulseq_read(&(WaveformSource){path, &settings, units}, &played, &unscaled, &report);
     settings_free(&settings);
+    assert_ok(!ok || as_described || steps_list(&played, units.gamma, &report));
     assert_ok(ok ? waveform_check(&played, &report) : played.count == 0);
     return ok;
 }

@@ -4,6 +4,7 @@
 
 #include "formats/pulseq/pulseq.h"
 #include "model/number.h"
+#include "steps/steps.h"
 #include "support/support.h"
 
 #define VERSION(minor) "[VERSION]\nmajor 1\nminor " #minor "\nrevision 0\n"
@@ -23,6 +24,9 @@ extern Waveform played;
 
 /* For the reads of one test. */
 extern UnitContext units;
+
+/* Reads leave the samples as the file describes them, and do not list them. */
+extern bool as_described;
 
 /* `name` and `value` are one setting; NULL is none. */
 bool read_path(const char *path, const char *name, const char *value);

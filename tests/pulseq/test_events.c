@@ -40,15 +40,15 @@ START_TEST(a_compressed_shape_expands_to_equal_raster_steps)
                              "[SHAPES]\nshape_id 1\nnum_samples 10\n"
                              "0.25\n0.25\n2\n0\n0\n1\n-0.5\n-0.5\n0\n1\n"));
     /* Ten values for ten points are plain, whatever they look like. */
-    assert_near(creal(played.b1[2]) * units.gamma, 200, 1e-12);
+    assert_near(creal(played.b1[1]) * units.gamma, 200, 1e-12);
     assert_ok(read_text(HEAD
                         "[BLOCKS]\n1 1 1 0 0 0 0 0\n[RF]\n1 100 1 0 0 0 0 0 0 0 0 e\n"
                         "[SHAPES]\nshape_id 1\nnum_samples 10\n0.25\n0.25\n2\n0\n0\n3\n-0.5\n"));
-    static const double expected[] = {25, 50, 75, 100, 100, 100, 100, 100, 100, 50};
+    static const double expected[] = {25, 50, 75, 100, 50};
     ck_assert_uint_eq(played.count, COUNT_OF(expected));
     for (size_t i = 0; i < played.count; i++) {
         assert_near(creal(played.b1[i]) * units.gamma, expected[i], 1e-12);
-        assert_near(played.samples[i].dt, 1e-6, 0);
+        assert_near(played.samples[i].dt, i == 3 ? 6e-6 : 1e-6, 0);
     }
 }
 
@@ -71,7 +71,10 @@ START_TEST(a_shaped_gradient_runs_from_first_through_the_middles_to_last)
 {
     assert_ok(read_text(HEAD ONE_GRADIENT "1 1000 200 400 1 0 20\n"
                                           "[SHAPES]\nshape_id 1\nnum_samples 2\n1\n0.5\n"));
-    assert_near(moment(0, 0), (5 * 600 + 10 * 750 + 5 * 450) * 1e-6, 1e-15);
+    assert_near(moment(0, 0), 1500 * 10e-6, 1e-15);
+    const Sample *first = &played.samples[1], *last = &played.samples[3];
+    assert_near((first->gradient[0] - first->slew[0] * 2.5e-6) * units.gamma, 200, 1e-9);
+    assert_near((last->gradient[0] + last->slew[0] * 2.5e-6) * units.gamma, 400, 1e-9);
     assert_near(played.samples[0].dt, 20e-6, 0);
 }
 
@@ -219,6 +222,7 @@ START_TEST(every_shared_file_loads)
     glob_t found;
     ck_assert_int_eq(glob(data_path("pulseq/*/*.seq").text, 0, NULL, &found), 0);
     ck_assert_int_eq(glob(data_path("jemris/*.seq").text, GLOB_APPEND, NULL, &found), 0);
+    ck_assert_int_eq(glob(data_path("transmit/*.seq").text, GLOB_APPEND, NULL, &found), 0);
     for (size_t i = 0; i < found.gl_pathc; i++) {
         const char *path = found.gl_pathv[i];
         warnings[0] = '\0';

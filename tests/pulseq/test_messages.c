@@ -14,7 +14,7 @@ static const struct {
 } faults[] = {
     {"", "no [BLOCKS]"},
     {"t,b1\n0,1\n", "a.seq:1: expected a section"},
-    {"\001pulseq\002", "binary Pulseq"},
+    {"\001pulseq\002", "the file ends within an entry"},
     {DELAY, "a.seq:1: no [VERSION]"},
     {VERSION(1) DELAY, "Pulseq 1.1 is not supported"},
     {VERSION(6) DELAY, "Pulseq 1.6 is not supported"},
@@ -23,7 +23,6 @@ static const struct {
     {HEAD "GradientRasterTime 0\n", "positive time"},
     {HEAD "RequiredExtensions ROTATIONS WARP\n" DELAY, "requires the extension WARP"},
     {HEAD DELAY "[PULSES]\n", "no section [PULSES]"},
-    {HEAD DELAY "1 10 0 0 0 0 0 0\n", "a.seq:11: block 1 is out of order"},
     {HEAD "[BLOCKS]\n1 1e14 0 0 0 0 0 0\n", "lasts more than"},
     {HEAD "[BLOCKS]\n1 1.5 0 0 0 0 0 0\n", "column 2 must be a whole number"},
     {HEAD "[BLOCKS]\n1 10 0 4 0 0 0 0\n", "a.seq:10: gradient 4 is not defined"},
@@ -52,8 +51,6 @@ static const struct {
     {HEAD DELAY "[SHAPES]\nshape_id 1\nnum_samples 4000000000\n0\n0\n3999999998\n",
      "points in all"},
     {HEAD "[BLOCKS]\n1 1e8 0 0 0 0 1 0\n[ADC]\n1 1e9 1000 0 0 0 0 0 0\n", "choose a part"},
-    {HEAD "[BLOCKS]\n1 1e8 1 0 0 0 0 0\n[RF]\n1 1 1 0 2 0 0 0 0 0 0 e\n" BLOCK_PULSE_SHAPES(1e9),
-     "choose a part"},
 };
 
 START_TEST(a_faulty_file_is_refused_with_its_cause)
@@ -96,6 +93,7 @@ static const struct {
 } oddities[] = {
     {HEAD EXTENDED "1 1 1 0\nextension WARP 1\n1 any thing\n", "unknown extension WARP"},
     {HEAD EXTENDED "1 1 1 0\nextension TRIGGERS 1\n1 2 1 0 10\n", "wait for a trigger"},
+    {HEAD DELAY "1 10 0 0 0 0 0 0\n", "a.seq:11: block 1 is out of order"},
     {HEAD PULSE "1 100 0 0 0 0 0 0 0 0 0 e\n", "plays nothing"},
     {HEAD "[BLOCKS]\n1 0 0 0 0 0 0 0\n", "take no time"},
 #if BLOCHCL_HAVE_DIGEST

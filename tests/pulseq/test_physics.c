@@ -20,13 +20,16 @@ static Outcome simulate(const Waveform *waveform, const double *z, size_t count,
     spins_init(&spins);
     assert_ok(spins_sweep(&spins, PARAM_Z, unit_si(DIM_LENGTH), z, count, &report));
     assert_ok(spins_set(&spins, PARAM_T2, t2, &report));
-    const Problem problem = {.waveform = waveform,
-                             .spins = &spins,
-                             .gamma = units.gamma,
-                             .signal = waveform_adc_count(waveform) > 0};
+    Waveform steps;
+    assert_ok(waveform_copy(&steps, waveform, &report));
+    Problem problem = {.waveform = &steps,
+                       .spins = &spins,
+                       .gamma = units.gamma,
+                       .signal = waveform_adc_count(waveform) > 0};
     Engine *engine = engine_create(&report);
     Result result = {0};
-    assert_ok(engine && engine_describe(&problem, &result, &report) &&
+    assert_ok(engine && steps_choose(&steps, &problem, 1, &report) &&
+              engine_describe(&problem, &result, &report) &&
               result_keep_in_memory(&result, &report) &&
               engine_run(engine, &problem, &(Execution){.backend = BACKEND_REFERENCE},
                          (VoxelRange){0, count}, &result, &report));
@@ -42,6 +45,7 @@ static Outcome simulate(const Waveform *waveform, const double *z, size_t count,
     result_free(&result);
     engine_free(engine);
     spins_free(&spins);
+    waveform_free(&steps);
     return outcome;
 }
 

@@ -5,13 +5,15 @@ static Shaped find_shaped(const Sequence *sequence, const double *row, double sh
 {
     const double *shape = table_find(sequence, TABLE_SHAPES, shape_id);
     const double *times = table_find(sequence, TABLE_SHAPES, time_id);
-    Shaped shaped = {.row = row, .start = ticks_from_us(delay), .cell = raster};
+    Shaped shaped = {.row = row, .channels = 1, .start = ticks_from_us(delay), .cell = raster};
     if (shape) {
         shaped.values = shape_values(sequence, shape);
         shaped.count = (size_t)shape[SHAPE_COUNT];
         shaped.timing = time_id < 0 ? TIMING_OVERSAMPLED : TIMING_CELLS;
     }
     if (shape && times) {
+        shaped.channels = (size_t)times[SHAPE_RUNS];
+        shaped.count /= shaped.channels;
         shaped.times = shape_values(sequence, times);
         shaped.timing =
             times[SHAPE_IS_CENTRES] && shaped.times[0] == 0.5 ? TIMING_CELLS : TIMING_LISTED;
@@ -99,7 +101,11 @@ Block block_at(const Sequence *sequence, size_t index)
         find_gradient(sequence, &block, axis);
     }
     if (block.adc) {
-        block.events_end = later_of(block.events_end, adc_time(block.adc, block.adc[ADC_COUNT]));
+        const Ticks end = adc_time(block.adc, block.adc[ADC_COUNT]);
+        const bool is_rounded = end <= block.duration + TIME_ROUNDING &&
+                                adc_time(block.adc, block.adc[ADC_COUNT] - 0.5) <= block.duration;
+        block.events_end =
+            later_of(block.events_end, is_rounded ? earlier_of(end, block.duration) : end);
     }
     Ticks trigger_end = 0;
     const double *link = table_find(sequence, TABLE_LINKS, row[BLOCK_EXTENSION]);

@@ -14,7 +14,7 @@ typedef enum {
 typedef struct {
     const double *row; /* NULL: there is no such event */
     const double *values, *times;
-    size_t count;
+    size_t count, channels; /* channel c has its values from c * count on */
     Timing timing;
     Ticks start, cell;
 } Shaped;
@@ -26,6 +26,9 @@ typedef struct {
     const double *traps[3], *adc, *rotation, *shim, *soft_delay;
     Ticks events_end, duration;
 } Block;
+
+/* The usual writers round the times of gradients and ADCs to whole microseconds. */
+#define TIME_ROUNDING ((Ticks)(TICKS_PER_US / 2))
 
 /* Of a linked sequence. */
 Block block_at(const Sequence *sequence, size_t index);

@@ -7,7 +7,7 @@
 enum { LINK_UNSEEN, LINK_OPEN, LINK_DONE };
 enum { TRIGGER_INPUT = 2 };
 
-/* Printed times are rounded, so events may overrun their block by this much. */
+/* PrintedShape times are rounded, so events may overrun their block by this much. */
 #define OVERRUN ((Ticks)(10 * TICKS_PER_NS))
 
 static bool settle_rasters(Sequence *sequence, Report *report)
@@ -32,6 +32,48 @@ static bool settle_rasters(Sequence *sequence, Report *report)
         *rasters[i].raster = ticks_from_us(rasters[i].usual);
     }
     return true;
+}
+
+/* Gives how far it moved, in µs. */
+static double restore_time(double *time, Ticks raster)
+{
+    const Ticks given = ticks_from_us(*time), nearest = (given + raster / 2) / raster * raster;
+    if (*time != floor(*time) || raster <= 2 * TIME_ROUNDING || raster % (2 * TIME_ROUNDING) == 0 ||
+        llabs(nearest - given) > TIME_ROUNDING) {
+        return 0;
+    }
+    *time = (double)nearest / TICKS_PER_US;
+    return fabs((double)(nearest - given)) / TICKS_PER_US;
+}
+
+/* On a raster such as 6.4 µs, times that were rounded to whole microseconds go back onto it. */
+static void restore_rounded_times(const Sequence *sequence, Report *report)
+{
+    const Ticks rf = sequence->rf_raster, gradient = sequence->gradient_raster;
+    const struct {
+        TableName table;
+        int first, last;
+        Ticks raster;
+    } columns[] = {
+        {TABLE_TRAPS, TRAP_RISE, TRAP_DELAY, gradient},
+        {TABLE_GRADIENTS, GRADIENT_DELAY, GRADIENT_DELAY, gradient},
+        /* A finer raster does not tell the time, but ADCs mostly open with a flat top. */
+        {TABLE_ADC, ADC_DELAY, ADC_DELAY, rf < 2 * TIME_ROUNDING ? gradient : rf}};
+    double moved = 0;
+    for (size_t k = 0; k < COUNT_OF(columns); k++) {
+        for (size_t i = 0; i < table_rows(sequence, columns[k].table); i++) {
+            double *row = table_row(sequence, columns[k].table, i);
+            for (int column = columns[k].first; column <= columns[k].last; column++) {
+                moved = fmax(moved, restore_time(&row[column], columns[k].raster));
+            }
+        }
+    }
+    if (moved > 0) {
+        report_warn(report,
+                    "%s: times were saved in whole microseconds, and are put back on their "
+                    "rasters, up to %s us away",
+                    sequence->path, number_format(moved, 3).text);
+    }
 }
 
 /* Shape 0, which is none, fits any count. */
@@ -62,8 +104,9 @@ static bool check_length(const Sequence *sequence, const double *row, double sec
 }
 
 static bool check_shaped(const Sequence *sequence, const double *row, double amplitude,
-                         double shape_id, double time_id, Ticks raster, Report *report)
+                         double shape_id, double time_id, bool is_rf, Report *report)
 {
+    const Ticks raster = is_rf ? sequence->rf_raster : sequence->gradient_raster;
     const double count = shape_count(sequence, shape_id);
     if (!check_shape(sequence, row, shape_id, 0, report) ||
         !check_shape(sequence, row, time_id, count, report)) {
@@ -74,11 +117,10 @@ static bool check_shaped(const Sequence *sequence, const double *row, double amp
                     sequence->path, row[ROW_LINE]);
     }
     const double *times = table_find(sequence, TABLE_SHAPES, time_id);
-    if (times && !times[SHAPE_IS_TIME]) {
-        return fail_row(sequence, row, report,
-                        "time shape %.0f runs backwards; let it rise from 0 (for several transmit "
-                        "channels, use the RF_SHIMS extension)",
-                        time_id);
+    if (times && (!times[SHAPE_IS_TIME] || (times[SHAPE_RUNS] > 1 && !is_rf))) {
+        return fail_row(
+            sequence, row, report, "time shape %.0f runs backwards; let it rise from 0%s", time_id,
+            is_rf ? ", and repeat the same times for each further transmit channel" : "");
     }
     const double rasters =
         times ? shape_values(sequence, times)[(size_t)times[SHAPE_COUNT] - 1] : count;
@@ -88,7 +130,13 @@ static bool check_shaped(const Sequence *sequence, const double *row, double amp
 static bool check_rf(const Sequence *sequence, const double *rf, Report *report)
 {
     return check_shaped(sequence, rf, rf[RF_AMPLITUDE], rf[RF_MAGNITUDE_SHAPE], rf[RF_TIME_SHAPE],
-                        sequence->rf_raster, report) &&
+                        true, report) &&
+           check_shape(sequence, rf, rf[RF_SHIM_MAGNITUDES], 0, report) &&
+           check_shape(sequence, rf, rf[RF_SHIM_PHASES],
+                       shape_count(sequence, rf[RF_SHIM_MAGNITUDES]), report) &&
+           (rf[RF_SHIM_MAGNITUDES] != 0 || rf[RF_SHIM_PHASES] == 0 ||
+            fail_row(sequence, rf, report,
+                     "this shim has phases but no magnitudes; give a shape for both")) &&
            check_shape(sequence, rf, rf[RF_PHASE_SHAPE],
                        shape_count(sequence, rf[RF_MAGNITUDE_SHAPE]), report);
 }
@@ -101,7 +149,7 @@ static bool check_gradient(const Sequence *sequence, const double *row, Report *
                         row[ROW_ID]);
     }
     return check_shaped(sequence, row, row[GRADIENT_AMPLITUDE], row[GRADIENT_SHAPE],
-                        row[GRADIENT_TIME_SHAPE], sequence->gradient_raster, report);
+                        row[GRADIENT_TIME_SHAPE], false, report);
 }
 
 static bool check_adc(const Sequence *sequence, const double *adc, Report *report)
@@ -140,12 +188,6 @@ static bool check_link(const Sequence *sequence, const double *link, Report *rep
 
 static bool check_block(const Sequence *sequence, const double *row, Report *report)
 {
-    if (row > table_row(sequence, TABLE_BLOCKS, 0) && row[ROW_ID] <= (row - BLOCK_WIDTH)[ROW_ID]) {
-        return fail_row(sequence, row, report,
-                        "block %.0f is out of order, which tools take differently; renumber the "
-                        "blocks from 1",
-                        row[ROW_ID]);
-    }
     for (int column = BLOCK_GX; column < BLOCK_GX + 3; column++) {
         if (!table_find(sequence, TABLE_TRAPS, row[column]) &&
             !table_check_reference(sequence, row, TABLE_GRADIENTS, row[column], report)) {
@@ -285,6 +327,20 @@ static void warn_of_waiting(const Sequence *sequence, Report *report)
     }
 }
 
+static void warn_of_order(const Sequence *sequence, Report *report)
+{
+    for (size_t i = 1; i < table_rows(sequence, TABLE_BLOCKS); i++) {
+        const double *row = table_row(sequence, TABLE_BLOCKS, i);
+        if (row[ROW_ID] <= (row - BLOCK_WIDTH)[ROW_ID]) {
+            report_warn(report,
+                        "%s:%.0f: block %.0f is out of order; blocks are played as they stand in "
+                        "the file, but MATLAB Pulseq would sort them by id",
+                        sequence->path, row[ROW_LINE], row[ROW_ID]);
+            return;
+        }
+    }
+}
+
 bool sequence_link(Sequence *sequence, Report *report)
 {
     if (table_rows(sequence, TABLE_BLOCKS) == 0) {
@@ -295,11 +351,15 @@ bool sequence_link(Sequence *sequence, Report *report)
     for (TableName name = TABLE_BLOCKS + 1; ok && name < TABLE_COUNT; name++) {
         ok = table_sort(sequence, name, report);
     }
+    if (ok && !sequence->has_exact_times) {
+        restore_rounded_times(sequence, report);
+    }
     Numbers open = {0};
     ok = ok && check_rows(sequence, report) && sum_up_links(sequence, &open, report) &&
          link_blocks(sequence, report);
     free(open.values);
     if (ok) {
+        warn_of_order(sequence, report);
         warn_of_waiting(sequence, report);
     }
     return ok;

@@ -156,6 +156,23 @@ static bool apply_soft_delay(Sequence *sequence, const Settings *settings, size_
     return found || fail_unknown_name(sequence, setting, report);
 }
 
+void warn_of_labels(const Sequence *sequence, const Settings *settings, Report *report)
+{
+    const Setting *again = settings_find(settings, "repeat");
+    again = again ? again : settings_find(settings, "steady-state");
+    for (size_t i = 0; again && i < table_rows(sequence, TABLE_LABEL_SETS); i++) {
+        const double *label = table_row(sequence, TABLE_LABEL_SETS, i);
+        if (label[LABEL_VALUE] != 0 &&
+            strcmp(sequence->text + (size_t)label[LABEL_NAME], "ONCE") == 0) {
+            report_warn(report,
+                        "%s:%.0f: blocks labelled ONCE are played in every repetition; leave them "
+                        "out with --blocks",
+                        sequence->path, label[ROW_LINE]);
+            return;
+        }
+    }
+}
+
 bool apply_soft_delays(Sequence *sequence, const Settings *settings, Report *report)
 {
     for (size_t i = 0; i < settings->count; i++) {

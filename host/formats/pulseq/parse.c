@@ -2,6 +2,7 @@
 #include "formats/pulseq/sequence.h"
 
 #include "model/number.h"
+#include "model/units.h"
 #include "model/waveform.h"
 
 #include <stdlib.h>
@@ -113,13 +114,19 @@ static bool read_row(Parser *parser)
 {
     const TableLayout *layout = table_layout(parser->table);
     const char *columns = columns_in(layout, parser->sequence->minor);
-    if (parser->count != count_present(columns)) {
+    const size_t expected = count_present(columns);
+    const bool has_shim =
+        parser->table == TABLE_RF && parser->sequence->minor < 5 && parser->count == expected + 2;
+    if (parser->count != expected && !has_shim) {
         return fail_columns(parser, layout);
     }
     double *row = add_row(parser, parser->table);
     bool ok = row != NULL;
     for (size_t c = 0, word = 0; ok && columns[c]; c++) {
         ok = columns[c] == '-' || read_value(parser, word++, columns[c], &row[ROW_ID + c]);
+    }
+    for (size_t c = 0; ok && has_shim && c < 2; c++) {
+        ok = read_value(parser, expected + c, 'n', &row[RF_SHIM_MAGNITUDES + c]);
     }
     return ok;
 }
@@ -248,6 +255,23 @@ static bool read_raster(Parser *parser, Ticks *raster)
     return true;
 }
 
+/* B0 is not a reserved name, so anything but a field, bare in tesla or with its unit, is the
+ * author's affair. */
+static void read_field_strength(Parser *parser)
+{
+    char text[96] = "";
+    double b0 = 0;
+    Report ignored = {0};
+    if (parser->count == 2 || parser->count == 3) {
+        const char *end = number_parse(parser->words[1], &b0);
+        const char *unit = parser->count == 3 ? parser->words[2] : end && !*end ? "T" : "";
+        text_append_to(text, sizeof text, "%.40s%.40s", parser->words[1], unit);
+    }
+    const bool is_field =
+        quantity_parse(text, DIM_FIELD, (UnitContext){.gamma = GAMMA_PROTON}, &b0, NULL, &ignored);
+    parser->sequence->b0 = is_field && b0 > 0 && b0 < 100 ? b0 : 0;
+}
+
 static bool read_definition(Parser *parser)
 {
     Sequence *sequence = parser->sequence;
@@ -260,11 +284,8 @@ static bool read_definition(Parser *parser)
     if (starts_with_word(parser, "BlockDurationRaster")) {
         return read_raster(parser, &sequence->block_raster);
     }
-    /* B0 is not a reserved name, so anything but a plain field in tesla is the author's affair. */
-    if (starts_with_word(parser, "B0") && parser->count == 2) {
-        double b0 = 0;
-        const char *end = number_parse(parser->words[1], &b0);
-        sequence->b0 = end && !*end && b0 > 0 && b0 < 100 ? b0 : 0;
+    if (starts_with_word(parser, "B0")) {
+        read_field_strength(parser);
     }
     if (starts_with_word(parser, "RequiredExtensions")) {
         for (size_t i = 1; i < smaller_of(parser->count, MOST_WORDS); i++) {
@@ -369,8 +390,10 @@ bool sequence_parse(Sequence *sequence, size_t most_shape_points, Report *report
     Parser parser = {
         .sequence = sequence, .report = report, .most_shape_points = most_shape_points, .major = 1};
     bool ok = true;
-    for (char *rest = sequence->text; ok && rest;) {
-        parser.line++;
+    size_t lines = 0;
+    for (char *rest = sequence->text; ok && rest; lines++) {
+        const Numbers *offsets = &sequence->line_offsets;
+        parser.line = lines < offsets->count ? (size_t)offsets->values[lines] : lines + 1;
         split_words(&parser, strsep(&rest, "\n"));
         ok = parser.count == 0 || read_line(&parser);
     }

@@ -1,53 +1,66 @@
 /* A block is cut at every corner of its events and at its ADC samples. Between those cuts each
- * field is a straight line, which one sample holds exactly unless RF is on. */
+ * field is a straight line, and one continuous sample. A pulse with a frequency offset is played in
+ * its own frame, through b1_freq, and the next sample without RF turns the frame back. */
 #include "formats/pulseq/playback.h"
 
+#include "formats/pulseq/channels.h"
+#include "formats/pulseq/rf_shapes.h"
 #include "formats/pulseq/track.h"
 #include "model/number.h"
 
 #include <stdlib.h>
 
-/* Samples under RF are sized to keep each pulse's error near PULSE_ERROR for these spins. */
-#define PULSE_ERROR 2e-5
-#define FARTHEST_SPIN 0.2 /* m */
-#define FASTEST_SPIN 1.0  /* m/s */
-#define SHORTEST_T2 5e-3  /* s */
-
-/* s. Steps alias at 1/step, and damp the far response to an RF ramp. */
-#define LONGEST_RF_STEP 10e-6
-#define LONGEST_RF_RAMP_STEP 1e-6
-
-enum { TRACK_RF = 3, TRACKS };
-
 /* In Pulseq's sense: the phase is `phase` + 2π·`frequency`·t from the event's start. */
 typedef struct {
     double frequency, phase;
-} Offset;
+} EventOffset;
 
 typedef struct {
     const Sequence *sequence;
     UnitContext units;
-    size_t channels, samples;
-    Waveform *waveform; /* NULL while only counting */
+    Waveform *waveform;
     Report *report;
+    RfShapes rf_shapes;
 
     Block block;
-    Track tracks[TRACKS];
-    Offset rf_offset, adc_offset;
+    EventTrack gradients[3];
+    const RfShape *rf;
+    EventOffset rf_offset, adc_offset;
     double complex shim[MAX_CHANNELS];
     double rotation[3][3];
-    Ticks steady_step, ramp_step; /* under RF, without and with a gradient ramp */
+
+    double frame; /* turns that b1_freq has added up to */
+    /* While the frame follows this block's pulse: since when, where it stood then, and what takes
+     * the shape to tesla in it. */
+    bool follows;
+    Ticks follows_from;
+    double frame_then;
+    double complex scales[MAX_CHANNELS];
 } Player;
 
 /* The time between two cuts. Start from {0}. */
 typedef struct {
     Ticks start, end;
-    Stretch stretches[TRACKS];
-    bool ends_in_adc;
-    size_t cursors[TRACKS], adc_taken;
-} Span;
+    TrackLine gradients[3];
+    bool in_rf, ends_in_adc;
+    size_t cursors[3], rf_piece, adc_taken;
+} BlockSpan;
 
-static bool next_span(const Player *player, Span *span)
+static void cut_at_rf(const Player *player, BlockSpan *span)
+{
+    const RfShape *rf = player->rf;
+    const Ticks delay = player->block.rf.start;
+    while (span->rf_piece < rf->count && delay + rf->pieces[span->rf_piece].end <= span->start) {
+        span->rf_piece++;
+    }
+    span->in_rf = span->rf_piece < rf->count && span->start >= delay + rf->start;
+    if (span->rf_piece < rf->count) {
+        span->end = earlier_of(span->end,
+                               delay + (span->in_rf ? rf->pieces[span->rf_piece].end : rf->start));
+    }
+}
+
+static bool next_span(const Player *player, BlockSpan *span)
 {
     const Block *block = &player->block;
     span->start = span->end;
@@ -55,10 +68,12 @@ static bool next_span(const Player *player, Span *span)
     if (span->start == span->end) {
         return false;
     }
-    for (int i = 0; i < TRACKS; i++) {
-        span->stretches[i] = track_stretch(&player->tracks[i], span->start, &span->cursors[i]);
-        span->end = earlier_of(span->end, span->stretches[i].end);
+    for (int axis = 0; axis < 3; axis++) {
+        span->gradients[axis] =
+            track_line(&player->gradients[axis], span->start, &span->cursors[axis]);
+        span->end = earlier_of(span->end, span->gradients[axis].end);
     }
+    cut_at_rf(player, span);
     span->adc_taken += span->ends_in_adc;
     span->ends_in_adc = false;
     if (block->adc && (double)span->adc_taken < block->adc[ADC_COUNT]) {
@@ -69,87 +84,7 @@ static bool next_span(const Player *player, Span *span)
     return true;
 }
 
-static bool span_has_rf(const Span *span)
-{
-    return span->stretches[TRACK_RF].from.value != 0 || span->stretches[TRACK_RF].slope != 0;
-}
-
-static double norm_of(double x, double y, double z)
-{
-    return sqrt(x * x + y * y + z * z);
-}
-
-static double span_slew(const Span *span)
-{
-    const Stretch *g = span->stretches;
-    return norm_of(creal(g[0].slope), creal(g[1].slope), creal(g[2].slope));
-}
-
-static Ticks step_for(double curvature, double frequency)
-{
-    const double step = fmin(sqrt(12 * PULSE_ERROR / curvature), LONGEST_RF_STEP);
-    return later_of(1, llround(fmin(step, 0.05 / fabs(frequency)) * TICKS_PER_S));
-}
-
-/* Holding the field ω at its centre for steps of h leaves an error of h²/12·∫|ω × dω/dt| dt (the
- * second Magnus term). Turning RF, relaxation, motion and gradient ramps each add to that integral,
- * the curvature. */
-static void choose_steps(Player *player)
-{
-    double gain = 0, peak = 0, energy = 0, turning = 0, motion = 0, ramps = 0;
-    for (size_t c = 0; c < player->channels; c++) {
-        gain += TWO_PI * cabs(player->shim[c]);
-    }
-    for (Span span = {0}; next_span(player, &span);) {
-        const Stretch *g = span.stretches, *rf = &span.stretches[TRACK_RF];
-        const double complex middle = gain * stretch_mean(rf, span.start, span.end);
-        const double dt = seconds_of(span.end - span.start);
-        const double omega = cabs(middle) + gain * cabs(rf->slope) * dt / 4;
-        peak = fmax(peak, omega);
-        energy += omega * omega * dt;
-        turning += fabs(cimag(conj(middle) * gain * rf->slope)) * dt;
-        motion += omega * dt * TWO_PI * FASTEST_SPIN *
-                  norm_of(creal(g[0].from.value), creal(g[1].from.value), creal(g[2].from.value));
-        ramps += omega * dt * TWO_PI * FARTHEST_SPIN * span_slew(&span);
-    }
-    const double frequency = player->rf_offset.frequency;
-    const double steady =
-        (TWO_PI * fabs(frequency) + 1 / SHORTEST_T2) * (energy + 2 * peak) + turning + motion;
-    player->steady_step = step_for(steady, frequency);
-    player->ramp_step = step_for(steady + ramps, frequency);
-}
-
-static Ticks count_pieces(const Player *player, const Span *span)
-{
-    if (!span_has_rf(span)) {
-        return 1;
-    }
-    Ticks step = span_slew(span) > 0 ? player->ramp_step : player->steady_step;
-    if (span->stretches[TRACK_RF].slope != 0) {
-        step = earlier_of(step, llround(LONGEST_RF_RAMP_STEP * TICKS_PER_S));
-    }
-    const Ticks length = span->end - span->start, least = (length + step - 1) / step;
-    /* Equal pieces are worth a few more of them. */
-    for (Ticks pieces = least; pieces <= least + earlier_of(least, 4096); pieces++) {
-        if (length % pieces == 0) {
-            return pieces;
-        }
-    }
-    return least;
-}
-
-/* Pulseq's phases run the other way round, here and in adc_phase. */
-static double complex rf_between(const Player *player, const Span *span, Ticks start, Ticks end)
-{
-    const Offset offset = player->rf_offset;
-    const double middle = seconds_of(start + end - 2 * player->block.rf.start) / 2;
-    /* Stepping a turning phase weakens the pulse by sinc(half the turn in a step). */
-    const double half_turn = PI * offset.frequency * seconds_of(end - start);
-    const double gain = half_turn == 0 ? 1 : half_turn / sin(half_turn);
-    return gain * stretch_mean(&span->stretches[TRACK_RF], start, end) *
-           cexp(I * (offset.phase + TWO_PI * offset.frequency * middle));
-}
-
+/* Pulseq's phases run the other way round, here and for RF. */
 static double adc_phase(const Player *player, size_t index)
 {
     const double *adc = player->block.adc;
@@ -173,13 +108,94 @@ static RfUse rf_use(const Sequence *sequence, const double *rf)
     }
 }
 
-static bool add_sample(const Player *player, const Span *span, Ticks start, Ticks end)
+static void follow_pulse(Player *player, Ticks time)
+{
+    const Shaped *rf = &player->block.rf;
+    const double turns = player->rf_offset.frequency * seconds_of(time - rf->start) + player->frame;
+    const double complex phase = cexp(I * (player->rf_offset.phase + TWO_PI * remainder(turns, 1)));
+    for (size_t c = 0; c < player->waveform->channels; c++) {
+        player->scales[c] = rf->row[RF_AMPLITUDE] / player->units.gamma * player->shim[c] * phase;
+    }
+    player->follows = true;
+    player->follows_from = time;
+    player->frame_then = player->frame;
+}
+
+/* False if the span has no RF. */
+static bool find_rf(Player *player, const BlockSpan *span, Sample *sample, double complex *b1)
+{
+    if (!span->in_rf) {
+        return false;
+    }
+    if (!player->follows) {
+        follow_pulse(player, span->start);
+    }
+    const RfShape *rf = player->rf;
+    const RfPiece *piece = &rf->pieces[span->rf_piece];
+    const Ticks middles = span->start + span->end - 2 * player->block.rf.start -
+                          rf_piece_start(rf, span->rf_piece) - piece->end;
+    double complex here = 1 + piece->ramp * (seconds_of(middles) / 2);
+    /* A ramp that is relative to the middle cannot pass through 0 there. */
+    here = here == 0 ? 1e-12 : here;
+    bool is_on = false;
+    for (size_t c = 0; c < player->waveform->channels; c++) {
+        const double complex value =
+            rf->values[span->rf_piece * rf->channels + (rf->channels > 1 ? c : 0)];
+        b1[c] = conj(value * here * player->scales[c]);
+        is_on = is_on || b1[c] != 0;
+    }
+    if (is_on) {
+        sample->b1_ramp = piece->ramp == 0 ? 0 : conj(piece->ramp / here);
+        sample->b1_freq = 0 - player->rf_offset.frequency;
+        sample->rf_use = rf_use(player->sequence, player->block.rf.row);
+        player->frame =
+            player->frame_then + sample->b1_freq * seconds_of(span->end - player->follows_from);
+    }
+    return is_on;
+}
+
+/* For a sample without RF. */
+static void turn_frame_back(Player *player, Sample *sample)
+{
+    sample->b1_freq -= remainder(player->frame, 1) / sample->dt;
+    player->frame = 0;
+    player->follows = false;
+}
+
+/* Where the spins are seen under RF, an instant from the end of the last sample turns it back. */
+static bool end_frame(Player *player)
+{
+    if (remainder(player->frame, 1) == 0) {
+        return true;
+    }
+    Waveform *waveform = player->waveform;
+    Sample *last = &waveform->samples[waveform->count - 1], instant = *last;
+    instant.dt = INSTANT;
+    instant.b1_ramp = 0;
+    last->dt -= INSTANT;
+    last->adc = false;
+    last->adc_phase = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        instant.gradient[axis] += last->slew[axis] * last->dt / 2;
+        last->gradient[axis] -= last->slew[axis] * INSTANT / 2;
+    }
+    waveform->count -= last->dt < INSTANT / 2;
+    turn_frame_back(player, &instant);
+    return waveform_append(waveform, &instant, NULL, player->report);
+}
+
+static bool play_span(Player *player, const BlockSpan *span)
 {
     const double gamma = player->units.gamma;
-    Sample sample = {.dt = seconds_of(end - start), .adc = span->ends_in_adc && end == span->end};
+    Sample sample = {
+        .dt = seconds_of(span->end - span->start), .adc = span->ends_in_adc, .is_continuous = true};
     for (int from = 0; from < 3; from++) {
-        const double mean = creal(stretch_mean(&span->stretches[from], start, end)) / gamma;
-        const double slew = creal(span->stretches[from].slope) / gamma;
+        if (player->gradients[from].count == 0) {
+            continue;
+        }
+        const double mean =
+            creal(line_mean(&span->gradients[from], span->start, span->end)) / gamma;
+        const double slew = creal(span->gradients[from].slope) / gamma;
         for (int to = 0; to < 3; to++) {
             sample.gradient[to] += player->rotation[to][from] * mean;
             sample.slew[to] += player->rotation[to][from] * slew;
@@ -188,34 +204,19 @@ static bool add_sample(const Player *player, const Span *span, Ticks start, Tick
     if (sample.adc) {
         sample.adc_phase = adc_phase(player, span->adc_taken);
     }
-    if (!span_has_rf(span)) {
-        return waveform_append(player->waveform, &sample, NULL, player->report);
-    }
-    sample.rf_use = rf_use(player->sequence, player->block.rf.row);
-    const double complex rf = rf_between(player, span, start, end);
     double complex b1[MAX_CHANNELS];
-    for (size_t c = 0; c < player->channels; c++) {
-        b1[c] = conj(rf * player->shim[c]) / gamma;
+    const bool has_rf = find_rf(player, span, &sample, b1);
+    if (!has_rf && player->frame != 0) {
+        turn_frame_back(player, &sample);
     }
-    return waveform_append(player->waveform, &sample, b1, player->report);
+    player->follows = player->follows && has_rf;
+    return waveform_append(player->waveform, &sample, has_rf ? b1 : NULL, player->report) &&
+           (!sample.adc || end_frame(player));
 }
 
-static bool play_span(Player *player, const Span *span)
+static bool find_offset(const Player *player, const double *row, int column, EventOffset *offset)
 {
-    const Ticks pieces = count_pieces(player, span), length = span->end - span->start;
-    player->samples += (size_t)pieces;
-    bool ok = true;
-    for (Ticks i = 0, start = span->start; ok && player->waveform && i < pieces; i++) {
-        const Ticks end = start + length / pieces + (i < length % pieces);
-        ok = add_sample(player, span, start, end);
-        start = end;
-    }
-    return ok;
-}
-
-static bool find_offset(const Player *player, const double *row, int column, Offset *offset)
-{
-    *offset = (Offset){0};
+    *offset = (EventOffset){0};
     if (!row) {
         return true;
     }
@@ -226,8 +227,8 @@ static bool find_offset(const Player *player, const double *row, int column, Off
                         "an offset in ppm needs the field strength; add it, as in --b0 3T");
     }
     const double larmor_mhz = player->units.gamma * b0 * 1e-6;
-    *offset = (Offset){given[OFFSET_FREQUENCY] + given[OFFSET_FREQUENCY_PPM] * larmor_mhz,
-                       given[OFFSET_PHASE] + given[OFFSET_PHASE_PPM] * larmor_mhz};
+    *offset = (EventOffset){given[OFFSET_FREQUENCY] + given[OFFSET_FREQUENCY_PPM] * larmor_mhz,
+                            given[OFFSET_PHASE] + given[OFFSET_PHASE_PPM] * larmor_mhz};
     return true;
 }
 
@@ -249,21 +250,15 @@ static bool load_block(Player *player, size_t index)
     const Sequence *sequence = player->sequence;
     player->block = block_at(sequence, index);
     const Block *block = &player->block;
-    bool ok = find_offset(player, block->rf.row, RF_OFFSETS, &player->rf_offset) &&
-              find_offset(player, block->adc, ADC_OFFSETS, &player->adc_offset) &&
-              track_rf(&player->tracks[TRACK_RF], sequence, &block->rf, player->report);
+    player->rf = rf_shapes_find(&player->rf_shapes, &block->rf, player->report);
+    player->follows = false;
+    bool ok = player->rf && find_offset(player, block->rf.row, RF_OFFSETS, &player->rf_offset) &&
+              find_offset(player, block->adc, ADC_OFFSETS, &player->adc_offset);
     for (int axis = 0; ok && axis < 3; axis++) {
-        ok = track_gradient(&player->tracks[axis], block, axis, player->report);
+        ok = track_gradient(&player->gradients[axis], block, axis, player->report);
     }
     find_rotation(block->rotation, player->rotation);
-    const double *pairs =
-        block->shim ? sequence->numbers.values + (size_t)block->shim[SHIM_START] : NULL;
-    for (size_t c = 0; c < player->channels; c++) {
-        player->shim[c] = pairs ? pairs[2 * c] * cexp(I * pairs[2 * c + 1]) : 1;
-    }
-    if (ok && player->tracks[TRACK_RF].count > 0) {
-        choose_steps(player);
-    }
+    find_shim(sequence, block, player->waveform->channels, player->shim);
     return ok;
 }
 
@@ -278,80 +273,88 @@ static bool fail_too_long(const Sequence *sequence, size_t index, size_t most, R
 static bool play_blocks(Player *player, BlockRange range, size_t most)
 {
     bool ok = true;
-    player->samples = 0;
     for (size_t i = range.first; ok && i < range.end; i++) {
         ok = load_block(player, i);
-        for (Span span = {0}; ok && next_span(player, &span);) {
-            ok = play_span(player, &span) &&
-                 (player->samples <= most ||
-                  fail_too_long(player->sequence, i, most, player->report));
+        for (BlockSpan span = {0}; ok && next_span(player, &span);) {
+            ok = (player->waveform->count < most ||
+                  fail_too_long(player->sequence, i, most, player->report)) &&
+                 play_span(player, &span);
         }
     }
-    return ok;
+    return ok && end_frame(player);
 }
 
-/* Refuses most overlong sequences without visiting their points, and bounds the work on the rest.
- */
-static bool check_points(const Sequence *sequence, BlockRange range, size_t most, Report *report)
+typedef struct {
+    size_t rf, least; /* pieces of RF, and samples */
+    size_t block;     /* the last one counted */
+    double amplitude; /* Hz, of the strongest pulse */
+} PointCount;
+
+/* Stops past `most`, so that it bounds the work on an overlong sequence. */
+static bool count_points(Player *player, BlockRange range, size_t most, PointCount *points)
 {
-    size_t points = 0;
+    *points = (PointCount){0};
     for (size_t i = range.first; i < range.end; i++) {
-        const Block block = block_at(sequence, i);
-        size_t longest = larger_of(block.rf.count, block.adc ? (size_t)block.adc[ADC_COUNT] : 0);
+        const Block block = block_at(player->sequence, i);
+        points->amplitude = block.rf.row ? fmax(points->amplitude, fabs(block.rf.row[RF_AMPLITUDE]))
+                                         : points->amplitude;
+        if (points->least > most) {
+            continue;
+        }
+        const RfShape *rf = rf_shapes_find(&player->rf_shapes, &block.rf, player->report);
+        if (!rf) {
+            return false;
+        }
+        size_t longest = larger_of(rf->count, block.adc ? (size_t)block.adc[ADC_COUNT] : 0);
         for (int axis = 0; axis < 3; axis++) {
             longest = larger_of(longest, block.gradients[axis].count);
         }
-        points += longest;
-        if (points > most) {
-            return fail_too_long(sequence, i, most, report);
-        }
+        points->rf += rf->count;
+        points->least += longest;
+        points->block = i;
     }
     return true;
 }
 
-/* Of the whole file, so that sensitivity maps fit any part of it. */
-static bool count_channels(const Sequence *sequence, size_t *channels, Report *report)
+static bool make_room(Player *player, BlockRange range, size_t most, size_t most_rf_cells)
 {
-    const double *shim = NULL, *unshimmed = NULL;
-    for (size_t i = 0; i < table_rows(sequence, TABLE_BLOCKS); i++) {
-        const Block block = block_at(sequence, i);
-        if (shim && block.shim && block.shim[SHIM_CHANNELS] != shim[SHIM_CHANNELS]) {
-            return fail_row(sequence, block.shim, report,
-                            "this RF shim has %.0f channels, but the one on line %.0f has %.0f; "
-                            "give all the same number",
-                            block.shim[SHIM_CHANNELS], shim[ROW_LINE], shim[SHIM_CHANNELS]);
-        }
-        shim = shim ? shim : block.shim;
-        unshimmed = !unshimmed && block.rf.row && !block.shim ? block.row : unshimmed;
+    PointCount points;
+    bool ok = count_points(player, range, most, &points);
+    if (ok && points.rf > most_rf_cells) {
+        rf_shapes_clear(&player->rf_shapes);
+        player->rf_shapes.fitted_amplitude = points.amplitude;
+        ok = count_points(player, range, most, &points);
     }
-    *channels = shim ? (size_t)shim[SHIM_CHANNELS] : 1;
-    if (*channels > 1 && unshimmed) {
-        report_warn(report, "%s:%.0f: RF without a shim plays in full on each of the %zu channels",
-                    sequence->path, unshimmed[ROW_LINE], *channels);
-    }
-    return true;
+    return ok &&
+           (points.least <= most ||
+            fail_too_long(player->sequence, points.block, most, player->report)) &&
+           waveform_reserve(player->waveform,
+                            smaller_of(most, points.least + 8 * (range.end - range.first)),
+                            player->report);
 }
 
 bool sequence_play(const Sequence *sequence, BlockRange range, UnitContext units,
-                   size_t most_samples, Waveform *waveform, Report *report)
+                   PulseqLimits limits, Waveform *waveform, Report *report)
 {
     if (!count_channels(sequence, &waveform->channels, report)) {
         return false;
     }
-    Player player = {
-        .sequence = sequence, .units = units, .channels = waveform->channels, .report = report};
-    const size_t most = most_samples / waveform->channels;
-    bool ok = check_points(sequence, range, most, report) && play_blocks(&player, range, most);
-    player.waveform = waveform;
-    ok = ok && waveform_reserve(waveform, player.samples, report) &&
-         play_blocks(&player, range, most);
-    for (int i = 0; i < TRACKS; i++) {
-        free(player.tracks[i].corners);
+    waveform->b0 = sequence->b0;
+    Player player = {.sequence = sequence,
+                     .units = units,
+                     .waveform = waveform,
+                     .report = report,
+                     .rf_shapes = {.sequence = sequence, .most_values = limits.samples}};
+    const size_t most = limits.samples / waveform->channels;
+    bool ok = make_room(&player, range, most, limits.rf_cells) && play_blocks(&player, range, most);
+    for (int axis = 0; axis < 3; axis++) {
+        free(player.gradients[axis].corners);
     }
+    rf_shapes_clear(&player.rf_shapes);
     if (ok && waveform->count == 0) {
         report_warn(report, "%s: the blocks take no time, so they play as a pause of 1 ps",
                     sequence->path);
-        ok = waveform_append(waveform, &(Sample){.dt = seconds_of(1)}, NULL, report);
+        ok = waveform_append(waveform, &(Sample){.dt = INSTANT}, NULL, report);
     }
     return ok;
 }

@@ -2,9 +2,8 @@
 #ifndef BLOCHCL_FORMATS_PULSEQ_PLAYBACK_H
 #define BLOCHCL_FORMATS_PULSEQ_PLAYBACK_H
 
+#include "formats/pulseq/pulseq.h"
 #include "formats/pulseq/sequence.h"
-#include "model/settings.h"
-#include "model/waveform.h"
 
 /* The blocks from `first`, counted from 0, up to but without `end`. */
 typedef struct {
@@ -15,11 +14,14 @@ typedef struct {
 bool choose_blocks(const Sequence *sequence, const Settings *settings, BlockRange *range,
                    Report *report);
 
+/* Of those that a scanner would obey when it repeats the sequence. */
+void warn_of_labels(const Sequence *sequence, const Settings *settings, Report *report);
+
 /* Rewrites the durations of the blocks that the settings "soft-delay" concern. */
 bool apply_soft_delays(Sequence *sequence, const Settings *settings, Report *report);
 
-/* Fills an empty waveform. Past `most_samples` it refuses before allocating any. */
+/* Fills an empty waveform with continuous samples. */
 bool sequence_play(const Sequence *sequence, BlockRange range, UnitContext units,
-                   size_t most_samples, Waveform *waveform, Report *report);
+                   PulseqLimits limits, Waveform *waveform, Report *report);
 
 #endif

@@ -8,12 +8,13 @@ typedef struct {
     size_t bytes;        /* of the file */
     size_t shape_points; /* of all shapes together, decompressed */
     size_t samples;      /* of the waveform, times its RF channels */
+    size_t rf_cells;     /* played one by one; with more, RF shapes are fitted by lines */
 } PulseqLimits;
 
-#define PULSEQ_LIMITS ((PulseqLimits){256U << 20, 20000000, MAX_SAMPLES})
+#define PULSEQ_LIMITS ((PulseqLimits){256U << 20, 20000000, MAX_SAMPLES, 2000000})
 
 /* Takes the settings "blocks", "pulse" and "soft-delay". Fills an uninitialised `waveform`, which
- * is left empty on failure. */
+ * is left empty on failure, with continuous samples: see steps/steps.h. */
 bool pulseq_read(const WaveformSource *source, Waveform *waveform, Unscaled *unscaled,
                  Report *report);
 

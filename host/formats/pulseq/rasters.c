@@ -1,5 +1,5 @@
-/* The raster times that hold a score exactly: the usual ones where they do. */
-#include "formats/pulseq/score.h"
+/* The raster times that hold a timeline exactly: the usual ones where they do. */
+#include "formats/pulseq/timeline.h"
 
 #include "model/number.h"
 
@@ -13,7 +13,7 @@ static Ticks common_divisor(Ticks a, Ticks b)
     return a;
 }
 
-Ticks divisor_of_times(const Track *track, Ticks origin, Ticks divisor)
+Ticks divisor_of_times(const EventTrack *track, Ticks origin, Ticks divisor)
 {
     for (size_t i = 0; i < track->count; i++) {
         divisor = common_divisor(track->corners[i].time - origin, divisor);
@@ -22,7 +22,7 @@ Ticks divisor_of_times(const Track *track, Ticks origin, Ticks divisor)
 }
 
 /* Whether every corner but the two ends is in the middle of a cell. */
-static bool is_centred(const Track *track, Ticks cell)
+static bool is_centred(const EventTrack *track, Ticks cell)
 {
     for (size_t i = 1; i + 1 < track->count; i++) {
         if (track->corners[i].time % cell != cell / 2) {
@@ -33,16 +33,17 @@ static bool is_centred(const Track *track, Ticks cell)
 }
 
 /* Corners lie on the raster, or all in the middles of its cells, as those of a table do. */
-static Ticks choose_gradient_raster(const Score *score)
+static Ticks choose_gradient_raster(const Timeline *timeline)
 {
-    const Track inner_cuts = {.corners = score->cuts.corners, .count = score->cuts.count - 1};
-    const Ticks edges = divisor_of_times(&inner_cuts, 0, score->duration);
+    const EventTrack inner_cuts = {.corners = timeline->cuts.corners,
+                                   .count = timeline->cuts.count - 1};
+    const Ticks edges = divisor_of_times(&inner_cuts, 0, timeline->duration);
     Ticks divisor = edges;
     size_t corners = 0;
     for (int axis = 0; axis < 3; axis++) {
-        if (track_peak(&score->gradients[axis]) > 0) {
-            divisor = divisor_of_times(&score->gradients[axis], 0, divisor);
-            corners += score->gradients[axis].count;
+        if (track_peak(&timeline->gradients[axis]) > 0) {
+            divisor = divisor_of_times(&timeline->gradients[axis], 0, divisor);
+            corners += timeline->gradients[axis].count;
         }
     }
     if (corners == 0 || divisor % USUAL_GRADIENT_RASTER == 0) {
@@ -51,28 +52,28 @@ static Ticks choose_gradient_raster(const Score *score)
     const Ticks cell = 2 * divisor;
     bool centred =
         edges % cell == 0 &&
-        score->duration / cell <= (Ticks)larger_of(MOST_POINTS_PER_CORNER * corners, 100000);
+        timeline->duration / cell <= (Ticks)larger_of(MOST_POINTS_PER_CORNER * corners, 100000);
     for (int axis = 0; axis < 3; axis++) {
-        centred = centred && is_centred(&score->gradients[axis], cell);
+        centred = centred && is_centred(&timeline->gradients[axis], cell);
     }
     return centred ? cell : divisor;
 }
 
-Rasters score_rasters(const Score *score)
+Rasters timeline_rasters(const Timeline *timeline)
 {
     Ticks rf = 0, adc = USUAL_ADC_RASTER;
-    for (size_t i = 0; i < score->rf.count; i += 2) {
-        const Corner *step = &score->rf.corners[i];
+    for (size_t i = 0; i < timeline->rf.count; i += 2) {
+        const Corner *step = &timeline->rf.corners[i];
         rf = step->value == 0 ? rf : common_divisor(step[1].time - step->time, rf);
     }
-    for (size_t i = 0; i < score->readout_count; i++) {
-        adc = common_divisor(score->readouts[i].dwell, adc);
+    for (size_t i = 0; i < timeline->readout_count; i++) {
+        adc = common_divisor(timeline->readouts[i].dwell, adc);
     }
     if (rf % USUAL_RF_RASTER == 0 || rf < USUAL_RF_RASTER / 100) {
         rf = USUAL_RF_RASTER;
     }
     return (Rasters){.rf = rf,
-                     .gradient = choose_gradient_raster(score),
-                     .block = divisor_of_times(&score->cuts, 0, USUAL_GRADIENT_RASTER),
+                     .gradient = choose_gradient_raster(timeline),
+                     .block = divisor_of_times(&timeline->cuts, 0, USUAL_GRADIENT_RASTER),
                      .adc = adc};
 }

@@ -1,5 +1,6 @@
 #include "formats/pulseq/pulseq.h"
 
+#include "formats/pulseq/binary.h"
 #include "formats/pulseq/playback.h"
 #include "formats/pulseq/signature.h"
 #include "formats/text/decode.h"
@@ -9,20 +10,17 @@
 
 static bool load_text(Sequence *sequence, size_t limit, Report *report)
 {
-    static const char binary_mark[] = "\001pulseq\002";
     Bytes bytes = {0}, text = {0};
-    if (!file_read(sequence->path, limit, &bytes, report)) {
-        return false;
+    bool ok = file_read(sequence->path, limit, &bytes, report);
+    if (ok && binary_is_pulseq(&bytes)) {
+        ok = binary_to_text(&bytes, sequence, report);
+    } else if (ok && text_decode(sequence->path, bytes.data, bytes.size, &text, report)) {
+        sequence->text = text.data;
+        sequence->has_exact_times = strstr(text.data, "# Created by blochcl") != NULL;
+        signature_check(sequence->path, text.data, report);
     }
-    const bool ok =
-        strncmp(bytes.data, binary_mark, strlen(binary_mark)) == 0
-            ? fail_input(report,
-                         "%s: binary Pulseq is not supported; save it as text, with write()",
-                         sequence->path)
-            : text_decode(sequence->path, bytes.data, bytes.size, &text, report);
     free(bytes.data);
-    sequence->text = text.data;
-    return ok;
+    return ok && sequence->text;
 }
 
 bool pulseq_read_within(const WaveformSource *source, PulseqLimits limits, Waveform *waveform,
@@ -32,14 +30,15 @@ bool pulseq_read_within(const WaveformSource *source, PulseqLimits limits, Wavef
     Sequence sequence = {.path = source->path};
     BlockRange range = {0};
     *waveform = (Waveform){.channels = 1};
-    bool ok = load_text(&sequence, limits.bytes, report);
+    const bool ok = load_text(&sequence, limits.bytes, report) &&
+                    sequence_parse(&sequence, limits.shape_points, report) &&
+                    sequence_link(&sequence, report) &&
+                    choose_blocks(&sequence, settings, &range, report) &&
+                    apply_soft_delays(&sequence, settings, report) &&
+                    sequence_play(&sequence, range, source->units, limits, waveform, report);
     if (ok) {
-        signature_check(sequence.path, sequence.text, report);
+        warn_of_labels(&sequence, settings, report);
     }
-    ok = ok && sequence_parse(&sequence, limits.shape_points, report) &&
-         sequence_link(&sequence, report) && choose_blocks(&sequence, settings, &range, report) &&
-         apply_soft_delays(&sequence, settings, report) &&
-         sequence_play(&sequence, range, source->units, limits.samples, waveform, report);
     sequence_free(&sequence);
     if (!ok) {
         waveform_free(waveform);

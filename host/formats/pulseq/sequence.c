@@ -127,6 +127,7 @@ void sequence_free(Sequence *sequence)
         free(sequence->tables[name].values);
     }
     free(sequence->numbers.values);
+    free(sequence->line_offsets.values);
     free(sequence->text);
     *sequence = (Sequence){0};
 }

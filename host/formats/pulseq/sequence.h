@@ -42,6 +42,8 @@ enum {
     RF_DELAY, /* µs, like every time below unless stated */
     RF_OFFSETS,
     RF_USE = RF_OFFSETS + OFFSET_WIDTH,
+    RF_SHIM_MAGNITUDES, /* shapes, in the last two columns of a dialect of 1.3 and 1.4 */
+    RF_SHIM_PHASES,
     RF_WIDTH
 };
 
@@ -97,8 +99,9 @@ enum {
     SHAPE_COUNT = ROW_FIELDS,
     SHAPE_START,           /* derived, like the rest: of its values in Sequence.numbers */
     SHAPE_ALTERNATING_SUM, /* last - last but one + ... */
-    SHAPE_IS_TIME,         /* never negative and never falling */
-    SHAPE_IS_CENTRES,      /* the middles of equal cells from 0 on */
+    SHAPE_RUNS,    /* how often its first values repeat after a fall; the next two are of one run */
+    SHAPE_IS_TIME, /* never negative and never falling */
+    SHAPE_IS_CENTRES, /* the middles of equal cells from 0 on */
     SHAPE_WIDTH
 };
 
@@ -141,10 +144,12 @@ typedef struct {
 /* Start from {.path = path}. */
 typedef struct {
     const char *path;
-    char *text; /* cut into words */
-    int minor;  /* of the version; 0 until it is known */
+    char *text;           /* cut into words */
+    Numbers line_offsets; /* of a binary file: the byte that each line came from, for messages */
+    int minor;            /* of the version; 0 until it is known */
     Ticks rf_raster, gradient_raster, block_raster;
-    double b0; /* T; 0 when the file does not say */
+    bool has_exact_times; /* its writer does not round them to whole microseconds */
+    double b0;            /* T; 0 when the file does not say */
     Numbers tables[TABLE_COUNT];
     Numbers numbers;
     size_t shape_points;

@@ -7,7 +7,8 @@
 
 #include <string.h>
 
-/* Printed shapes are rounded to whole parts of 1, so that their differences sum up without drift.
+/* PrintedShape shapes are rounded to whole parts of 1, so that their differences sum up without
+ * drift.
  */
 #define SHAPE_PARTS 1e9
 
@@ -15,7 +16,7 @@
 static bool decompress(const Numbers *packed, double *values, size_t count)
 {
     size_t filled = 0;
-    long double sum = 0;
+    double sum = 0, lost = 0; /* Kahan's sum */
     for (size_t i = 0; i < packed->count; i++) {
         const double step = packed->values[i];
         double repeats = 1;
@@ -30,23 +31,44 @@ static bool decompress(const Numbers *packed, double *values, size_t count)
             return false;
         }
         for (const size_t end = filled + (size_t)repeats; filled < end; filled++) {
-            sum += step;
-            values[filled] = (double)sum;
+            const double next = sum + (step - lost);
+            lost = (next - sum) - (step - lost);
+            values[filled] = sum = next;
         }
     }
     return filled == count;
 }
 
+/* The length of the run of times that the shape repeats, one for each transmit channel. */
+static size_t run_length(const double *values, size_t count)
+{
+    size_t length = 1;
+    while (length < count && values[length] >= values[length - 1]) {
+        length++;
+    }
+    /* One point for each channel never falls. */
+    length = length == count && values[0] > 0 && values[count - 1] == values[0] ? 1 : length;
+    bool repeats = count % length == 0;
+    for (size_t i = length; repeats && i < count; i++) {
+        repeats = fabs(values[i] - values[i % length]) < 1e-3;
+    }
+    return repeats ? length : count;
+}
+
 static void describe(double *row, const double *values, size_t count)
 {
-    bool is_time = true, is_centres = count > 0 && values[0] > 0;
+    const size_t length = run_length(values, count), runs = count / length;
+    bool is_time = true, is_centres = values[0] > 0;
     double sum = 0;
     for (size_t i = 0; i < count; i++) {
         sum = values[i] - sum;
+    }
+    for (size_t i = 0; i < length; i++) {
         is_time = is_time && values[i] >= (i ? values[i - 1] : 0);
         is_centres = is_centres && fabs(values[i] - (double)(2 * i + 1) * values[0]) < 1e-3;
     }
     row[SHAPE_ALTERNATING_SUM] = sum;
+    row[SHAPE_RUNS] = (double)runs;
     row[SHAPE_IS_TIME] = is_time;
     row[SHAPE_IS_CENTRES] = is_centres;
 }

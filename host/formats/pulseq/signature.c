@@ -55,6 +55,18 @@ static bool fits_with_crlf(DigestKind digest, const char *text, size_t size, con
     return result;
 }
 
+void signature_check_bytes(const char *path, const char *data, size_t size, const char *type,
+                           const char *hash, Report *report)
+{
+    DigestKind digest = DIGEST_MD5;
+    if (!find_digest(type, &digest)) {
+        report_warn(report, "%s: the signature of type \"%s\" is not checked", path, type);
+    } else if (!fits(digest, data, size, hash)) {
+        report_warn(report,
+                    "%s: the signature does not match, so the file was changed after export", path);
+    }
+}
+
 void signature_check(const char *path, const char *text, Report *report)
 {
     const char *section = strstr(text, HEADING);
@@ -66,12 +78,10 @@ void signature_check(const char *path, const char *text, Report *report)
     find_word(section, "\nHash", hash);
     DigestKind digest = DIGEST_MD5;
     const size_t size = (size_t)(section - text);
-    if (!find_digest(type, &digest)) {
-        report_warn(report, "%s: the signature of type \"%s\" is not checked", path, type);
-    } else if (!fits(digest, text, size, hash) && !fits_with_crlf(digest, text, size, hash) &&
-               !fits(digest, text, size + 1, hash)) { /* JEMRIS signs the last line break too */
-        report_warn(report,
-                    "%s: the signature does not match, so the file was changed after export", path);
+    /* JEMRIS signs the last line break too. */
+    if (!find_digest(type, &digest) ||
+        !(fits(digest, text, size, hash) || fits_with_crlf(digest, text, size, hash))) {
+        signature_check_bytes(path, text, size + 1, type, hash, report);
     }
 }
 
@@ -84,6 +94,17 @@ void signature_append(Text *text)
 }
 
 #else
+
+void signature_check_bytes(const char *path, const char *data, size_t size, const char *type,
+                           const char *hash, Report *report)
+{
+    (void)path;
+    (void)data;
+    (void)size;
+    (void)type;
+    (void)hash;
+    (void)report;
+}
 
 void signature_check(const char *path, const char *text, Report *report)
 {

@@ -3,18 +3,18 @@
 #include "model/memory.h"
 #include "model/number.h"
 
-static bool start_track(Track *track, size_t most_corners, Report *report)
+static bool start_track(EventTrack *track, size_t most_corners, Report *report)
 {
     track->count = 0;
     return reserve(&track->corners, &track->capacity, most_corners, sizeof(Corner), report);
 }
 
-static void add_corner(Track *track, Ticks time, double complex value)
+static void add_corner(EventTrack *track, Ticks time, double complex value)
 {
     track->corners[track->count++] = (Corner){time, value};
 }
 
-bool track_add(Track *track, Ticks time, double complex value, Report *report)
+bool track_add(EventTrack *track, Ticks time, double complex value, Report *report)
 {
     if (!reserve(&track->corners, &track->capacity, track->count + 1, sizeof(Corner), report)) {
         return false;
@@ -23,7 +23,7 @@ bool track_add(Track *track, Ticks time, double complex value, Report *report)
     return true;
 }
 
-double track_peak(const Track *track)
+double track_peak(const EventTrack *track)
 {
     double peak = 0;
     for (size_t i = 0; i < track->count; i++) {
@@ -32,44 +32,7 @@ double track_peak(const Track *track)
     return peak;
 }
 
-/* Exact at half turns, so that a real pulse with negative lobes stays real. */
-static double complex turned(double turns)
-{
-    const double halves = round(2 * turns);
-    return (fmod(halves, 2) == 0 ? 1 : -1) * cexp(I * TWO_PI * (turns - halves / 2));
-}
-
-bool track_rf(Track *track, const Sequence *sequence, const Shaped *rf, Report *report)
-{
-    if (!start_track(track, 2 * rf->count + 2, report)) {
-        return false;
-    }
-    if (rf->count == 0 || rf->row[RF_AMPLITUDE] == 0) {
-        return true;
-    }
-    const double *phase = table_find(sequence, TABLE_SHAPES, rf->row[RF_PHASE_SHAPE]);
-    const double *turns = phase ? shape_values(sequence, phase) : NULL;
-    for (size_t i = 0; i < rf->count; i++) {
-        const double complex value =
-            rf->row[RF_AMPLITUDE] * rf->values[i] * (turns ? turned(turns[i]) : 1);
-        if (rf->timing == TIMING_CELLS) {
-            /* A transmitter holds each value for its cell. */
-            add_corner(track, rf->start + (Ticks)i * rf->cell, value);
-            add_corner(track, rf->start + (Ticks)(i + 1) * rf->cell, value);
-            continue;
-        }
-        if (rf->timing == TIMING_OVERSAMPLED && i == 0) {
-            add_corner(track, rf->start, value);
-        }
-        add_corner(track, shaped_time(rf, i), value);
-        if (rf->timing == TIMING_OVERSAMPLED && i + 1 == rf->count) {
-            add_corner(track, shaped_end(rf), value);
-        }
-    }
-    return true;
-}
-
-static void add_trapezoid(Track *track, const double *trap)
+static void add_trapezoid(EventTrack *track, const double *trap)
 {
     Ticks time = ticks_from_us(trap[TRAP_DELAY]);
     add_corner(track, time, 0);
@@ -79,37 +42,25 @@ static void add_trapezoid(Track *track, const double *trap)
     }
 }
 
-/* Trapezoids that were sampled at the middles of cells have their corners on the edges, and lines
- * between the middles would cut those off and change the area. Each sample is then the mean of its
- * two edges, which gives them one by one. The shape is of that kind if they arrive at the last
- * value, and most lie on the line between their neighbours; any other shape makes them zigzag. */
-static bool add_edges(Track *track, const Shaped *shaped)
+/* ∫|d²G/dt²| dt, and ∫G dt in *area. */
+static double bending_of(const EventTrack *track, double *area)
 {
-    const double amplitude = shaped->row[GRADIENT_AMPLITUDE], tolerance = 2e-5 * fabs(amplitude);
-    double edge = shaped->row[GRADIENT_FIRST];
-    size_t straight = 0;
-    for (size_t i = 0; i < shaped->count; i++) {
-        add_corner(track, shaped->start + (Ticks)i * shaped->cell, edge);
-        if (i > 0) {
-            const double between = amplitude * (shaped->values[i - 1] + shaped->values[i]) / 2;
-            if (fabs(edge - between) <= tolerance) {
-                track->corners[i].value = between;
-                straight++;
-            }
-        }
-        edge = 2 * amplitude * shaped->values[i] - edge;
+    double bending = 0, slope = 0;
+    *area = 0;
+    for (const Corner *to = track->corners + 1; to < track->corners + track->count; to++) {
+        const double dt = seconds_of(to->time - to[-1].time);
+        const double next = dt > 0 ? creal(to->value - to[-1].value) / dt : slope;
+        bending += to > track->corners + 1 ? fabs(next - slope) : 0;
+        slope = next;
+        *area += creal(to->value + to[-1].value) / 2 * dt;
     }
-    add_corner(track, shaped_end(shaped), shaped->row[GRADIENT_LAST]);
-    return fabs(edge - shaped->row[GRADIENT_LAST]) <= tolerance && 2 * straight >= shaped->count;
+    return bending;
 }
 
-static void add_shaped(Track *track, const Shaped *shaped)
+static void add_points(EventTrack *track, const Shaped *shaped)
 {
-    if (shaped->timing == TIMING_CELLS && add_edges(track, shaped)) {
-        return;
-    }
     track->count = 0;
-    /* Points that start half a raster in run out to the raster's edges. */
+    /* PointCount that start half a raster in run out to the raster's edges. */
     const bool has_ends = shaped->timing != TIMING_LISTED || shaped->times[0] == 0.5;
     if (has_ends) {
         add_corner(track, shaped->start, shaped->row[GRADIENT_FIRST]);
@@ -125,7 +76,76 @@ static void add_shaped(Track *track, const Shaped *shaped)
     }
 }
 
-bool track_gradient(Track *track, const Block *block, int axis, Report *report)
+/* Trapezoids that were sampled at the middles of cells have their corners on the edges, and lines
+ * between the middles would cut those off. Each sample is then the mean of its two edges, which
+ * gives them one by one. The shape is of that kind if they arrive at the last value without the
+ * zigzag that any other shape gives them: most lie on the line between their neighbours, or they
+ * bend no more than the middles do. */
+static bool add_edges(EventTrack *track, const Shaped *shaped, double bending_of_middles)
+{
+    const double amplitude = shaped->row[GRADIENT_AMPLITUDE], tolerance = 2e-5 * fabs(amplitude);
+    double edge = shaped->row[GRADIENT_FIRST], area = 0;
+    size_t straight = 0;
+    track->count = 0;
+    for (size_t i = 0; i < shaped->count; i++) {
+        add_corner(track, shaped->start + (Ticks)i * shaped->cell, edge);
+        if (i > 0) {
+            const double between = amplitude * (shaped->values[i - 1] + shaped->values[i]) / 2;
+            if (fabs(edge - between) <= tolerance) {
+                track->corners[i].value = between;
+                straight++;
+            }
+        }
+        edge = 2 * amplitude * shaped->values[i] - edge;
+    }
+    add_corner(track, shaped_end(shaped), shaped->row[GRADIENT_LAST]);
+    return fabs(edge - shaped->row[GRADIENT_LAST]) <= tolerance &&
+           (2 * straight >= shaped->count ||
+            bending_of(track, &area) <= 1.0001 * bending_of_middles);
+}
+
+/* Lines through the middles miss the area of the cells by a quarter of a cell times the rises from
+ * the two ends. Every inner corner makes up for it by the same share of its size. A gradient that
+ * runs on past its block keeps its points, if it misses by less than the six digits of its
+ * amplitude. */
+static void keep_area(EventTrack *track, const Shaped *shaped)
+{
+    double missing = 0, size = 0;
+    bending_of(track, &missing);
+    missing = -missing;
+    for (size_t i = 0; i < shaped->count; i++) {
+        missing += shaped->row[GRADIENT_AMPLITUDE] * shaped->values[i] * seconds_of(shaped->cell);
+    }
+    Corner *first = track->corners, *last = first + track->count - 1;
+    const bool is_flat =
+        track_peak(&(EventTrack){.corners = first + 1, .count = track->count - 2}) == 0;
+    for (const Corner *corner = first + 1; corner < last; corner++) {
+        size += (is_flat ? 1 : fabs(creal(corner->value))) *
+                seconds_of(corner[1].time - corner[-1].time) / 2;
+    }
+    const bool runs_on = !is_flat && (first->value != 0 || last->value != 0);
+    if (size == 0 || fabs(missing) <= (runs_on ? 1e-5 : 1e-13) * size) {
+        return;
+    }
+    for (Corner *corner = first + 1; corner < last; corner++) {
+        corner->value += missing / size * (is_flat ? 1 : fabs(creal(corner->value)));
+    }
+}
+
+static void add_shaped(EventTrack *track, const Shaped *shaped)
+{
+    add_points(track, shaped);
+    if (shaped->timing != TIMING_CELLS) {
+        return;
+    }
+    double area = 0;
+    if (!add_edges(track, shaped, bending_of(track, &area))) {
+        add_points(track, shaped);
+    }
+    keep_area(track, shaped);
+}
+
+bool track_gradient(EventTrack *track, const Block *block, int axis, Report *report)
 {
     const Shaped *shaped = &block->gradients[axis];
     const double *trap = block->traps[axis];
@@ -140,18 +160,18 @@ bool track_gradient(Track *track, const Block *block, int axis, Report *report)
     return true;
 }
 
-Stretch track_stretch(const Track *track, Ticks time, size_t *cursor)
+TrackLine track_line(const EventTrack *track, Ticks time, size_t *cursor)
 {
     while (*cursor < track->count && track->corners[*cursor].time <= time) {
         ++*cursor;
     }
     if (*cursor == track->count) {
-        return (Stretch){.end = INT64_MAX};
+        return (TrackLine){.end = INT64_MAX};
     }
     const Corner to = track->corners[*cursor];
     if (*cursor == 0) {
-        return (Stretch){.end = to.time};
+        return (TrackLine){.end = to.time};
     }
     const Corner from = track->corners[*cursor - 1];
-    return (Stretch){from, (to.value - from.value) / seconds_of(to.time - from.time), to.time};
+    return (TrackLine){from, (to.value - from.value) / seconds_of(to.time - from.time), to.time};
 }

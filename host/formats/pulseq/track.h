@@ -16,30 +16,28 @@ typedef struct {
 typedef struct {
     Corner *corners;
     size_t count, capacity;
-} Track;
+} EventTrack;
 
 /* The line that a track follows from some time until `end`. */
 typedef struct {
     Corner from;
     double complex slope; /* per second */
     Ticks end;
-} Stretch;
+} TrackLine;
 
-bool track_add(Track *track, Ticks time, double complex value, Report *report);
+bool track_add(EventTrack *track, Ticks time, double complex value, Report *report);
 
 /* The largest magnitude. */
-double track_peak(const Track *track);
+double track_peak(const EventTrack *track);
 
-/* Each replaces the track's corners. RF is in Hz, without its offsets and in Pulseq's sense of
- * phase; gradients are in Hz/m, before any rotation. */
-bool track_rf(Track *track, const Sequence *sequence, const Shaped *rf, Report *report);
-bool track_gradient(Track *track, const Block *block, int axis, Report *report);
+/* Replaces the track's corners. In Hz/m, before any rotation. */
+bool track_gradient(EventTrack *track, const Block *block, int axis, Report *report);
 
 /* Start `cursor` at 0, and ask for times that never fall. */
-Stretch track_stretch(const Track *track, Ticks time, size_t *cursor);
+TrackLine track_line(const EventTrack *track, Ticks time, size_t *cursor);
 
 /* At the middle of the span from `start` to `end`. */
-static inline double complex stretch_mean(const Stretch *stretch, Ticks start, Ticks end)
+static inline double complex line_mean(const TrackLine *stretch, Ticks start, Ticks end)
 {
     return stretch->from.value +
            stretch->slope * (seconds_of(start + end - 2 * stretch->from.time) / 2);

@@ -1,8 +1,8 @@
-/* A score as the text of Pulseq 1.5. */
+/* A timeline as the text of Pulseq 1.5. */
 #include "formats/pulseq/pulseq.h"
 
-#include "formats/pulseq/score.h"
 #include "formats/pulseq/signature.h"
+#include "formats/pulseq/timeline.h"
 #include "model/memory.h"
 #include "model/number.h"
 #include "system/output.h"
@@ -13,19 +13,19 @@
 typedef struct {
     char *text;
     size_t id;
-} Printed;
+} PrintedShape;
 
 typedef struct {
-    const Score *score;
+    const Timeline *timeline;
     Report *report;
     Rasters rasters;
     Text sections[TABLE_SHAPES + 1];
     size_t ids[TABLE_SHAPES + 1];
-    Track part;     /* of a track, within one block */
-    Numbers values; /* of the next shape */
-    void *shapes;   /* a tsearch tree of Printed */
+    EventTrack part; /* of a track, within one block */
+    Numbers values;  /* of the next shape */
+    void *shapes;    /* a tsearch tree of PrintedShape */
     bool failed;
-} Writer;
+} PulseqWriter;
 
 static NumberText number(double value)
 {
@@ -37,34 +37,35 @@ static NumberText microseconds(Ticks time)
     return number((double)time / TICKS_PER_US);
 }
 
-static void push(Writer *writer, double value)
+static void push(PulseqWriter *writer, double value)
 {
     writer->failed |= !numbers_add(&writer->values, value, writer->report);
 }
 
 static int compare_shapes(const void *left, const void *right)
 {
-    return strcmp(((const Printed *)left)->text, ((const Printed *)right)->text);
+    return strcmp(((const PrintedShape *)left)->text, ((const PrintedShape *)right)->text);
 }
 
 static void free_printed(void *printed)
 {
     if (printed) {
-        free(((Printed *)printed)->text);
+        free(((PrintedShape *)printed)->text);
     }
     free(printed);
 }
 
 /* Of the values pushed since the last shape. Gives its id. Equal shapes must share one: PyPulseq
  * renumbers the shapes of a file that repeats one, and loses those of ADC phases. */
-static size_t add_shape(Writer *writer, bool may_compress)
+static size_t add_shape(PulseqWriter *writer, bool may_compress)
 {
-    Printed *shape = allocate(1, sizeof *shape, writer->report);
+    PrintedShape *shape = allocate(1, sizeof *shape, writer->report);
     if (shape) {
         shape->text = shape_print(&writer->values, may_compress, writer->report);
     }
     writer->values.count = 0;
-    Printed **found = shape && shape->text ? tsearch(shape, &writer->shapes, compare_shapes) : NULL;
+    PrintedShape **found =
+        shape && shape->text ? tsearch(shape, &writer->shapes, compare_shapes) : NULL;
     if (!found || *found != shape) {
         free_printed(shape);
         writer->failed |= !found;
@@ -76,7 +77,7 @@ static size_t add_shape(Writer *writer, bool may_compress)
 }
 
 /* Plain, since readers take an evenly spaced, compressed time shape for a dwell time. */
-static size_t add_time_shape(Writer *writer, Ticks raster)
+static size_t add_time_shape(PulseqWriter *writer, Ticks raster)
 {
     const Corner *corners = writer->part.corners;
     for (size_t i = 0; i < writer->part.count; i++) {
@@ -86,12 +87,12 @@ static size_t add_time_shape(Writer *writer, Ticks raster)
 }
 
 /* The block's RF steps, without the silence before and after them. */
-static void take_rf(Writer *writer, Ticks start, Ticks end, size_t *cursor)
+static void take_rf(PulseqWriter *writer, Ticks start, Ticks end, size_t *cursor)
 {
-    Track *part = &writer->part;
+    EventTrack *part = &writer->part;
     size_t sounding = part->count = 0;
     for (Ticks time = start; time < end;) {
-        const Stretch step = track_stretch(&writer->score->rf, time, cursor);
+        const TrackLine step = track_line(&writer->timeline->rf, time, cursor);
         const Ticks next = earlier_of(step.end, end);
         if (part->count > 0 || step.from.value != 0) {
             writer->failed |= !track_add(part, time, step.from.value, writer->report) ||
@@ -103,25 +104,25 @@ static void take_rf(Writer *writer, Ticks start, Ticks end, size_t *cursor)
     part->count = sounding;
 }
 
-static void take_gradient(Writer *writer, int axis, Ticks start, Ticks end, size_t *cursor)
+static void take_gradient(PulseqWriter *writer, int axis, Ticks start, Ticks end, size_t *cursor)
 {
-    Track *part = &writer->part;
+    EventTrack *part = &writer->part;
     part->count = 0;
     for (Ticks time = start; time < end;) {
-        const Stretch ramp = track_stretch(&writer->score->gradients[axis], time, cursor);
-        writer->failed |= !track_add(part, time, stretch_mean(&ramp, time, time), writer->report);
+        const TrackLine ramp = track_line(&writer->timeline->gradients[axis], time, cursor);
+        writer->failed |= !track_add(part, time, line_mean(&ramp, time, time), writer->report);
         time = earlier_of(ramp.end, end);
         if (time == end) {
-            const double complex last = ramp.end == end
-                                            ? writer->score->gradients[axis].corners[*cursor].value
-                                            : stretch_mean(&ramp, end, end);
+            const double complex last =
+                ramp.end == end ? writer->timeline->gradients[axis].corners[*cursor].value
+                                : line_mean(&ramp, end, end);
             writer->failed |= !track_add(part, end, last, writer->report);
         }
     }
 }
 
 /* Whether the part's corners lie on a raster that is not much finer than they need. */
-static bool fills_raster(const Track *part, Ticks raster)
+static bool fills_raster(const EventTrack *part, Ticks raster)
 {
     const Ticks origin = part->corners[0].time;
     return divisor_of_times(part, origin, raster) == raster &&
@@ -129,7 +130,7 @@ static bool fills_raster(const Track *part, Ticks raster)
                (Ticks)(MOST_POINTS_PER_CORNER * part->count);
 }
 
-static size_t add_rf_shape(Writer *writer, bool on_raster, double peak, bool is_phase)
+static size_t add_rf_shape(PulseqWriter *writer, bool on_raster, double peak, bool is_phase)
 {
     const Corner *corners = writer->part.corners;
     for (size_t i = 0; i < writer->part.count; i += 2) {
@@ -144,7 +145,7 @@ static size_t add_rf_shape(Writer *writer, bool on_raster, double peak, bool is_
 }
 
 /* The middle of the stretch from the pulse's first peak to its last. */
-static Ticks rf_centre(const Track *part, double peak)
+static Ticks rf_centre(const EventTrack *part, double peak)
 {
     size_t first = 0, last = part->count - 1;
     while (cabs(part->corners[first].value) < 0.99999 * peak) {
@@ -157,9 +158,9 @@ static Ticks rf_centre(const Track *part, double peak)
 }
 
 /* Each add_<event> gives the event's id, or 0 if there is nothing to play. */
-static size_t add_rf(Writer *writer, Ticks block_start)
+static size_t add_rf(PulseqWriter *writer, Ticks block_start)
 {
-    const Track *part = &writer->part;
+    const EventTrack *part = &writer->part;
     const double peak = track_peak(part);
     if (part->count == 0 || peak == 0 || writer->failed) {
         return 0;
@@ -175,9 +176,9 @@ static size_t add_rf(Writer *writer, Ticks block_start)
     return writer->ids[TABLE_RF];
 }
 
-static size_t add_gradient(Writer *writer)
+static size_t add_gradient(PulseqWriter *writer)
 {
-    const Track *part = &writer->part;
+    const EventTrack *part = &writer->part;
     const double peak = track_peak(part);
     if (part->count == 0 || peak == 0 || writer->failed) {
         return 0;
@@ -187,8 +188,8 @@ static size_t add_gradient(Writer *writer)
     const bool centred = divisor_of_times(part, first->time, raster) != raster;
     size_t cursor = 0;
     for (Ticks time = first->time + raster / 2; centred && time < last->time; time += raster) {
-        const Stretch ramp = track_stretch(part, time, &cursor);
-        push(writer, creal(stretch_mean(&ramp, time, time)) / peak);
+        const TrackLine ramp = track_line(part, time, &cursor);
+        push(writer, creal(line_mean(&ramp, time, time)) / peak);
     }
     for (size_t i = 0; !centred && i < part->count; i++) {
         push(writer, creal(first[i].value) / peak);
@@ -201,15 +202,15 @@ static size_t add_gradient(Writer *writer)
     return writer->ids[TABLE_GRADIENTS];
 }
 
-static size_t add_adc(Writer *writer, Ticks start, Ticks end)
+static size_t add_adc(PulseqWriter *writer, Ticks start, Ticks end)
 {
-    const Score *score = writer->score;
+    const Timeline *timeline = writer->timeline;
     const size_t index = writer->ids[TABLE_ADC];
-    if (index == score->readout_count || score->readouts[index].start >= end) {
+    if (index == timeline->readout_count || timeline->readouts[index].start >= end) {
         return 0;
     }
-    const Readout *readout = &score->readouts[index];
-    const Corner *taken = score->adc.corners + readout->first;
+    const AdcEvent *readout = &timeline->readouts[index];
+    const Corner *taken = timeline->adc.corners + readout->first;
     const double turn =
         readout->count > 1 ? remainder(creal(taken[1].value - taken[0].value), TWO_PI) : 0;
     const double phase = creal(taken[0].value) - turn / 2;
@@ -229,19 +230,19 @@ static size_t add_adc(Writer *writer, Ticks start, Ticks end)
     return ++writer->ids[TABLE_ADC];
 }
 
-static void add_blocks(Writer *writer)
+static void add_blocks(PulseqWriter *writer)
 {
-    const Score *score = writer->score;
+    const Timeline *timeline = writer->timeline;
     Text *text = &writer->sections[TABLE_BLOCKS];
     size_t rf_cursor = 0, cursors[3] = {0};
     Ticks start = 0;
-    for (size_t i = 0; i < score->cuts.count && !writer->failed; i++) {
-        const Ticks end = score->cuts.corners[i].time;
+    for (size_t i = 0; i < timeline->cuts.count && !writer->failed; i++) {
+        const Ticks end = timeline->cuts.corners[i].time;
         take_rf(writer, start, end, &rf_cursor);
         text_append(text, "%zu %lld %zu", i + 1, (long long)((end - start) / writer->rasters.block),
                     add_rf(writer, start));
         for (int axis = 0; axis < 3; axis++) {
-            take_gradient(writer, axis, start, earlier_of(end, score->duration), &cursors[axis]);
+            take_gradient(writer, axis, start, earlier_of(end, timeline->duration), &cursors[axis]);
             text_append(text, " %zu", add_gradient(writer));
         }
         text_append(text, " %zu 0\n", add_adc(writer, start, end));
@@ -249,9 +250,9 @@ static void add_blocks(Writer *writer)
     }
 }
 
-static char *finish_text(Writer *writer)
+static char *finish_text(PulseqWriter *writer)
 {
-    const Track *cuts = &writer->score->cuts;
+    const EventTrack *cuts = &writer->timeline->cuts;
     Text text = {0};
     text_append(&text,
                 "# Pulseq sequence file\n# Created by blochcl " BLOCHCL_VERSION "\n\n"
@@ -276,9 +277,9 @@ static char *finish_text(Writer *writer)
     return text_finish(&text, writer->report);
 }
 
-static void warn_of_losses(const char *path, const Waveform *waveform, const Writer *writer)
+static void warn_of_losses(const char *path, const Waveform *waveform, const PulseqWriter *writer)
 {
-    const Score *score = writer->score;
+    const Timeline *timeline = writer->timeline;
     bool turns = false, transverse = false, spoils = false, open_ended = false;
     for (size_t i = 0; i < waveform->count; i++) {
         turns = turns || waveform->samples[i].b1_freq != 0 || waveform->samples[i].df != 0;
@@ -286,7 +287,7 @@ static void warn_of_losses(const char *path, const Waveform *waveform, const Wri
         spoils = spoils || waveform->samples[i].spoil;
     }
     for (int axis = 0; axis < 3; axis++) {
-        const Track *track = &score->gradients[axis];
+        const EventTrack *track = &timeline->gradients[axis];
         open_ended = open_ended || track->corners[0].value != 0 ||
                      track->corners[track->count - 1].value != 0;
     }
@@ -298,9 +299,9 @@ static void warn_of_losses(const char *path, const Waveform *waveform, const Wri
         {transverse, "Pulseq holds no transverse field, so it is added to the RF"},
         {turns, "b1_freq and df become RF and ADC phase, which turns the final Mxy"},
         {spoils, "Pulseq holds no ideal spoiling, so it is left out"},
-        {score->softened, "Pulseq holds no gradient steps, so they become ramps of equal area"},
+        {timeline->softened, "Pulseq holds no gradient steps, so they become ramps of equal area"},
         {open_ended, "a gradient does not start and end at 0; add ramps before a scanner plays it"},
-        {score->cuts.corners[score->cuts.count - 1].time > score->duration,
+        {timeline->cuts.corners[timeline->cuts.count - 1].time > timeline->duration,
          "the sequence grows by up to half a dwell time, to hold its last ADC sample"},
         {writer->rasters.rf != USUAL_RF_RASTER || writer->rasters.adc != USUAL_ADC_RASTER ||
              writer->rasters.gradient != USUAL_GRADIENT_RASTER ||
@@ -315,11 +316,12 @@ static void warn_of_losses(const char *path, const Waveform *waveform, const Wri
 
 bool pulseq_write(const char *path, const Waveform *waveform, UnitContext units, Report *report)
 {
-    Score score = {0};
-    Writer writer = {.score = &score, .report = report};
+    Timeline timeline = {0};
+    PulseqWriter writer = {.timeline = &timeline, .report = report};
     char *text = NULL;
-    if (waveform_check(waveform, report) && score_arrange(&score, waveform, units.gamma, report)) {
-        writer.rasters = score_rasters(&score);
+    if (waveform_check(waveform, report) &&
+        timeline_arrange(&timeline, waveform, units.gamma, report)) {
+        writer.rasters = timeline_rasters(&timeline);
         add_blocks(&writer);
         text = finish_text(&writer);
     }
@@ -331,6 +333,6 @@ bool pulseq_write(const char *path, const Waveform *waveform, UnitContext units,
     tdestroy(writer.shapes, free_printed);
     free(writer.part.corners);
     free(writer.values.values);
-    score_free(&score);
+    timeline_free(&timeline);
     return ok;
 }

@@ -1,7 +1,7 @@
 /* A waveform arranged as Pulseq wants it: events as tracks and readouts, and cuts between blocks.
  * Times count from the waveform's start. */
-#ifndef BLOCHCL_FORMATS_PULSEQ_SCORE_H
-#define BLOCHCL_FORMATS_PULSEQ_SCORE_H
+#ifndef BLOCHCL_FORMATS_PULSEQ_TIMELINE_H
+#define BLOCHCL_FORMATS_PULSEQ_TIMELINE_H
 
 #include "formats/pulseq/track.h"
 #include "model/waveform.h"
@@ -17,32 +17,32 @@ enum { MOST_POINTS_PER_CORNER = 32 };
 typedef struct {
     Ticks start, dwell;
     size_t first, count;
-} Readout;
+} AdcEvent;
 
 /* Start from {0}. */
 typedef struct {
-    Track rf;           /* steps, in Hz and Pulseq's sense of phase */
-    Track gradients[3]; /* ramps, in Hz/m */
-    Track adc;          /* each sample's time, and its phase in Pulseq's sense */
-    Track cuts;         /* the end of each block, which holds one readout at most */
-    Readout *readouts;
+    EventTrack rf;           /* steps, in Hz and Pulseq's sense of phase */
+    EventTrack gradients[3]; /* ramps, in Hz/m */
+    EventTrack adc;          /* each sample's time, and its phase in Pulseq's sense */
+    EventTrack cuts;         /* the end of each block, which holds one readout at most */
+    AdcEvent *readouts;
     size_t readout_count, readout_capacity;
     Ticks duration; /* of the waveform; the last readout may end later */
     bool softened;  /* a gradient step became a ramp */
-} Score;
+} Timeline;
 
 typedef struct {
     Ticks rf, gradient, block, adc;
 } Rasters;
 
-bool score_arrange(Score *score, const Waveform *waveform, double gamma, Report *report);
-Rasters score_rasters(const Score *score);
-void score_free(Score *score);
+bool timeline_arrange(Timeline *timeline, const Waveform *waveform, double gamma, Report *report);
+Rasters timeline_rasters(const Timeline *timeline);
+void timeline_free(Timeline *timeline);
 
 /* The greatest common divisor of `divisor` and the corners' times after `origin`. */
-Ticks divisor_of_times(const Track *track, Ticks origin, Ticks divisor);
+Ticks divisor_of_times(const EventTrack *track, Ticks origin, Ticks divisor);
 
-static inline Ticks readout_end(const Readout *readout)
+static inline Ticks readout_end(const AdcEvent *readout)
 {
     return readout->start + (Ticks)readout->count * readout->dwell;
 }

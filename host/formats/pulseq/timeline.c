@@ -1,4 +1,4 @@
-#include "formats/pulseq/score.h"
+#include "formats/pulseq/timeline.h"
 
 #include "model/memory.h"
 #include "model/number.h"
@@ -15,7 +15,8 @@ static Ticks length_of(const Sample *sample)
     return 2 * later_of(1, llround(sample->dt * TICKS_PER_S / 2));
 }
 
-static bool add_rf_step(Track *rf, Ticks start, Ticks end, double complex value, Report *report)
+static bool add_rf_step(EventTrack *rf, Ticks start, Ticks end, double complex value,
+                        Report *report)
 {
     if (rf->count > 0 && rf->corners[rf->count - 1].value == value) {
         rf->corners[rf->count - 1].time = end;
@@ -26,13 +27,14 @@ static bool add_rf_step(Track *rf, Ticks start, Ticks end, double complex value,
 
 /* Pulseq has no field along z but the gradients', so b1_freq and df turn the RF and the receiver.
  */
-static bool arrange_rf_and_adc(Score *score, const Waveform *waveform, double gamma, Report *report)
+static bool arrange_rf_and_adc(Timeline *timeline, const Waveform *waveform, double gamma,
+                               Report *report)
 {
     bool ok = true;
     double frame = 0; /* rad */
     for (size_t i = 0; ok && i < waveform->count; i++) {
         const Sample *sample = &waveform->samples[i];
-        const Ticks start = score->duration;
+        const Ticks start = timeline->duration;
         const double turn = TWO_PI * (sample->b1_freq + sample->df) * sample->dt;
         double complex b1 = sample->transverse;
         for (size_t c = 0; c < waveform->channels; c++) {
@@ -40,9 +42,9 @@ static bool arrange_rf_and_adc(Score *score, const Waveform *waveform, double ga
         }
         b1 *= gamma * cexp(I * (frame + turn / 2));
         frame = remainder(frame + turn, TWO_PI);
-        score->duration += length_of(sample);
-        ok = add_rf_step(&score->rf, start, score->duration, conj(b1), report) &&
-             (!sample->adc || track_add(&score->adc, score->duration,
+        timeline->duration += length_of(sample);
+        ok = add_rf_step(&timeline->rf, start, timeline->duration, conj(b1), report) &&
+             (!sample->adc || track_add(&timeline->adc, timeline->duration,
                                         remainder(-sample->adc_phase - frame, TWO_PI), report));
     }
     return ok;
@@ -55,7 +57,7 @@ static double gradient_at(const Sample *sample, int axis, Ticks offset)
 }
 
 /* A step becomes a ramp that is centred on it, which keeps the area. */
-static bool add_joint(Score *score, const Sample *after, int axis, Ticks time, double gamma,
+static bool add_joint(Timeline *timeline, const Sample *after, int axis, Ticks time, double gamma,
                       Report *report)
 {
     const double negligible = 1e-12; /* T/m */
@@ -67,8 +69,8 @@ static bool add_joint(Score *score, const Sample *after, int axis, Ticks time, d
                        1e-9 * fabs(before->slew[axis] + after->slew[axis]);
     const double middle = fabs(left + right) > negligible ? (left + right) / 2 : 0;
     const Ticks reach = earlier_of(earlier_of(back, on), USUAL_GRADIENT_RASTER);
-    Track *track = &score->gradients[axis];
-    score->softened = score->softened || steps;
+    EventTrack *track = &timeline->gradients[axis];
+    timeline->softened = timeline->softened || steps;
     if (steps && track->corners[track->count - 1].time < time - reach &&
         !track_add(track, time - reach, gamma * gradient_at(before, axis, back - reach), report)) {
         return false;
@@ -78,28 +80,28 @@ static bool add_joint(Score *score, const Sample *after, int axis, Ticks time, d
             track_add(track, time + reach, gamma * gradient_at(after, axis, reach - on), report));
 }
 
-static bool add_end(Track *track, Ticks time, double value, Report *report)
+static bool add_end(EventTrack *track, Ticks time, double value, Report *report)
 {
     return track_add(track, time, fabs(value) > 1e-4 /* Hz/m */ ? value : 0, report);
 }
 
-static bool arrange_gradient(Score *score, const Waveform *waveform, int axis, double gamma,
+static bool arrange_gradient(Timeline *timeline, const Waveform *waveform, int axis, double gamma,
                              Report *report)
 {
     const Sample *first = waveform->samples, *last = first + waveform->count - 1;
-    Track *track = &score->gradients[axis];
+    EventTrack *track = &timeline->gradients[axis];
     bool ok = add_end(track, 0, gamma * gradient_at(first, axis, -length_of(first) / 2), report);
     Ticks time = 0;
     for (const Sample *sample = first; ok && sample < last; sample++) {
         time += length_of(sample);
-        ok = add_joint(score, sample + 1, axis, time, gamma, report);
+        ok = add_joint(timeline, sample + 1, axis, time, gamma, report);
     }
-    return ok && add_end(track, score->duration,
+    return ok && add_end(track, timeline->duration,
                          gamma * gradient_at(last, axis, length_of(last) / 2), report);
 }
 
 /* The longest readout that starts with sample `first` and fits between its neighbours. */
-static Readout find_readout(const Track *adc, size_t first, Ticks free_from)
+static AdcEvent find_readout(const EventTrack *adc, size_t first, Ticks free_from)
 {
     const Corner *taken = adc->corners + first;
     const size_t left = adc->count - first;
@@ -111,24 +113,24 @@ static Readout find_readout(const Track *adc, size_t first, Ticks free_from)
         }
         count -= count < left && taken[count].time - taken[count - 1].time <= dwell / 2;
         if (count > 2) {
-            return (Readout){taken[0].time - dwell / 2, dwell, first, count};
+            return (AdcEvent){taken[0].time - dwell / 2, dwell, first, count};
         }
     }
     const Ticks half =
         earlier_of(earlier_of(taken[0].time - free_from, dwell / 2), USUAL_RF_RASTER);
-    return (Readout){taken[0].time - half, 2 * half, first, 1};
+    return (AdcEvent){taken[0].time - half, 2 * half, first, 1};
 }
 
-static bool arrange_readouts(Score *score, Report *report)
+static bool arrange_readouts(Timeline *timeline, Report *report)
 {
     Ticks free_from = 0;
-    for (size_t first = 0; first < score->adc.count;) {
-        if (!reserve(&score->readouts, &score->readout_capacity, score->readout_count + 1,
-                     sizeof(Readout), report)) {
+    for (size_t first = 0; first < timeline->adc.count;) {
+        if (!reserve(&timeline->readouts, &timeline->readout_capacity, timeline->readout_count + 1,
+                     sizeof(AdcEvent), report)) {
             return false;
         }
-        const Readout readout = find_readout(&score->adc, first, free_from);
-        score->readouts[score->readout_count++] = readout;
+        const AdcEvent readout = find_readout(&timeline->adc, first, free_from);
+        timeline->readouts[timeline->readout_count++] = readout;
         free_from = readout_end(&readout);
         first += readout.count;
     }
@@ -136,27 +138,27 @@ static bool arrange_readouts(Score *score, Report *report)
 }
 
 /* At the roundest time from `earliest` to `latest`. */
-static bool add_cut(Score *score, Ticks earliest, Ticks latest, Report *report)
+static bool add_cut(Timeline *timeline, Ticks earliest, Ticks latest, Report *report)
 {
     Ticks grid = USUAL_GRADIENT_RASTER;
     while (latest / grid * grid < earliest) {
         grid /= 10;
     }
-    return track_add(&score->cuts, latest / grid * grid, 0, report);
+    return track_add(&timeline->cuts, latest / grid * grid, 0, report);
 }
 
 /* Walks the RF steps and readouts by their start. A block ends before a second readout, and before
  * a new pulse unless a readout is running. */
-static bool arrange_cuts(Score *score, Report *report)
+static bool arrange_cuts(Timeline *timeline, Report *report)
 {
     Ticks rf_end = 0, adc_end = 0;
     bool ok = true, has_readout = false;
     for (size_t step = 0, next = 0;
-         ok && (step < score->rf.count || next < score->readout_count);) {
-        const Corner *rf = step < score->rf.count ? &score->rf.corners[step] : NULL;
-        if (!rf || (next < score->readout_count && score->readouts[next].start < rf->time)) {
-            const Readout *readout = &score->readouts[next++];
-            ok = !has_readout || add_cut(score, adc_end, readout->start, report);
+         ok && (step < timeline->rf.count || next < timeline->readout_count);) {
+        const Corner *rf = step < timeline->rf.count ? &timeline->rf.corners[step] : NULL;
+        if (!rf || (next < timeline->readout_count && timeline->readouts[next].start < rf->time)) {
+            const AdcEvent *readout = &timeline->readouts[next++];
+            ok = !has_readout || add_cut(timeline, adc_end, readout->start, report);
             has_readout = true;
             adc_end = readout_end(readout);
             continue;
@@ -167,35 +169,35 @@ static bool arrange_cuts(Score *score, Report *report)
         }
         const Ticks busy = later_of(rf_end, adc_end);
         if (busy > 0 && busy <= rf->time && rf->time - rf_end > LONGEST_RF_GAP) {
-            ok = add_cut(score, busy, rf->time, report);
+            ok = add_cut(timeline, busy, rf->time, report);
             has_readout = false;
         }
         rf_end = rf[1].time;
     }
-    return ok && track_add(&score->cuts, later_of(score->duration, adc_end), 0, report);
+    return ok && track_add(&timeline->cuts, later_of(timeline->duration, adc_end), 0, report);
 }
 
-bool score_arrange(Score *score, const Waveform *waveform, double gamma, Report *report)
+bool timeline_arrange(Timeline *timeline, const Waveform *waveform, double gamma, Report *report)
 {
     if (waveform_duration(waveform) > LONGEST_TIME) {
         return fail_input(report, "the waveform lasts more than %.0f s; check its unit of time",
                           LONGEST_TIME);
     }
-    bool ok = arrange_rf_and_adc(score, waveform, gamma, report);
+    bool ok = arrange_rf_and_adc(timeline, waveform, gamma, report);
     for (int axis = 0; ok && axis < 3; axis++) {
-        ok = arrange_gradient(score, waveform, axis, gamma, report);
+        ok = arrange_gradient(timeline, waveform, axis, gamma, report);
     }
-    return ok && arrange_readouts(score, report) && arrange_cuts(score, report);
+    return ok && arrange_readouts(timeline, report) && arrange_cuts(timeline, report);
 }
 
-void score_free(Score *score)
+void timeline_free(Timeline *timeline)
 {
     for (int axis = 0; axis < 3; axis++) {
-        free(score->gradients[axis].corners);
+        free(timeline->gradients[axis].corners);
     }
-    free(score->rf.corners);
-    free(score->adc.corners);
-    free(score->cuts.corners);
-    free(score->readouts);
-    *score = (Score){0};
+    free(timeline->rf.corners);
+    free(timeline->adc.corners);
+    free(timeline->cuts.corners);
+    free(timeline->readouts);
+    *timeline = (Timeline){0};
 }
