@@ -27,7 +27,7 @@ typedef struct {
     double worst;       /* of all components; infinite for a one-sided state */
     size_t worst_at;    /* the state of b */
     double size_square; /* the largest |M|² */
-} Tally;
+} Differences;
 
 static Layout layout_of(const Result *result)
 {
@@ -109,7 +109,8 @@ static bool check_comparable(const Result *a, const Result *b, const size_t *vox
                        lengths[0], lengths[1]));
 }
 
-static void tally_block(Tally *tally, const double *a, const double *b, size_t first, size_t count)
+static void tally_block(Differences *tally, const double *a, const double *b, size_t first,
+                        size_t count)
 {
     const size_t components = tally->components;
     for (size_t i = 0; i < count; i += components) {
@@ -138,8 +139,8 @@ static void tally_block(Tally *tally, const double *a, const double *b, size_t f
     }
 }
 
-static bool tally_results(Tally *tally, const Result *a, const Result *b, const size_t *voxels,
-                          Report *report)
+static bool tally_results(Differences *tally, const Result *a, const Result *b,
+                          const size_t *voxels, Report *report)
 {
     const size_t total = result_size(b), run = voxels ? result_voxel_size(b) : total;
     double *values = allocate(BLOCK, 2 * sizeof(double), report);
@@ -157,7 +158,7 @@ static bool tally_results(Tally *tally, const Result *a, const Result *b, const 
 
 /* What differences are measured in: M0, or the starting magnetization where that is larger. Where
  * M0 varies, the largest |M| stands in, and a bare array is taken to have M0 = 1 or more. */
-static double unit_of(const Result *a, const Result *b, const Tally *tally)
+static double unit_of(const Result *a, const Result *b, const Differences *tally)
 {
     const Result *known = isnan(a->m0) ? b : a;
     if (a->quantity == QUANTITY_PROPAGATOR) {
@@ -211,7 +212,7 @@ bool compare_results(const Result *a, const Result *b, const size_t *voxels, siz
 {
     static const char *const names[2][4] = {{"mx", "my", "mz"},
                                             {"alpha_re", "alpha_im", "beta_re", "beta_im"}};
-    Tally tally = {.components = quantity_components(a->quantity)};
+    Differences tally = {.components = quantity_components(a->quantity)};
     if (!check_comparable(a, b, voxels, count, report) ||
         !tally_results(&tally, a, b, voxels, report)) {
         return false;

@@ -102,13 +102,13 @@ static void find_moments(const Waveform *waveform, int axis, double moments[3])
 
 typedef struct {
     double low, high, widest;
-} Span;
+} AreaRange;
 
-static void span_include(Span *span, double value)
+static void range_include(AreaRange *range, double value)
 {
-    span->low = fmin(span->low, value);
-    span->high = fmax(span->high, value);
-    span->widest = fmax(span->widest, span->high - span->low);
+    range->low = fmin(range->low, value);
+    range->high = fmax(range->high, value);
+    range->widest = fmax(range->widest, range->high - range->low);
 }
 
 /* The widest range of gradient area under RF between readouts, and over readouts between pulses.
@@ -116,7 +116,7 @@ static void span_include(Span *span, double value)
 static void find_extents(const Waveform *waveform, int axis, double *excited, double *read)
 {
     const bool has_rf = peak_b1(waveform) > 0;
-    Span pulse = {NAN, NAN, NAN}, readout = pulse;
+    AreaRange pulse = {NAN, NAN, NAN}, readout = pulse;
     double area = 0;
     for (size_t i = 0; i < waveform->count; i++) {
         const Sample *sample = &waveform->samples[i];
@@ -124,10 +124,10 @@ static void find_extents(const Waveform *waveform, int axis, double *excited, do
         const double start = gradient - slew * sample->dt / 2;
         const bool playing = b1_power(waveform, i) > 0;
         if (playing || !has_rf) {
-            span_include(&pulse, area);
-            span_include(&pulse, area + gradient * sample->dt);
+            range_include(&pulse, area);
+            range_include(&pulse, area + gradient * sample->dt);
             if (fabs(gradient) < fabs(slew) * sample->dt / 2) {
-                span_include(&pulse, area - start * start / (2 * slew));
+                range_include(&pulse, area - start * start / (2 * slew));
             }
         }
         area += gradient * sample->dt;
@@ -137,7 +137,7 @@ static void find_extents(const Waveform *waveform, int axis, double *excited, do
             pulse.low = pulse.high = NAN;
         }
         if (sample->adc) {
-            span_include(&readout, area);
+            range_include(&readout, area);
         }
     }
     *excited = pulse.widest;

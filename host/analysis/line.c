@@ -23,15 +23,15 @@ typedef struct {
     ptrdiff_t length;
     double peak;
     ptrdiff_t ends[2]; /* its first and last point at or above half of that */
-} Lobe;
+} ProfileLobe;
 
-static bool holds(const Lobe *lobe, ptrdiff_t i)
+static bool holds(const ProfileLobe *lobe, ptrdiff_t i)
 {
     return i >= 0 && i < lobe->length;
 }
 
 /* The last point from i on that stays on i's side of the level. */
-static ptrdiff_t last_before(const Lobe *lobe, ptrdiff_t i, int way, double level)
+static ptrdiff_t last_before(const ProfileLobe *lobe, ptrdiff_t i, int way, double level)
 {
     const bool above = lobe->height[i] >= level;
     while (holds(lobe, i + way) && (lobe->height[i + way] >= level) == above) {
@@ -40,7 +40,7 @@ static ptrdiff_t last_before(const Lobe *lobe, ptrdiff_t i, int way, double leve
     return i;
 }
 
-static Crossing crossing_after(const Lobe *lobe, ptrdiff_t i, int way, double level)
+static Crossing crossing_after(const ProfileLobe *lobe, ptrdiff_t i, int way, double level)
 {
     if (!holds(lobe, i + way)) {
         return (Crossing){NAN, NAN};
@@ -51,7 +51,7 @@ static Crossing crossing_after(const Lobe *lobe, ptrdiff_t i, int way, double le
 
 /* The first top (sign 1) or dip (sign -1) from i on that is more than rounding, or else the highest
  * or lowest point up to the end of the line. */
-static ptrdiff_t next_turn(const Lobe *lobe, ptrdiff_t i, int way, float sign)
+static ptrdiff_t next_turn(const ProfileLobe *lobe, ptrdiff_t i, int way, float sign)
 {
     const float *height = lobe->height;
     ptrdiff_t best = i;
@@ -61,7 +61,7 @@ static ptrdiff_t next_turn(const Lobe *lobe, ptrdiff_t i, int way, float sign)
     return best;
 }
 
-static ptrdiff_t extreme(const Lobe *lobe, ptrdiff_t first, ptrdiff_t last, float sign)
+static ptrdiff_t extreme(const ProfileLobe *lobe, ptrdiff_t first, ptrdiff_t last, float sign)
 {
     ptrdiff_t best = first;
     float most = sign * lobe->height[first];
@@ -74,7 +74,7 @@ static ptrdiff_t extreme(const Lobe *lobe, ptrdiff_t first, ptrdiff_t last, floa
     return best;
 }
 
-static void find_main_lobe(Lobe *lobe)
+static void find_main_lobe(ProfileLobe *lobe)
 {
     lobe->peak = lobe->height[extreme(lobe, 0, lobe->length - 1, 1)];
     ptrdiff_t seed = -1;
@@ -93,7 +93,7 @@ static void find_main_lobe(Lobe *lobe)
 }
 
 /* Between the half-maximum points, or the grid's end where that comes first. */
-static double visible_width(const Lobe *lobe)
+static double visible_width(const ProfileLobe *lobe)
 {
     const double low = crossing_after(lobe, lobe->ends[0], -1, lobe->peak / 2).at;
     const double high = crossing_after(lobe, lobe->ends[1], 1, lobe->peak / 2).at;
@@ -102,14 +102,14 @@ static double visible_width(const Lobe *lobe)
 
 /* In ascending order, the main lobe among them. */
 typedef struct {
-    Lobe lobes[MOST_BANDS];
+    ProfileLobe lobes[MOST_BANDS];
     size_t count;
     bool too_many;
 } Bands;
 
-static void add_if_band(Bands *bands, const Lobe *main_lobe, ptrdiff_t top)
+static void add_if_band(Bands *bands, const ProfileLobe *main_lobe, ptrdiff_t top)
 {
-    Lobe lobe = *main_lobe;
+    ProfileLobe lobe = *main_lobe;
     lobe.peak = lobe.height[top];
     lobe.ends[0] = last_before(&lobe, top, -1, lobe.peak / 2);
     lobe.ends[1] = last_before(&lobe, top, 1, lobe.peak / 2);
@@ -131,7 +131,7 @@ static void add_if_band(Bands *bands, const Lobe *main_lobe, ptrdiff_t top)
 }
 
 /* The strong ones come first, since the dips between them may lie above the lower level. */
-static void find_bands(Bands *bands, const Lobe *main_lobe)
+static void find_bands(Bands *bands, const ProfileLobe *main_lobe)
 {
     bands->lobes[0] = *main_lobe;
     bands->count = 1;
@@ -148,7 +148,7 @@ static void find_bands(Bands *bands, const Lobe *main_lobe)
 }
 
 /* Where the stop band begins on one side: the first dip outwards. */
-static ptrdiff_t foot_of(const Lobe *lobe, int outwards)
+static ptrdiff_t foot_of(const ProfileLobe *lobe, int outwards)
 {
     return next_turn(lobe, lobe->ends[outwards > 0], outwards, -1);
 }
@@ -158,7 +158,7 @@ typedef struct {
     ptrdiff_t top; /* where the pass band begins: the first top inwards */
 } LobeEdge;
 
-static LobeEdge measure_edge(const Lobe *lobe, ptrdiff_t end, int outwards)
+static LobeEdge measure_edge(const ProfileLobe *lobe, ptrdiff_t end, int outwards)
 {
     const double high = 0.9 * lobe->peak, low = 0.1 * lobe->peak;
     const ptrdiff_t inner = last_before(lobe, end + outwards, -outwards, high);
@@ -173,7 +173,7 @@ static LobeEdge measure_edge(const Lobe *lobe, ptrdiff_t end, int outwards)
     return edge;
 }
 
-static double pass_ripple(const Lobe *lobe, const LobeEdge edges[2])
+static double pass_ripple(const ProfileLobe *lobe, const LobeEdge edges[2])
 {
     if (edges[1].top - edges[0].top < 2) {
         return NAN;
@@ -184,7 +184,7 @@ static double pass_ripple(const Lobe *lobe, const LobeEdge edges[2])
 }
 
 /* The highest top before, between and after the bands. */
-static double stop_ripple(const Lobe *lobe, const Bands *bands)
+static double stop_ripple(const ProfileLobe *lobe, const Bands *bands)
 {
     const float *height = lobe->height;
     ptrdiff_t top = -1;
@@ -204,7 +204,7 @@ static double stop_ripple(const Lobe *lobe, const Bands *bands)
 }
 
 /* The point at or before a position inside the lobe, and how far on to the next it lies. */
-static ptrdiff_t point_before(const Lobe *lobe, double at, double *fraction)
+static ptrdiff_t point_before(const ProfileLobe *lobe, double at, double *fraction)
 {
     ptrdiff_t i = lobe->ends[0];
     while (i + 1 < lobe->ends[1] && lobe->at[i + 1] <= at) {
@@ -239,7 +239,7 @@ static double phase_step(const Profile *profile, ptrdiff_t i)
     return cargf(profile->mxy[i + 1] * conjf(profile->mxy[i]));
 }
 
-static void measure_phase(const Profile *profile, const Lobe *lobe, double centre,
+static void measure_phase(const Profile *profile, const ProfileLobe *lobe, double centre,
                           double turns_per_unit, Facts *facts)
 {
     double phase = 0, low = 0, high = 0;
@@ -279,7 +279,7 @@ static void measure_phase(const Profile *profile, const Lobe *lobe, double centr
 }
 
 /* False, with nothing added, where the grid does not resolve the lobe's width. */
-static bool measure_lobe(const Profile *profile, const Lobe *lobe, double turns_per_unit,
+static bool measure_lobe(const Profile *profile, const ProfileLobe *lobe, double turns_per_unit,
                          Facts *facts)
 {
     const Axis *axis = profile->axes[0].axis;
@@ -335,9 +335,9 @@ static void list_bands(const Profile *profile, const Bands *bands, double turns_
 
 void measure_line(const Profile *profile, const Result *result, Facts *facts)
 {
-    Lobe main_lobe = {.at = profile->axes[0].at,
-                      .height = profile->height,
-                      .length = (ptrdiff_t)profile->axes[0].length};
+    ProfileLobe main_lobe = {.at = profile->axes[0].at,
+                             .height = profile->height,
+                             .length = (ptrdiff_t)profile->axes[0].length};
     find_main_lobe(&main_lobe);
     const double turns_per_unit = winding(result, profile->axes[0].axis);
     if (!measure_lobe(profile, &main_lobe, turns_per_unit, facts)) {

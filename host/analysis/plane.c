@@ -10,7 +10,7 @@ static const double SIDE_LOBE_SHARE = 0.95;
 
 typedef struct {
     ptrdiff_t index[2];
-} Cell;
+} PlaneCell;
 
 typedef struct {
     const ProfileAxis *axes;
@@ -23,19 +23,19 @@ typedef struct {
     double peak;
 } Plane;
 
-static size_t offset_of(const Plane *plane, Cell cell)
+static size_t offset_of(const Plane *plane, PlaneCell cell)
 {
     return (size_t)(cell.index[0] * plane->length[1] + cell.index[1]);
 }
 
-static Cell moved(Cell cell, int axis, ptrdiff_t by)
+static PlaneCell moved(PlaneCell cell, int axis, ptrdiff_t by)
 {
     cell.index[axis] += by;
     return cell;
 }
 
 /* NaN off the grid. */
-static double height_at(const Plane *plane, Cell cell)
+static double height_at(const Plane *plane, PlaneCell cell)
 {
     const bool held = cell.index[0] >= 0 && cell.index[0] < plane->length[0] &&
                       cell.index[1] >= 0 && cell.index[1] < plane->length[1];
@@ -43,7 +43,7 @@ static double height_at(const Plane *plane, Cell cell)
 }
 
 /* Squared, with each axis in units of its span, since they may be a length and a frequency. */
-static double distance_from(const Plane *plane, Cell cell, const double origin[2])
+static double distance_from(const Plane *plane, PlaneCell cell, const double origin[2])
 {
     double sum = 0;
     for (int a = 0; a < 2; a++) {
@@ -54,14 +54,14 @@ static double distance_from(const Plane *plane, Cell cell, const double origin[2
     return sum;
 }
 
-static Cell find_seed(Plane *plane)
+static PlaneCell find_seed(Plane *plane)
 {
     float peak = 0;
     for (ptrdiff_t i = 0; i < plane->length[0] * plane->length[1]; i++) {
         peak = plane->height[i] > peak ? plane->height[i] : peak;
     }
     plane->peak = peak;
-    Cell seed = {{0, 0}};
+    PlaneCell seed = {{0, 0}};
     double nearest = INFINITY;
     for (ptrdiff_t row = 0; row < plane->length[0]; row++) {
         const float *heights = &plane->height[row * plane->length[1]];
@@ -73,7 +73,7 @@ static Cell find_seed(Plane *plane)
                 best = i;
             }
         }
-        const Cell cell = {{row, best}};
+        const PlaneCell cell = {{row, best}};
         const double distance = best < 0 ? INFINITY : distance_from(plane, cell, (double[]){0, 0});
         if (distance < nearest) {
             nearest = distance;
@@ -84,9 +84,9 @@ static Cell find_seed(Plane *plane)
 }
 
 /* Adds the stretch of a row around a cell to the main lobe, and gives its ends. */
-static void claim_run(Plane *plane, Cell cell, double level, ptrdiff_t ends[2])
+static void claim_run(Plane *plane, PlaneCell cell, double level, ptrdiff_t ends[2])
 {
-    const size_t row = offset_of(plane, (Cell){{cell.index[0], 0}});
+    const size_t row = offset_of(plane, (PlaneCell){{cell.index[0], 0}});
     const float *heights = &plane->height[row];
     ptrdiff_t i = cell.index[1];
     while (i > 0 && heights[i - 1] >= level) {
@@ -109,7 +109,7 @@ static void claim_run(Plane *plane, Cell cell, double level, ptrdiff_t ends[2])
 }
 
 /* Fills the main lobe down to half of the present peak, and makes the peak the lobe's own. */
-static bool flood(Plane *plane, Cell seed, Report *report)
+static bool flood(Plane *plane, PlaneCell seed, Report *report)
 {
     const double level = plane->peak / 2;
     free(plane->inside);
@@ -118,11 +118,11 @@ static bool flood(Plane *plane, Cell seed, Report *report)
                      .length = {plane->length[0], plane->length[1]},
                      .inside = allocate((size_t)(plane->length[0] * plane->length[1]), 1, report),
                      .first = {seed.index[0], seed.index[1]}};
-    Cell *waiting = duplicate(&seed, 1, sizeof seed, report);
+    PlaneCell *waiting = duplicate(&seed, 1, sizeof seed, report);
     size_t count = 1, capacity = 1;
     bool ok = plane->inside && waiting;
     while (ok && count > 0) {
-        const Cell cell = waiting[--count];
+        const PlaneCell cell = waiting[--count];
         if (plane->inside[offset_of(plane, cell)]) {
             continue;
         }
@@ -132,7 +132,7 @@ static bool flood(Plane *plane, Cell seed, Report *report)
                      report);
         for (int way = -1; ok && way <= 1; way += 2) {
             bool in_run = false;
-            for (Cell next = {{cell.index[0] + way, ends[0]}}; next.index[1] <= ends[1];
+            for (PlaneCell next = {{cell.index[0] + way, ends[0]}}; next.index[1] <= ends[1];
                  next.index[1]++) {
                 const bool high = height_at(plane, next) >= level;
                 if (high && !in_run && !plane->inside[offset_of(plane, next)]) {
@@ -147,7 +147,7 @@ static bool flood(Plane *plane, Cell seed, Report *report)
 }
 
 /* Between a cell at or above half of `peak` and its neighbour below. */
-static Crossing crossing_beyond(const Plane *plane, Cell cell, int axis, int way, double peak)
+static Crossing crossing_beyond(const Plane *plane, PlaneCell cell, int axis, int way, double peak)
 {
     const double heights[] = {height_at(plane, cell), height_at(plane, moved(cell, axis, way))};
     if (isnan(heights[1])) {
@@ -162,7 +162,7 @@ static Crossing reach(const Plane *plane, int axis, int way)
 {
     const int other = 1 - axis;
     Crossing furthest = {-way * (double)INFINITY, 0};
-    Cell cell;
+    PlaneCell cell;
     cell.index[axis] = way < 0 ? plane->first[axis] : plane->last[axis];
     for (ptrdiff_t i = plane->first[other]; i <= plane->last[other]; i++) {
         cell.index[other] = i;
@@ -196,7 +196,7 @@ static double measure_width(const Plane *plane, int axis, Facts *facts)
     return centre;
 }
 
-static bool is_top(const Plane *plane, Cell cell)
+static bool is_top(const Plane *plane, PlaneCell cell)
 {
     const double height = height_at(plane, cell);
     for (int i = 0; i < 9; i++) {
@@ -207,7 +207,7 @@ static bool is_top(const Plane *plane, Cell cell)
     return true;
 }
 
-static bool is_sampled(const Plane *plane, Cell cell)
+static bool is_sampled(const Plane *plane, PlaneCell cell)
 {
     bool sampled = true;
     for (int a = 0; a < 2; a++) {
@@ -220,7 +220,7 @@ static bool is_sampled(const Plane *plane, Cell cell)
 
 /* Of the tops outside the main lobe that reach `least`: gives the greatest height, and with a
  * centre finds the nearest that is well sampled. */
-static double scan_tops(const Plane *plane, double least, const double *centre, Cell *found)
+static double scan_tops(const Plane *plane, double least, const double *centre, PlaneCell *found)
 {
     double highest = 0, nearest = INFINITY;
     for (ptrdiff_t row = 0; row < plane->length[0]; row++) {
@@ -231,7 +231,7 @@ static double scan_tops(const Plane *plane, double least, const double *centre, 
                 (i < last && heights[i + 1] > heights[i])) {
                 continue;
             }
-            const Cell cell = {{row, i}};
+            const PlaneCell cell = {{row, i}};
             if (plane->inside[offset_of(plane, cell)] || !is_top(plane, cell)) {
                 continue;
             }
@@ -249,7 +249,7 @@ static double scan_tops(const Plane *plane, double least, const double *centre, 
 
 /* A strong lobe is a copy of the main one, which if flat peaks at some ripple, so its place is
  * midway between its flanks. A weak one may be a ring, and lies where its top is. */
-static double side_lobe_place(const Plane *plane, Cell top, int axis)
+static double side_lobe_place(const Plane *plane, PlaneCell top, int axis)
 {
     const double peak = height_at(plane, top);
     const double heights[] = {height_at(plane, moved(top, axis, -1)), peak,
@@ -260,7 +260,7 @@ static double side_lobe_place(const Plane *plane, Cell top, int axis)
     }
     double sum = 0;
     for (int way = -1; way <= 1; way += 2) {
-        Cell cell = top;
+        PlaneCell cell = top;
         while (height_at(plane, moved(cell, axis, way)) >= peak / 2) {
             cell = moved(cell, axis, way);
             if (plane->inside[offset_of(plane, cell)]) {
@@ -274,7 +274,7 @@ static double side_lobe_place(const Plane *plane, Cell top, int axis)
 
 static void measure_side_lobe(const Plane *plane, const double centre[2], Facts *facts)
 {
-    Cell top = {{-1, -1}};
+    PlaneCell top = {{-1, -1}};
     const double highest = scan_tops(plane, NOISE * plane->peak, NULL, &top);
     if (highest > 0) {
         scan_tops(plane, SIDE_LOBE_SHARE * highest, centre, &top);
@@ -301,7 +301,7 @@ static void measure_side_lobe(const Plane *plane, const double centre[2], Facts 
 static void measure_middle(const Plane *plane, const Response *response, const double centre[2],
                            Facts *facts)
 {
-    Cell cell;
+    PlaneCell cell;
     for (int a = 0; a < 2; a++) {
         const double *at = plane->axes[a].at;
         ptrdiff_t i = plane->first[a];
@@ -321,7 +321,7 @@ bool measure_plane(const Profile *profile, Facts *facts, Report *report)
         .axes = profile->axes,
         .height = profile->height,
         .length = {(ptrdiff_t)profile->axes[0].length, (ptrdiff_t)profile->axes[1].length}};
-    const Cell seed = find_seed(&plane);
+    const PlaneCell seed = find_seed(&plane);
     const double highest = plane.peak;
     if (!(height_at(&plane, seed) >= MAIN_LOBE_SHARE * highest) || highest == 0) {
         return true;

@@ -18,19 +18,19 @@ typedef struct {
     double dt;              /* s */
     double at[COORDINATES]; /* the three gradient areas, and time */
     double complex term, turn;
-} Point;
+} RfPoint;
 
 typedef struct {
-    Point *points;
+    RfPoint *points;
     size_t count;
     int axes[COORDINATES]; /* the coordinates that are independent, time last */
     int rank;
-} Path;
+} RfPath;
 
 /* Cycles across the pulse along each of the path's axes, and the size of the sum there. */
 typedef struct {
     double cycles[COORDINATES], size;
-} Place;
+} SearchPlace;
 
 double complex b1_sum(const Waveform *waveform, size_t i)
 {
@@ -42,7 +42,7 @@ double complex b1_sum(const Waveform *waveform, size_t i)
 }
 
 /* Long samples are cut, so that a pulse of a few rows has its true spectrum. */
-static bool trace_path(const Waveform *waveform, Path *path)
+static bool trace_path(const Waveform *waveform, RfPath *path)
 {
     size_t samples = 0;
     double length = 0, phase = 0, start[COORDINATES] = {0};
@@ -50,14 +50,14 @@ static bool trace_path(const Waveform *waveform, Path *path)
         samples += b1_sum(waveform, i) != 0;
         length += b1_sum(waveform, i) != 0 ? waveform->samples[i].dt : 0;
     }
-    path->points = calloc(samples + LEAST_POINTS + 1, sizeof(Point));
+    path->points = calloc(samples + LEAST_POINTS + 1, sizeof(RfPoint));
     for (size_t i = 0; path->points && i < waveform->count; i++) {
         const Sample *sample = &waveform->samples[i];
         const double complex b1 = b1_sum(waveform, i);
         const double rate[] = {sample->gradient[0], sample->gradient[1], sample->gradient[2], 1};
         const size_t pieces = b1 != 0 ? (size_t)ceil(sample->dt / length * LEAST_POINTS) : 0;
         for (size_t piece = 0; piece < pieces; piece++) {
-            Point *point = &path->points[path->count++];
+            RfPoint *point = &path->points[path->count++];
             point->dt = sample->dt / (double)pieces;
             const double t = ((double)piece + 0.5) * point->dt;
             point->b1 = b1 * cexp(I * (phase + TWO_PI * sample->b1_freq * t));
@@ -73,7 +73,7 @@ static bool trace_path(const Waveform *waveform, Path *path)
     return path->points != NULL;
 }
 
-static double extent_of(const Path *path, int axis)
+static double extent_of(const RfPath *path, int axis)
 {
     double low = INFINITY, high = -INFINITY;
     for (size_t i = 0; i < path->count; i++) {
@@ -84,7 +84,7 @@ static double extent_of(const Path *path, int axis)
 }
 
 /* Takes from one coordinate its part along another, or for a negative `other` its mean. */
-static void project_out(Path *path, int axis, int other)
+static void project_out(RfPath *path, int axis, int other)
 {
     double along = 0, norm = 0;
     for (size_t i = 0; i < path->count; i++) {
@@ -99,7 +99,7 @@ static void project_out(Path *path, int axis, int other)
 
 /* Gram-Schmidt, to an extent of 1: under a constant gradient, of any direction, one axis is left.
  */
-static void choose_axes(Path *path)
+static void choose_axes(RfPath *path)
 {
     for (int axis = 0; axis < COORDINATES; axis++) {
         const double whole = extent_of(path, axis);
@@ -117,10 +117,10 @@ static void choose_axes(Path *path)
 }
 
 /* Of b1, or of b1², leaving each point's term in it. */
-static double sum_at(Path *path, bool squared, const double *cycles)
+static double sum_at(RfPath *path, bool squared, const double *cycles)
 {
     double complex sum = 0;
-    for (Point *point = path->points; point < path->points + path->count; point++) {
+    for (RfPoint *point = path->points; point < path->points + path->count; point++) {
         double turns = 0;
         for (int a = 0; a < path->rank; a++) {
             turns += cycles[a] * point->at[path->axes[a]];
@@ -132,18 +132,18 @@ static double sum_at(Path *path, bool squared, const double *cycles)
 }
 
 /* The best place of a grid over the first `rank` axes. Along a row, each term only turns. */
-static Place scan(Path *path, bool squared, int rank)
+static SearchPlace scan(RfPath *path, bool squared, int rank)
 {
     const double count = (double)path->count;
     const size_t half =
         (size_t)fmax(1, fmin(count / SCAN_STEP / 2, pow(SCAN_BUDGET / count, 1.0 / rank) / 2));
     const size_t side = 2 * half + 1, rows = (size_t)pow((double)side, rank - 1);
-    for (Point *point = path->points; point < path->points + path->count; point++) {
+    for (RfPoint *point = path->points; point < path->points + path->count; point++) {
         point->turn = cexp(I * TWO_PI * SCAN_STEP * point->at[path->axes[0]]);
     }
-    Place best = {0};
+    SearchPlace best = {0};
     for (size_t row = 0; row < rows; row++) {
-        Place place = {0};
+        SearchPlace place = {0};
         for (size_t a = 0, rest = row * side; a < (size_t)rank; a++, rest /= side) {
             place.cycles[a] = SCAN_STEP * ((double)(rest % side) - (double)half);
         }
@@ -151,7 +151,7 @@ static Place scan(Path *path, bool squared, int rank)
         for (size_t step = 0; step < side; step++) {
             best = place.size > best.size ? place : best;
             double complex sum = 0;
-            for (Point *point = path->points; point < path->points + path->count; point++) {
+            for (RfPoint *point = path->points; point < path->points + path->count; point++) {
                 point->term *= point->turn;
                 sum += point->term;
             }
@@ -162,16 +162,16 @@ static Place scan(Path *path, bool squared, int rank)
     return best;
 }
 
-static Place find_peak(Path *path, bool squared, int rank)
+static SearchPlace find_peak(RfPath *path, bool squared, int rank)
 {
-    Place best = {0};
+    SearchPlace best = {0};
     best.size = sum_at(path, squared, best.cycles);
     best = rank > 0 ? scan(path, squared, rank) : best;
     double step = SCAN_STEP / 2;
     for (int round = 0; round < 100 && step > 1e-5; round++) {
         const double before = best.size;
         for (int move = 0; move < 2 * rank; move++) {
-            Place place = best;
+            SearchPlace place = best;
             place.cycles[move / 2] += move % 2 ? step : -step;
             place.size = sum_at(path, squared, place.cycles);
             best = place.size > best.size ? place : best;
@@ -181,27 +181,27 @@ static Place find_peak(Path *path, bool squared, int rank)
     return best;
 }
 
-static Place search(Path *path, bool squared)
+static SearchPlace search(RfPath *path, bool squared)
 {
     const bool has_time = path->rank > 1 && path->axes[path->rank - 1] == TIME;
-    const Place anywhere = find_peak(path, squared, path->rank);
-    const Place resonant = has_time ? find_peak(path, squared, path->rank - 1) : anywhere;
+    const SearchPlace anywhere = find_peak(path, squared, path->rank);
+    const SearchPlace resonant = has_time ? find_peak(path, squared, path->rank - 1) : anywhere;
     return anywhere.size > OFF_RESONANCE_GAIN * resonant.size ? anywhere : resonant;
 }
 
 bool small_tip_search(const Waveform *waveform, SmallTip *found)
 {
-    Path path = {0};
+    RfPath path = {0};
     if (!trace_path(waveform, &path)) {
         return false;
     }
     choose_axes(&path);
     double energy = 0;
-    for (const Point *point = path.points; point < path.points + path.count; point++) {
+    for (const RfPoint *point = path.points; point < path.points + path.count; point++) {
         energy += creal(point->b1 * conj(point->b1)) * point->dt;
     }
     /* b1² turns twice as fast as b1, and has lost the signs of the lobes. */
-    Place aligned = search(&path, true);
+    SearchPlace aligned = search(&path, true);
     for (int a = 0; a < path.rank; a++) {
         aligned.cycles[a] /= 2;
     }

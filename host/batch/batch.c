@@ -18,8 +18,8 @@ static const double SUMMARY_INTERVAL = 5;
 /* A job that cannot run has no key, which all such jobs then share. */
 static bool find_keys(Batch *batch, Report *report)
 {
-    for (size_t i = 0; i < batch->ledger.entries.count; i++) {
-        Entry *entry = &batch->ledger.entries.items[i];
+    for (size_t i = 0; i < batch->folder.entries.count; i++) {
+        BatchEntry *entry = &batch->folder.entries.items[i];
         entry->key = (Digest){"none"};
         if (!entry->fault && !job_key(&entry->job, true, &batch->known, &entry->key, report) &&
             (report->status == BLOCHCL_CANCELLED ||
@@ -44,17 +44,17 @@ static void end_tasks(Batch *batch, const Task *except)
 static size_t jobs_ended(const Batch *batch)
 {
     size_t ended = 0;
-    for (Outcome outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
+    for (JobOutcome outcome = 0; outcome < OUTCOME_COUNT; outcome++) {
         ended += batch->tally[outcome];
     }
     return ended;
 }
 
 /* A failure here shows when the last summary fails too. */
-static void publish_interim(Batch *batch, const Entry *busy)
+static void publish_interim(Batch *batch, const BatchEntry *busy)
 {
     const double start = clock_seconds();
-    ledger_publish(&batch->ledger, busy, &(Report){0});
+    batch_folder_summarise(&batch->folder, busy, &(Report){0});
     batch->published = jobs_ended(batch);
     batch->summary_due = start + fmax(SUMMARY_INTERVAL, 100 * (clock_seconds() - start));
 }
@@ -74,12 +74,12 @@ bool batch_goes_on(Batch *batch, Task *task, double fraction)
 /* The first pass leaves out the jobs that it would have to wait for, and the second takes those. */
 static bool run_jobs(Batch *batch)
 {
-    const Entries *entries = &batch->ledger.entries;
+    const BatchEntries *entries = &batch->folder.entries;
     bool is_cancelled = false;
     publish_interim(batch, NULL);
     for (int pass = batch->splits_voxels; pass < 2; pass++) {
         for (size_t i = 0; i < entries->count && !is_cancelled; i++) {
-            if (!batch_owns(batch, i) || entries->items[i].is_settled) {
+            if (!batch_owns(batch, i) || entries->items[i].is_handled) {
                 continue;
             }
             batch->newest = (batch->newest + 1) % TASKS;
@@ -97,14 +97,14 @@ static bool run_jobs(Batch *batch)
 
 static bool run_and_publish(Batch *batch, Report *report)
 {
-    if (!ledger_open(&batch->ledger, report) ||
+    if (!batch_folder_open(&batch->folder, report) ||
         (batch->tasks = allocate(TASKS, sizeof(Task), report)) == NULL) {
         return false;
     }
     const bool finished = run_jobs(batch);
     free(batch->tasks);
     Report publishing = {0};
-    const bool published = ledger_publish(&batch->ledger, NULL, &publishing);
+    const bool published = batch_folder_summarise(&batch->folder, NULL, &publishing);
     return finished && (published || fail_like(&publishing, report));
 }
 
@@ -126,30 +126,31 @@ static void note_tally(const Batch *batch, Facts *facts)
         facts_number(facts, "seconds.compute", "compute", batch->compute_seconds,
                      unit_si(DIM_TIME));
         facts_text(facts, "summary", "summary",
-                   path_format("%s/" CSV_NAME, batch->ledger.path).text);
+                   path_format("%s/" CSV_NAME, batch->folder.path).text);
     }
 }
 
 bool batch_run(Engine *engine, const char *file, const char *folder, const Job *flags,
                const BatchOptions *options, Facts *facts, Report *report)
 {
-    Batch batch = {.engine = engine, .options = options, .report = report, .ledger.path = folder};
+    Batch batch = {.engine = engine, .options = options, .report = report, .folder.path = folder};
     Facts estimates = {0};
     bool ok = digest_is_built(report) && shard_parse(options->shard, &batch.shard, report) &&
               checkpoint_interval(options->checkpoint, &batch.interval, report) &&
-              entries_read(&batch.ledger.entries, file, flags, report);
-    batch.ledger.shards = batch.shard.count;
-    engine_expect_runs(engine, batch.ledger.entries.count);
-    batch.splits_voxels = batch.shard.count > 1 && batch.ledger.entries.count == 1;
-    ok = ok && find_keys(&batch, report) &&
-         (options->dry_run ? ledger_check(folder, report) && batch_estimate(&batch, &estimates)
-                           : run_and_publish(&batch, report));
+              entries_read(&batch.folder.entries, file, flags, report);
+    batch.folder.shards = batch.shard.count;
+    engine_expect_runs(engine, batch.folder.entries.count);
+    batch.splits_voxels = batch.shard.count > 1 && batch.folder.entries.count == 1;
+    ok =
+        ok && find_keys(&batch, report) &&
+        (options->dry_run ? batch_folder_check(folder, report) && batch_estimate(&batch, &estimates)
+                          : run_and_publish(&batch, report));
     if (ok) {
         note_tally(&batch, facts);
         facts_merge(facts, "", &estimates);
     }
     facts_free(&estimates);
-    entries_free(&batch.ledger.entries);
+    entries_free(&batch.folder.entries);
     sources_free(&batch.sources);
     known_files_free(&batch.known);
     const size_t failed = batch.tally[OUTCOME_FAILED];

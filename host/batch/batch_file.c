@@ -87,8 +87,8 @@ static bool add_matrix(Template *template, const Node *matrix, Report *report)
     return true;
 }
 
-static bool read_job(Template template, const Node *node, const Job *defaults, Entries *entries,
-                     Report *report)
+static bool read_job(Template template, const Node *node, const Job *defaults,
+                     BatchEntries *entries, Report *report)
 {
     static const char *const own_keys[] = {"name", "matrix", NULL};
     const Node *name = find_key(node, "name");
@@ -111,7 +111,7 @@ static bool read_job(Template template, const Node *node, const Job *defaults, E
     return ok;
 }
 
-static bool read_jobs(const Node *root, const char *file, const Job *flags, Entries *entries,
+static bool read_jobs(const Node *root, const char *file, const Job *flags, BatchEntries *entries,
                       Report *report)
 {
     const Node *jobs = find_key(root, "jobs"), *keys = find_key(root, "defaults");
@@ -134,7 +134,7 @@ static bool read_jobs(const Node *root, const char *file, const Job *flags, Entr
     return ok;
 }
 
-bool entries_read(Entries *entries, const char *path, const Job *flags, Report *report)
+bool entries_read(BatchEntries *entries, const char *path, const Job *flags, Report *report)
 {
     Node root;
     const bool ok = document_read(path, &root, report) && check_keys(&root, path, report) &&

@@ -1,7 +1,7 @@
 #include "batch/checkpoint.h"
 
+#include "batch/checked_data.h"
 #include "batch/lock.h"
-#include "batch/seal.h"
 #include "engine/repetition.h"
 #include "engine/spread.h"
 #include "formats/array/store.h"
@@ -121,10 +121,10 @@ static size_t restore(const Checkpoint *checkpoint, Result *result)
     if (descriptor < 0) {
         return 0;
     }
-    Sealed state;
+    CheckedData state;
     size_t done = 0;
     const Facts *facts = &state.facts;
-    if (seal_read(descriptor, 0, &state) && state.size == signal_bytes(result) &&
+    if (checked_data_read(descriptor, 0, &state) && state.size == signal_bytes(result) &&
         strcmp(fact_text(facts, OWN "key"), checkpoint->key.text) == 0 &&
         fact_value(facts, OWN "first") == (double)checkpoint->range.first &&
         fact_value(facts, OWN "count") == (double)checkpoint->range.count &&
@@ -137,7 +137,7 @@ static size_t restore(const Checkpoint *checkpoint, Result *result)
         details_combine(&result->details, facts);
         facts_count(&result->details, "resumed_voxels", "voxels from a checkpoint", done);
     }
-    sealed_free(&state);
+    checked_data_free(&state);
     close(descriptor);
     return done;
 }
@@ -157,8 +157,8 @@ static bool save(const Checkpoint *checkpoint, size_t done, const Result *result
     const bool ok =
         (file_sync(result->store.descriptor) || fail_writing(path.text, errno, report)) &&
         output_open(&output, path.text, report) &&
-        seal_write(fileno(output.file), 0, path.text, &facts, result->signal, signal_bytes(result),
-                   report) &&
+        checked_data_write(fileno(output.file), 0, path.text, &facts, result->signal,
+                           signal_bytes(result), report) &&
         output_commit(&output, report);
     output_discard(&output);
     facts_free(&facts);
@@ -197,20 +197,21 @@ static bool resume(const Checkpoint *checkpoint, Result *result, size_t *done, R
 typedef struct {
     Report *outer;
     double before, share; /* of all voxels */
-} Relay;
+} RangeProgress;
 
 static void relay_warning(void *user, const char *message)
 {
-    report_warn(((Relay *)user)->outer, "%s", message);
+    report_warn(((RangeProgress *)user)->outer, "%s", message);
 }
 
 static bool relay_progress(void *user, double fraction)
 {
-    const Relay *relay = user;
+    const RangeProgress *relay = user;
     return report_progress(relay->outer, relay->before + fraction * relay->share);
 }
 
-static bool run_range(Engine *engine, const Run *run, VoxelRange range, Relay relay, Result *result)
+static bool run_range(Engine *engine, const Run *run, VoxelRange range, RangeProgress relay,
+                      Result *result)
 {
     Report inner = {.on_warning = relay_warning, .on_progress = relay_progress, .user = &relay};
     Facts earlier = result->details;
@@ -230,8 +231,8 @@ static bool run_ranges(const Checkpoint *checkpoint, Engine *engine, const Run *
     while (done < all.count) {
         const VoxelRange range = {all.first + done,
                                   (size_t)fmin(wanted, (double)(all.count - done))};
-        const Relay relay = {report, (double)done / (double)all.count,
-                             (double)range.count / (double)all.count};
+        const RangeProgress relay = {report, (double)done / (double)all.count,
+                                     (double)range.count / (double)all.count};
         const double start = clock_seconds();
         if (!run_range(engine, run, range, relay, result)) {
             return false;

@@ -6,7 +6,7 @@
 
 #include <limits.h>
 
-/* Of the manifest, the summary, seals and parts. */
+/* Of the manifest, the summary, checked data and parts. */
 enum { BATCH_FORMAT_VERSION = 1 };
 
 /* One that was cut off is still too long for the system, and so names no other file. */

@@ -8,7 +8,7 @@
 #include <string.h>
 #include <strings.h>
 
-Entry *entries_add(Entries *entries, const char *name, Report *report)
+BatchEntry *entries_add(BatchEntries *entries, const char *name, Report *report)
 {
     if (entries->count == MAX_JOBS) {
         fail_input(report, "the batch has more than %d jobs; sweep within a job, or split the file",
@@ -16,19 +16,19 @@ Entry *entries_add(Entries *entries, const char *name, Report *report)
         return NULL;
     }
     char *copy = duplicate_text(name, report);
-    if (!copy ||
-        !reserve(&entries->items, &entries->capacity, entries->count + 1, sizeof(Entry), report)) {
+    if (!copy || !reserve(&entries->items, &entries->capacity, entries->count + 1,
+                          sizeof(BatchEntry), report)) {
         free(copy);
         return NULL;
     }
-    entries->items[entries->count] = (Entry){.name = copy};
+    entries->items[entries->count] = (BatchEntry){.name = copy};
     return &entries->items[entries->count++];
 }
 
-void entries_free(Entries *entries)
+void entries_free(BatchEntries *entries)
 {
     for (size_t i = 0; i < entries->count; i++) {
-        Entry *entry = &entries->items[i];
+        BatchEntry *entry = &entries->items[i];
         free(entry->name);
         job_free(&entry->job);
         free(entry->fault);
@@ -36,7 +36,7 @@ void entries_free(Entries *entries)
         facts_free(&entry->record);
     }
     free(entries->items);
-    *entries = (Entries){0};
+    *entries = (BatchEntries){0};
 }
 
 void make_label(char *text)
@@ -53,7 +53,7 @@ void make_label(char *text)
 typedef struct {
     wchar_t letters[MAX_NAME_BYTES + 1];
     size_t index;
-} Folded;
+} FoldedName;
 
 static void fold(const char *name, wchar_t *letters)
 {
@@ -68,14 +68,14 @@ static void fold(const char *name, wchar_t *letters)
 
 static int compare_folded(const void *first, const void *second)
 {
-    const Folded *a = first, *b = second;
+    const FoldedName *a = first, *b = second;
     const int order = wcscmp(a->letters, b->letters);
     return order ? order : (a->index > b->index) - (a->index < b->index);
 }
 
 bool names_collide(char *const *names, size_t count, size_t pair[2], Report *report)
 {
-    Folded *folded = allocate(count, sizeof *folded, report);
+    FoldedName *folded = allocate(count, sizeof *folded, report);
     if (!folded) {
         return false;
     }
@@ -118,12 +118,12 @@ static const char *name_fault(const char *name)
                : NULL;
 }
 
-bool entries_check_names(const Entries *entries, const char *file, Report *report)
+bool entries_check_names(const BatchEntries *entries, const char *file, Report *report)
 {
     char **names = (char **)allocate(entries->count, sizeof(char *), report);
     bool ok = names != NULL;
     for (size_t i = 0; ok && i < entries->count; i++) {
-        const Entry *entry = &entries->items[i];
+        const BatchEntry *entry = &entries->items[i];
         const char *fault = name_fault(entry->name);
         names[i] = entry->name;
         ok = !fault || fail_input(report, "%s:%zu: name: \"%.130s\" %s", file, entry->line,
@@ -132,7 +132,7 @@ bool entries_check_names(const Entries *entries, const char *file, Report *repor
     size_t pair[2];
     report->status = ok ? BLOCHCL_OK : report->status;
     if (ok && names_collide(names, entries->count, pair, report)) {
-        const Entry *a = &entries->items[pair[0]], *b = &entries->items[pair[1]];
+        const BatchEntry *a = &entries->items[pair[0]], *b = &entries->items[pair[1]];
         fail_input(report,
                    "%s:%zu: name: \"%s\" collides with \"%s\" of line %zu; make them differ by "
                    "more than letter case",

@@ -19,26 +19,26 @@ typedef struct {
     char *fault;      /* why it cannot run, or NULL */
     Facts parameters; /* its options as text, for the summary */
     Digest key;
-    Facts record;    /* as ledger.h has it; empty while there is none for this key */
-    bool is_settled; /* this process has seen to it */
-} Entry;
+    Facts record;    /* as batch_folder.h has it; empty while there is none for this key */
+    bool is_handled; /* this process has seen to it */
+} BatchEntry;
 
 /* Start from {0}. */
 typedef struct {
-    Entry *items;
+    BatchEntry *items;
     size_t count, capacity;
-} Entries;
+} BatchEntries;
 
 /* A new zeroed last item, valid until the next is added. */
-Entry *entries_add(Entries *entries, const char *name, Report *report);
-void entries_free(Entries *entries);
+BatchEntry *entries_add(BatchEntries *entries, const char *name, Report *report);
+void entries_free(BatchEntries *entries);
 
 /* Expands a batch file. `flags` override every job's keys. A fault of one job goes into its entry;
  * one of the whole file, or of a name, is a failure. */
-bool entries_read(Entries *entries, const char *path, const Job *flags, Report *report);
+bool entries_read(BatchEntries *entries, const char *path, const Job *flags, Report *report);
 
 /* Refuses names that are no plain folder names, or that any file system could take for the same. */
-bool entries_check_names(const Entries *entries, const char *file, Report *report);
+bool entries_check_names(const BatchEntries *entries, const char *file, Report *report);
 
 /* Turns any text into a piece of a name, in place. */
 void make_label(char *text);

@@ -235,12 +235,12 @@ bool batch_estimate(Batch *batch, Facts *facts)
     Task *task = allocate(1, sizeof *task, batch->report);
     EstimateTotals totals = {0};
     bool ok = task != NULL;
-    for (size_t i = 0; ok && i < batch->ledger.entries.count; i++) {
+    for (size_t i = 0; ok && i < batch->folder.entries.count; i++) {
         if (!batch_owns(batch, i)) {
             continue;
         }
-        task_init(task, batch, &batch->ledger.entries.items[i]);
-        record_peek(batch->ledger.path, task->entry);
+        task_init(task, batch, &batch->folder.entries.items[i]);
+        record_peek(batch->folder.path, task->entry);
         task->outcome = task_is_finished(task) ? OUTCOME_SKIPPED : OUTCOME_READY;
         if (task->outcome == OUTCOME_READY && !estimate_job(task, &totals)) {
             task_fail(task);
@@ -250,7 +250,7 @@ bool batch_estimate(Batch *batch, Facts *facts)
     }
     free(task);
     const Unit megabytes = {"MB", 1e6};
-    const double room = free_bytes(batch->ledger.path);
+    const double room = free_bytes(batch->folder.path);
     facts_number(facts, "estimate.seconds", "compute, about", totals.seconds, unit_si(DIM_TIME));
     facts_number(facts, "estimate.bytes", "outputs, about", totals.bytes, megabytes);
     facts_number(facts, "estimate.scratch_bytes", "scratch, at most", totals.scratch, megabytes);
@@ -261,7 +261,7 @@ bool batch_estimate(Batch *batch, Facts *facts)
         report_warn(batch->report,
                     "%s: the disk is too small for this batch; free some space, or "
                     "write elsewhere",
-                    batch->ledger.path);
+                    batch->folder.path);
     }
     return ok;
 }

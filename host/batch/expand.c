@@ -35,7 +35,7 @@ bool load_keys(Job *job, const Node *map, const char *file, const char *const *o
 }
 
 /* An input may itself be a job file, whose keys lie beneath all others. */
-static bool load_job_file(Entry *entry, Report *report)
+static bool load_job_file(BatchEntry *entry, Report *report)
 {
     Job *job = &entry->job;
     const Setting *input = settings_find(&job->settings, "input");
@@ -87,9 +87,9 @@ static void note_parameters(const Job *job, Facts *parameters)
 }
 
 static bool add_entry(const Template *template, const Job *job, const char *name, const char *fault,
-                      Entries *entries, Report *report)
+                      BatchEntries *entries, Report *report)
 {
-    Entry *entry = entries_add(entries, name, report);
+    BatchEntry *entry = entries_add(entries, name, report);
     if (!entry || !job_inherit(&entry->job, job, report) ||
         (entry->job.source = duplicate_text(template->file, report)) == NULL) {
         return false;
@@ -110,7 +110,7 @@ static char *join_names(const char *name, const char *label, Report *report)
 
 /* Expands the globs of the settings from `from` on. `suffix` is what the matrix adds to names. */
 static bool expand_globs(const Template *template, Job *job, size_t from, const char *name,
-                         const char *suffix, Entries *entries, Report *report)
+                         const char *suffix, BatchEntries *entries, Report *report)
 {
     Setting *setting = job->settings.items + from;
     const Setting *end = job->settings.items + job->settings.count;
@@ -254,7 +254,7 @@ static bool label_axis(const Node *axis, Matches *values, Report *report)
 }
 
 static bool expand_point(const Template *template, const size_t *point, const Matches *labels,
-                         Entries *entries, Report *report)
+                         BatchEntries *entries, Report *report)
 {
     char suffix[4 * MAX_NAME_BYTES] = "";
     for (size_t a = 0; a < template->axis_count; a++) {
@@ -278,7 +278,7 @@ static bool expand_point(const Template *template, const size_t *point, const Ma
     return ok;
 }
 
-bool template_expand(const Template *template, Entries *entries, Report *report)
+bool template_expand(const Template *template, BatchEntries *entries, Report *report)
 {
     Matches labels[MAX_MATRIX_KEYS] = {0};
     size_t point[MAX_MATRIX_KEYS] = {0};

@@ -18,7 +18,7 @@ typedef struct {
     size_t axis_count;
 } Template;
 
-bool template_expand(const Template *template, Entries *entries, Report *report);
+bool template_expand(const Template *template, BatchEntries *entries, Report *report);
 
 /* As job_load_node, but outputs stay as they were written. */
 bool load_keys(Job *job, const Node *map, const char *file, const char *const *others,

@@ -15,18 +15,18 @@ typedef struct {
     Digest key;
     double peak;
     Shard shard; /* a count of 0: the file is no part */
-} Origin;
+} PartOrigin;
 
 /* Why a file is no part is a warning, so that one failure can name them all. */
-static bool read_origins(const Settings *parts, Origin *origins, Report *report)
+static bool read_origins(const Settings *parts, PartOrigin *origins, Report *report)
 {
     for (size_t i = 0; i < parts->count; i++) {
         Part part;
         if (part_open(&part, parts->items[i].value, report)) {
             origins[i] =
-                (Origin){.peak = fact_value(&part.sealed.facts, "peak"), .shard = part.shard};
+                (PartOrigin){.peak = fact_value(&part.checked.facts, "peak"), .shard = part.shard};
             text_append_to(origins[i].key.text, sizeof origins[i].key.text, "%s",
-                           fact_text(&part.sealed.facts, "key"));
+                           fact_text(&part.checked.facts, "key"));
         } else {
             report_warn(report, "%s", report->message);
         }
@@ -39,7 +39,7 @@ static bool read_origins(const Settings *parts, Origin *origins, Report *report)
 }
 
 /* Why `other` does not go with `origin`, or NULL. */
-static const char *difference(const Origin *origin, const Origin *other)
+static const char *difference(const PartOrigin *origin, const PartOrigin *other)
 {
     return !other->shard.count                              ? "unreadable"
            : strcmp(origin->key.text, other->key.text) != 0 ? "other inputs or options"
@@ -48,9 +48,9 @@ static const char *difference(const Origin *origin, const Origin *other)
                                                             : NULL;
 }
 
-static const Origin *commonest(const Origin *origins, size_t count, const char *key)
+static const PartOrigin *commonest(const PartOrigin *origins, size_t count, const char *key)
 {
-    const Origin *best = NULL;
+    const PartOrigin *best = NULL;
     size_t most = 0;
     for (size_t i = 0; i < count && 2 * most <= count; i++) {
         size_t alike = 0;
@@ -85,10 +85,10 @@ static void name_missing(const Join *join, Text *faults)
     }
 }
 
-static bool place_parts(Join *join, const Settings *parts, const Origin *origins, const char *key,
-                        Report *report)
+static bool place_parts(Join *join, const Settings *parts, const PartOrigin *origins,
+                        const char *key, Report *report)
 {
-    const Origin *origin = commonest(origins, parts->count, key);
+    const PartOrigin *origin = commonest(origins, parts->count, key);
     join->count = origin ? origin->shard.count : 0;
     join->paths = (const char **)allocate(join->count, sizeof(char *), report);
     if (!join->paths) {
@@ -97,7 +97,7 @@ static bool place_parts(Join *join, const Settings *parts, const Origin *origins
     Text faults = {0}, foreign = {0};
     for (size_t i = 0; i < parts->count; i++) {
         const char *path = parts->items[i].value;
-        const char *why = difference(origin ? origin : &(Origin){.key = {"none"}}, &origins[i]);
+        const char *why = difference(origin ? origin : &(PartOrigin){.key = {"none"}}, &origins[i]);
         const char **place = why ? NULL : &join->paths[origins[i].shard.number - 1];
         if (place && !*place) {
             *place = path;
@@ -137,7 +137,7 @@ static bool describe(Join *join, Report *report)
 
 bool join_open(Join *join, const Settings *parts, const char *key, Report *report)
 {
-    Origin *origins = allocate(parts->count, sizeof *origins, report);
+    PartOrigin *origins = allocate(parts->count, sizeof *origins, report);
     const bool ok = origins && read_origins(parts, origins, report) &&
                     place_parts(join, parts, origins, key, report) && describe(join, report);
     free(origins);

@@ -106,22 +106,22 @@ typedef struct {
     Text text;
     bool with_outputs;
     KnownFiles *known;
-} Keying;
+} KeyBuilder;
 
-static bool append_settings(Keying *keying, const Settings *settings, const Option *table,
+static bool append_settings(KeyBuilder *builder, const Settings *settings, const Option *table,
                             Report *report)
 {
     for (size_t i = 0; i < settings->count; i++) {
         const Setting *setting = &settings->items[i];
         const Option *option = option_find(table, setting->name, report);
         if (strcmp(option->name, "device") == 0 ||
-            (option->kind == BLOCHCL_OPTION_OUTPUT_PATH && !keying->with_outputs)) {
+            (option->kind == BLOCHCL_OPTION_OUTPUT_PATH && !builder->with_outputs)) {
             continue;
         }
         const char *path = option_input_path(option, setting->value);
         const int length = path ? (int)(path - setting->value) : (int)strlen(setting->value);
-        text_append(&keying->text, "\n%s %d %.*s", option->name, length, length, setting->value);
-        if (path && !append_input(&keying->text, path, keying->known, report)) {
+        text_append(&builder->text, "\n%s %d %.*s", option->name, length, length, setting->value);
+        if (path && !append_input(&builder->text, path, builder->known, report)) {
             return fail_at(report, "%s", setting->place);
         }
     }
@@ -130,19 +130,19 @@ static bool append_settings(Keying *keying, const Settings *settings, const Opti
 
 bool job_key(const Job *job, bool with_outputs, KnownFiles *known, Digest *key, Report *report)
 {
-    Keying keying = {.with_outputs = with_outputs, .known = known};
-    text_append(&keying.text, "signal %d", writes_signal(&job->settings));
-    bool ok = append_settings(&keying, &job->settings, job_options(), report);
+    KeyBuilder builder = {.with_outputs = with_outputs, .known = known};
+    text_append(&builder.text, "signal %d", writes_signal(&job->settings));
+    bool ok = append_settings(&builder, &job->settings, job_options(), report);
     for (size_t p = 0; ok && p < job->piece_count; p++) {
         const Piece *piece = &job->pieces[p];
-        text_append(&keying.text, "\ndesign %s", piece->design);
-        ok = append_settings(&keying, &piece->settings, design_find(piece->design, report)->options,
-                             report);
+        text_append(&builder.text, "\ndesign %s", piece->design);
+        ok = append_settings(&builder, &piece->settings,
+                             design_find(piece->design, report)->options, report);
     }
-    ok = ok && (!keying.text.failed || fail_memory(report));
+    ok = ok && (!builder.text.failed || fail_memory(report));
     if (ok) {
-        *key = digest_of(keying.text.data, keying.text.length);
+        *key = digest_of(builder.text.data, builder.text.length);
     }
-    free(keying.text.data);
+    free(builder.text.data);
     return ok;
 }

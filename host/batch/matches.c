@@ -38,15 +38,15 @@ typedef struct {
     Matches *matches;
     size_t capacity;
     Report *report;
-} Gathering;
+} MatchCollector;
 
 static bool take_file(void *user, const char *path)
 {
-    Gathering *gathering = user;
-    Matches *matches = gathering->matches;
-    return reserve((void *)&matches->paths, &gathering->capacity, matches->count + 1,
-                   sizeof(char *), gathering->report) &&
-           (matches->paths[matches->count++] = duplicate_text(path, gathering->report));
+    MatchCollector *collector = user;
+    Matches *matches = collector->matches;
+    return reserve((void *)&matches->paths, &collector->capacity, matches->count + 1,
+                   sizeof(char *), collector->report) &&
+           (matches->paths[matches->count++] = duplicate_text(path, collector->report));
 }
 
 /* Stems if they differ; else all of each path past its first `fixed` bytes; else that, numbered. */
@@ -78,7 +78,7 @@ bool matches_find(Matches *matches, const char *pattern, size_t literal, Report 
     while (fixed > 0 && !strchr(PATH_SEPARATORS, pattern[fixed - 1])) {
         fixed--;
     }
-    if (!files_matching(pattern, literal, take_file, &(Gathering){matches, 0, report})) {
+    if (!files_matching(pattern, literal, take_file, &(MatchCollector){matches, 0, report})) {
         return fail_memory(report);
     }
     if (matches->count > 0) {

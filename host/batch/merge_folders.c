@@ -17,13 +17,13 @@
 typedef struct {
     const char *const *sources;
     size_t count;
-    Ledger ledger;
+    BatchFolder folder;
     size_t done, failed, missing;
     char missing_names[1200], missing_parts[BLOCHCL_MESSAGE_SIZE];
 } Merge;
 
 /* The first job that two batches do not share, or NULL. */
-static const char *first_difference(const Entries *a, const Entries *b)
+static const char *first_difference(const BatchEntries *a, const BatchEntries *b)
 {
     for (size_t i = 0; i < a->count || i < b->count; i++) {
         if (i >= a->count || i >= b->count || strcmp(a->items[i].name, b->items[i].name) != 0 ||
@@ -38,12 +38,12 @@ static const char *first_difference(const Entries *a, const Entries *b)
 static bool read_sources(Merge *merge, Report *report)
 {
     char foreign[1500] = "";
-    merge->ledger.path = merge->sources[0];
-    bool ok = manifest_read(&merge->ledger, report);
+    merge->folder.path = merge->sources[0];
+    bool ok = manifest_read(&merge->folder, report);
     for (size_t s = 1; ok && s < merge->count; s++) {
-        Ledger other = {.path = merge->sources[s]};
+        BatchFolder other = {.path = merge->sources[s]};
         ok = manifest_read(&other, report);
-        const char *job = ok ? first_difference(&merge->ledger.entries, &other.entries) : NULL;
+        const char *job = ok ? first_difference(&merge->folder.entries, &other.entries) : NULL;
         if (job) {
             text_append_to(foreign, sizeof foreign, "foreign: %s (its job %s is not as in %s); ",
                            other.path, job, merge->sources[0]);
@@ -82,7 +82,7 @@ static bool copy_file(const char *from, const char *to, Report *report)
     return ok;
 }
 
-static bool copy_outputs(const char *from, const char *to, const Entry *entry, Report *report)
+static bool copy_outputs(const char *from, const char *to, const BatchEntry *entry, Report *report)
 {
     bool ok = true;
     for (size_t i = 0; ok && i < entry->record.count; i++) {
@@ -94,13 +94,13 @@ static bool copy_outputs(const char *from, const char *to, const Entry *entry, R
 }
 
 /* Each shard's part from the first folder that has it. */
-static bool find_parts(const Merge *merge, const Entry *entry, Settings *parts, Report *report)
+static bool find_parts(const Merge *merge, const BatchEntry *entry, Settings *parts, Report *report)
 {
     bool ok = true;
-    for (Shard shard = {1, merge->ledger.shards}; ok && shard.number <= shard.count;
+    for (Shard shard = {1, merge->folder.shards}; ok && shard.number <= shard.count;
          shard.number++) {
         for (size_t s = 0; s < merge->count; s++) {
-            const PathText path = part_path(ledger_stem(merge->sources[s], entry).text, shard);
+            const PathText path = part_path(job_file_stem(merge->sources[s], entry).text, shard);
             if (access(path.text, F_OK) == 0) {
                 ok = settings_add(parts, "part", path.text, NULL, report);
                 break;
@@ -110,7 +110,7 @@ static bool find_parts(const Merge *merge, const Entry *entry, Settings *parts, 
     return ok;
 }
 
-static bool write_joined(Join *join, const char *folder, Entry *entry, Report *report)
+static bool write_joined(Join *join, const char *folder, BatchEntry *entry, Report *report)
 {
     bool ok = true;
     for (size_t i = 0; ok && i < join->outputs.count; i++) {
@@ -120,8 +120,8 @@ static bool write_joined(Join *join, const char *folder, Entry *entry, Report *r
     Job placed = {0};
     ok = ok && outputs_place(folder, entry, &join->job, &placed, report) &&
          outputs_prepare(&placed, true, report) && outputs_check(&placed, &join->result, report) &&
-         join_values(join, ledger_stem(folder, entry).text, report) &&
-         outputs_title(&(Entries){.items = entry, .count = 1}, entry, &placed, report) &&
+         join_values(join, job_file_stem(folder, entry).text, report) &&
+         outputs_title(&(BatchEntries){.items = entry, .count = 1}, entry, &placed, report) &&
          outputs_write(&placed, &join->result, report);
     if (ok) {
         record_begin(entry, "done");
@@ -133,13 +133,13 @@ static bool write_joined(Join *join, const char *folder, Entry *entry, Report *r
 }
 
 /* Leaves the record alone if the parts are not all there. */
-static bool join_parts(Merge *merge, Entry *entry, Report *report)
+static bool join_parts(Merge *merge, BatchEntry *entry, Report *report)
 {
     Settings parts = {0};
     Join join = {0};
     bool ok = find_parts(merge, entry, &parts, report);
     if (ok && parts.count && join_open(&join, &parts, entry->key.text, report)) {
-        ok = write_joined(&join, merge->ledger.path, entry, report);
+        ok = write_joined(&join, merge->folder.path, entry, report);
     } else if (ok && parts.count) {
         ok = report->status == BLOCHCL_BAD_INPUT;
         text_append_to(merge->missing_parts, sizeof merge->missing_parts, "%s", report->message);
@@ -150,14 +150,14 @@ static bool join_parts(Merge *merge, Entry *entry, Report *report)
 }
 
 /* Leaves the entry with a finished record if there is one, or else a failed one, or else none. */
-static bool gather(Merge *merge, Entry *entry, Report *report)
+static bool gather(Merge *merge, BatchEntry *entry, Report *report)
 {
     Facts failure = {0};
     for (size_t s = 0; s < merge->count; s++) {
         record_peek(merge->sources[s], entry);
         if (record_is_intact(merge->sources[s], entry, report)) {
             facts_free(&failure);
-            return copy_outputs(merge->sources[s], merge->ledger.path, entry, report);
+            return copy_outputs(merge->sources[s], merge->folder.path, entry, report);
         }
         if (record_is(&entry->record, "failed")) {
             facts_merge(&failure, "", &entry->record);
@@ -166,12 +166,12 @@ static bool gather(Merge *merge, Entry *entry, Report *report)
     facts_free(&entry->record);
     entry->record = failure;
     return report_progress(report, 0) &&
-           (merge->ledger.entries.count > 1 || join_parts(merge, entry, report));
+           (merge->folder.entries.count > 1 || join_parts(merge, entry, report));
 }
 
-static bool merge_job(Merge *merge, Entry *entry, Report *report)
+static bool merge_job(Merge *merge, BatchEntry *entry, Report *report)
 {
-    const char *folder = merge->ledger.path;
+    const char *folder = merge->folder.path;
     Lock lock;
     Facts stored = {0};
     bool ok = record_lock(folder, entry, true, &lock, &stored, report);
@@ -180,13 +180,13 @@ static bool merge_job(Merge *merge, Entry *entry, Report *report)
         ok = gather(merge, entry, report) &&
              (!entry->record.count || record_write(folder, entry, &lock, &stored, report));
     }
-    for (Shard shard = {1, merge->ledger.shards};
-         ok && merge->ledger.entries.count == 1 && record_is(&entry->record, "done") &&
+    for (Shard shard = {1, merge->folder.shards};
+         ok && merge->folder.entries.count == 1 && record_is(&entry->record, "done") &&
          shard.number <= shard.count;
          shard.number++) {
-        unlink(part_path(ledger_stem(folder, entry).text, shard).text);
+        unlink(part_path(job_file_stem(folder, entry).text, shard).text);
     }
-    entry->is_settled = ok;
+    entry->is_handled = ok;
     facts_free(&stored);
     lock_release(&lock);
     return ok;
@@ -195,7 +195,7 @@ static bool merge_job(Merge *merge, Entry *entry, Report *report)
 static void count_job(Merge *merge, size_t index, Report *report)
 {
     enum { MOST_NAMED = 8 };
-    const Entry *entry = &merge->ledger.entries.items[index];
+    const BatchEntry *entry = &merge->folder.entries.items[index];
     if (record_is(&entry->record, "done")) {
         merge->done++;
     } else if (record_is(&entry->record, "failed")) {
@@ -204,9 +204,9 @@ static void count_job(Merge *merge, size_t index, Report *report)
     } else if (merge->missing++ < MOST_NAMED) {
         char *names = merge->missing_names;
         text_append_to(names, sizeof merge->missing_names, "%s%s", *names ? ", " : "", entry->name);
-        if (merge->ledger.entries.count > 1) {
+        if (merge->folder.entries.count > 1) {
             text_append_to(names, sizeof merge->missing_names, " (shard %zu/%zu)",
-                           shard_of_job(index, merge->ledger.shards), merge->ledger.shards);
+                           shard_of_job(index, merge->folder.shards), merge->folder.shards);
         }
     } else if (merge->missing == MOST_NAMED + 1) {
         text_append_to(merge->missing_names, sizeof merge->missing_names, " and more");
@@ -215,7 +215,7 @@ static void count_job(Merge *merge, size_t index, Report *report)
 
 static bool conclude(const Merge *merge, Facts *facts, Report *report)
 {
-    const Ledger *ledger = &merge->ledger;
+    const BatchFolder *folder = &merge->folder;
     if (merge->missing && *merge->missing_parts) {
         return fail_input(report, "%s: %s", merge->missing_names, merge->missing_parts);
     }
@@ -224,16 +224,16 @@ static bool conclude(const Merge *merge, Facts *facts, Report *report)
                           "missing: %s; %s/" CSV_NAME
                           " lists all %zu as pending. Run their shards, "
                           "or give their folders too",
-                          merge->missing_names, ledger->path, merge->missing);
+                          merge->missing_names, folder->path, merge->missing);
     }
-    facts_count(facts, "jobs", "jobs", ledger->entries.count);
+    facts_count(facts, "jobs", "jobs", folder->entries.count);
     facts_count(facts, "done", "done", merge->done);
     facts_count(facts, "failed", "failed", merge->failed);
-    facts_text(facts, "summary", "summary", path_format("%s/" CSV_NAME, ledger->path).text);
+    facts_text(facts, "summary", "summary", path_format("%s/" CSV_NAME, folder->path).text);
     return merge->failed == 0 ||
            report_failed(report_set(report, BLOCHCL_CHECK_FAILED,
                                     "%zu of %zu jobs failed; mend them, and run their shards again",
-                                    merge->failed, ledger->entries.count));
+                                    merge->failed, folder->entries.count));
 }
 
 bool merge_folders(const char *const *paths, size_t count, const char *folder, Facts *facts,
@@ -243,15 +243,15 @@ bool merge_folders(const char *const *paths, size_t count, const char *folder, F
         return fail_input(report, "several folders need one to be merged into; add -o DIR");
     }
     Merge merge = {.sources = paths, .count = count};
-    Ledger *ledger = &merge.ledger;
+    BatchFolder *merged = &merge.folder;
     bool ok = read_sources(&merge, report);
-    ledger->path = folder ? folder : paths[0];
-    ok = ok && ledger_open(ledger, report);
-    for (size_t i = 0; ok && i < ledger->entries.count; i++) {
-        ok = merge_job(&merge, &ledger->entries.items[i], report);
+    merged->path = folder ? folder : paths[0];
+    ok = ok && batch_folder_open(merged, report);
+    for (size_t i = 0; ok && i < merged->entries.count; i++) {
+        ok = merge_job(&merge, &merged->entries.items[i], report);
         count_job(&merge, i, report);
     }
-    ok = ok && ledger_publish(ledger, NULL, report) && conclude(&merge, facts, report);
-    entries_free(&ledger->entries);
+    ok = ok && batch_folder_summarise(merged, NULL, report) && conclude(&merge, facts, report);
+    entries_free(&merged->entries);
     return ok;
 }

@@ -16,8 +16,8 @@
 
 #define MARK "blochcl part "
 
-/* The keys of a seal's facts start so for the outputs, and for the variables of the description.
- * The fact of a numeric variable is its count; the numbers follow each other in the seal's bytes.
+/* The keys of the checked facts start so for the outputs, and for the variables of the description.
+ * The fact of a numeric variable is its count; the numbers follow each other in the checked bytes.
  */
 #define OUTPUT "output:"
 #define VARIABLE "variable:"
@@ -59,16 +59,17 @@ static bool pack(const Variables *variables, Facts *facts, double **numbers, siz
     return true;
 }
 
-static void note_order(const PartOrder *order, const Run *run, const Result *result, Facts *facts)
+static void note_request(const PartRequest *request, const Run *run, const Result *result,
+                         Facts *facts)
 {
-    facts_text(facts, "key", NULL, order->key.text);
-    facts_count(facts, "shard", NULL, order->shard.number);
-    facts_count(facts, "shards", NULL, order->shard.count);
+    facts_text(facts, "key", NULL, request->key.text);
+    facts_count(facts, "shard", NULL, request->shard.number);
+    facts_count(facts, "shards", NULL, request->shard.count);
     facts_number(facts, "peak", NULL, found_peak(result), unit_si(DIM_FIELD));
-    facts_truth(facts, "verified", NULL, order->verify);
+    facts_truth(facts, "verified", NULL, request->verify);
     facts_truth(facts, "skip_metrics", NULL, run->skip_metrics);
-    for (size_t i = 0; i < order->outputs->count; i++) {
-        const Setting *output = &order->outputs->items[i];
+    for (size_t i = 0; i < request->outputs->count; i++) {
+        const Setting *output = &request->outputs->items[i];
         if (is_output(output)) {
             facts_text(facts, path_format(OUTPUT "%s", output->value).text, NULL, output->name);
         }
@@ -76,7 +77,7 @@ static void note_order(const PartOrder *order, const Run *run, const Result *res
 }
 
 /* Turns the checkpoint's values into the part. */
-static bool finish(const PartOrder *order, size_t values, const Run *run, const Result *result,
+static bool finish(const PartRequest *request, size_t values, const Run *run, const Result *result,
                    Report *report)
 {
     const int descriptor = result->store.descriptor;
@@ -88,58 +89,58 @@ static bool finish(const PartOrder *order, size_t values, const Run *run, const 
     double *numbers = NULL;
     size_t count = 0;
     Digest digest = {""};
-    bool ok = digest_stretch(descriptor, VALUES_AT, bytes, order->path, &digest, report);
-    note_order(order, run, result, &facts);
+    bool ok = digest_stretch(descriptor, VALUES_AT, bytes, request->path, &digest, report);
+    note_request(request, run, result, &facts);
     facts_text(&facts, "values", NULL, digest.text);
     ok = ok && record_result(result, &variables, report) &&
          lend_target(&run->target, &variables, report) &&
          pack(&variables, &facts, &numbers, &count, report) &&
-         write_at(descriptor, 0, order->path, head, sizeof head, report) &&
-         seal_write(descriptor, VALUES_AT + bytes, order->path, &facts, numbers,
-                    count * sizeof(double), report) &&
-         checkpoint_rename(order->path, result, report);
+         write_at(descriptor, 0, request->path, head, sizeof head, report) &&
+         checked_data_write(descriptor, VALUES_AT + bytes, request->path, &facts, numbers,
+                            count * sizeof(double), report) &&
+         checkpoint_rename(request->path, result, report);
     free(numbers);
     facts_free(&facts);
     variables_free(&variables);
     return ok;
 }
 
-static bool take_if_there(const PartOrder *order, Result *result, Report *report)
+static bool take_if_there(const PartRequest *request, Result *result, Report *report)
 {
     Report quiet = {.on_progress = report->on_progress, .user = report->user};
     Part part;
-    const Facts *facts = &part.sealed.facts;
+    const Facts *facts = &part.checked.facts;
     const bool is_there =
-        part_open(&part, order->path, &quiet) &&
-        strcmp(fact_text(facts, "key"), order->key.text) == 0 &&
-        part.shard.number == order->shard.number && part.shard.count == order->shard.count &&
-        (!order->verify || fact_value(facts, "verified") != 0) &&
+        part_open(&part, request->path, &quiet) &&
+        strcmp(fact_text(facts, "key"), request->key.text) == 0 &&
+        part.shard.number == request->shard.number && part.shard.count == request->shard.count &&
+        (!request->verify || fact_value(facts, "verified") != 0) &&
         part_check_values(&part, &quiet) &&
         details_decode(fact_text(facts, VARIABLE "details"), &result->details, &quiet);
     part_close(&part);
     return is_there;
 }
 
-bool part_make(const PartOrder *order, Engine *engine, Run *run, Result *result, bool *was_there,
-               Report *report)
+bool part_make(const PartRequest *request, Engine *engine, Run *run, Result *result,
+               bool *was_there, Report *report)
 {
-    const Checkpoint checkpoint = {order->path, order->key,
-                                   shard_range(order->shard, grid_voxels(&result->grid)),
-                                   order->interval};
+    const Checkpoint checkpoint = {request->path, request->key,
+                                   shard_range(request->shard, grid_voxels(&result->grid)),
+                                   request->interval};
     Verification verification;
-    *was_there = take_if_there(order, result, report);
+    *was_there = take_if_there(request, result, report);
     if (*was_there) {
         return true;
     }
     const bool ok =
         report_progress(report, 0) &&
-        verification_read(run, order->verify, &verification, report) &&
+        verification_read(run, request->verify, &verification, report) &&
         checkpoint_simulate(&checkpoint, engine, run, result, report) &&
         verify_result(engine, run, verification, checkpoint.range, result, report) &&
         run_measure_rf(run, result, report) &&
-        finish(order, checkpoint.range.count * result_voxel_size(result), run, result, report);
+        finish(request, checkpoint.range.count * result_voxel_size(result), run, result, report);
     if (!ok && report->status == BLOCHCL_CHECK_FAILED) {
-        checkpoint_remove(order->path);
+        checkpoint_remove(request->path);
     }
     return ok;
 }
@@ -172,11 +173,12 @@ bool part_open(Part *part, const char *path, Report *report)
     }
     part->values = strtoull(end, NULL, 10);
     if (version == 0 || part->values > SIZE_MAX / 32 ||
-        !seal_read(part->descriptor, VALUES_AT + part->values * sizeof(double), &part->sealed)) {
+        !checked_data_read(part->descriptor, VALUES_AT + part->values * sizeof(double),
+                           &part->checked)) {
         return fail_damaged(path, report);
     }
-    part->shard = (Shard){(size_t)fact_value(&part->sealed.facts, "shard"),
-                          (size_t)fact_value(&part->sealed.facts, "shards")};
+    part->shard = (Shard){(size_t)fact_value(&part->checked.facts, "shard"),
+                          (size_t)fact_value(&part->checked.facts, "shards")};
     return (part->shard.number >= 1 && part->shard.number <= part->shard.count &&
             part->shard.count <= MAX_SHARDS) ||
            fail_damaged(path, report);
@@ -187,7 +189,7 @@ void part_close(Part *part)
     if (part->descriptor >= 0) {
         close(part->descriptor);
     }
-    sealed_free(&part->sealed);
+    checked_data_free(&part->checked);
     part->descriptor = -1;
 }
 
@@ -196,29 +198,29 @@ bool part_check_values(const Part *part, Report *report)
     Digest digest;
     return digest_stretch(part->descriptor, VALUES_AT, part->values * sizeof(double), part->path,
                           &digest, report) &&
-           (strcmp(digest.text, fact_text(&part->sealed.facts, "values")) == 0 ||
+           (strcmp(digest.text, fact_text(&part->checked.facts, "values")) == 0 ||
             fail_damaged(part->path, report));
 }
 
 static bool unpack(const Part *part, Variables *variables, Report *report)
 {
-    const Sealed *sealed = &part->sealed;
+    const CheckedData *checked = &part->checked;
     size_t used = 0;
     bool ok = true;
-    for (size_t i = 0; ok && i < sealed->facts.count; i++) {
-        const Fact *fact = &sealed->facts.items[i];
+    for (size_t i = 0; ok && i < checked->facts.count; i++) {
+        const Fact *fact = &checked->facts.items[i];
         const char *name = text_after(fact->key, VARIABLE);
         if (!name || fact->text) {
             ok = !name || variables_add_text(variables, name, fact->text, report);
             continue;
         }
         const size_t count = (size_t)fact->value;
-        if (count > (sealed->size - used) / sizeof(double)) {
+        if (count > (checked->size - used) / sizeof(double)) {
             return fail_damaged(part->path, report);
         }
         Variable *variable = variables_add(variables, name, 1, &count, report);
         if (variable) {
-            variable->store.memory = duplicate(sealed->data + used, count, sizeof(double), report);
+            variable->store.memory = duplicate(checked->data + used, count, sizeof(double), report);
         }
         ok = variable && variable->store.memory;
         used += count * sizeof(double);
@@ -248,7 +250,7 @@ bool part_describe(const Part *part, Result *result, Run *run, Report *report)
          fail_damaged(part->path, report));
     if (ok && run) {
         const Grid *grid = &result->grid;
-        run->skip_metrics = fact_value(&part->sealed.facts, "skip_metrics") != 0;
+        run->skip_metrics = fact_value(&part->checked.facts, "skip_metrics") != 0;
         run->target.real = take_numbers(&saved, "target", grid_voxels(grid));
         run->target.imaginary = take_numbers(&saved, "target_imaginary", grid_voxels(grid));
         for (run->target.rank = 0; run->target.rank < grid->rank; run->target.rank++) {
@@ -262,8 +264,8 @@ bool part_describe(const Part *part, Result *result, Run *run, Report *report)
 bool part_outputs(const Part *part, Settings *outputs, Report *report)
 {
     bool ok = true;
-    for (size_t i = 0; ok && i < part->sealed.facts.count; i++) {
-        const Fact *fact = &part->sealed.facts.items[i];
+    for (size_t i = 0; ok && i < part->checked.facts.count; i++) {
+        const Fact *fact = &part->checked.facts.items[i];
         const char *path = text_after(fact->key, OUTPUT);
         ok = !path || !fact->text ||
              settings_add(outputs, output_kind_named(fact->text) ? fact->text : "output", path,

@@ -1,9 +1,9 @@
 /* One shard's voxels in a file of their own, with all that it takes to join them without the
- * inputs: a head with the version, the values as float64, and a seal. */
+ * inputs: a head with the version, the values as float64, and facts behind a checksum. */
 #ifndef BLOCHCL_BATCH_PART_H
 #define BLOCHCL_BATCH_PART_H
 
-#include "batch/seal.h"
+#include "batch/checked_data.h"
 #include "batch/shard.h"
 #include "job/resolve.h"
 #include "system/digest.h"
@@ -16,20 +16,20 @@ typedef struct {
     const Settings *outputs; /* merge writes those among these, unless told otherwise */
     double interval;         /* between checkpoints, s */
     bool verify;
-} PartOrder;
+} PartRequest;
 
 /* "<stem>.2-of-4.part" */
 PathText part_path(const char *stem, Shard shard);
 
 /* Writes the part, unless it is there already, and gives a described result its details. */
-bool part_make(const PartOrder *order, Engine *engine, Run *run, Result *result, bool *was_there,
-               Report *report);
+bool part_make(const PartRequest *request, Engine *engine, Run *run, Result *result,
+               bool *was_there, Report *report);
 
 typedef struct {
     const char *path;
     int descriptor;
     size_t values; /* their number */
-    Sealed sealed;
+    CheckedData checked;
     Shard shard;
 } Part;
 

@@ -46,31 +46,31 @@ bool shard_run(Engine *engine, const Job *job, const BatchOptions *options, Fact
                Report *report)
 {
     Settings outputs = {0};
-    PartOrder order = {.outputs = &outputs, .verify = options->verify};
-    if (!digest_is_built(report) || !shard_parse(options->shard, &order.shard, report) ||
-        !checkpoint_interval(options->checkpoint, &order.interval, report)) {
+    PartRequest request = {.outputs = &outputs, .verify = options->verify};
+    if (!digest_is_built(report) || !shard_parse(options->shard, &request.shard, report) ||
+        !checkpoint_interval(options->checkpoint, &request.interval, report)) {
         return false;
     }
     if (!first_output(job)) {
         return fail_input(report,
                           "--shard: a part is named after the output; give one, as in -o m.npy");
     }
-    const PathText path = part_path(first_output(job), order.shard);
-    order.path = path.text;
+    const PathText path = part_path(first_output(job), request.shard);
+    request.path = path.text;
     KnownFiles known = {0};
     Run run = {0};
     Result result = {0};
     bool was_there = false;
-    const bool ok = job_key(job, false, &known, &order.key, report) &&
+    const bool ok = job_key(job, false, &known, &request.key, report) &&
                     job_resolve(job, &run, report) && run_describe(&run, &result, report) &&
                     outputs_check(job, &result, report) && name_outputs(job, &outputs, report) &&
-                    part_make(&order, engine, &run, &result, &was_there, report);
+                    part_make(&request, engine, &run, &result, &was_there, report);
     if (ok) {
         facts_merge(facts, "", &result.details);
-        facts_count(facts, "shard", "shard", order.shard.number);
-        facts_count(facts, "shards", "of shards", order.shard.count);
+        facts_count(facts, "shard", "shard", request.shard.number);
+        facts_count(facts, "shards", "of shards", request.shard.count);
         facts_count(facts, "shard_voxels", "voxels of this shard",
-                    shard_range(order.shard, grid_voxels(&result.grid)).count);
+                    shard_range(request.shard, grid_voxels(&result.grid)).count);
         facts_truth(facts, "done_before", NULL, was_there);
         facts_text(facts, "part", was_there ? "already there" : "wrote", path.text);
     }

@@ -15,16 +15,16 @@ typedef struct {
     Digest key;
     bool is_sound;
     Source source;
-} Kept;
+} CachedSource;
 
 static int compare_keys(const void *a, const void *b)
 {
-    return strcmp(((const Kept *)a)->key.text, ((const Kept *)b)->key.text);
+    return strcmp(((const CachedSource *)a)->key.text, ((const CachedSource *)b)->key.text);
 }
 
 static void kept_free(void *kept)
 {
-    waveform_free(&((Kept *)kept)->source.waveform);
+    waveform_free(&((CachedSource *)kept)->source.waveform);
     free(kept);
 }
 
@@ -58,11 +58,11 @@ static void note_warning(void *warned, const char *message)
     *(bool *)warned = true;
 }
 
-static Kept *read_and_keep(Sources *sources, KnownFiles *known, const Job *job, Digest key)
+static CachedSource *read_and_keep(Sources *sources, KnownFiles *known, const Job *job, Digest key)
 {
     bool warned = false;
     Report report = {.on_warning = note_warning, .user = &warned};
-    Kept *kept = allocate(1, sizeof *kept, &report);
+    CachedSource *kept = allocate(1, sizeof *kept, &report);
     if (!kept) {
         return NULL;
     }
@@ -89,11 +89,12 @@ static Kept *read_and_keep(Sources *sources, KnownFiles *known, const Job *job, 
 
 void sources_lend(Sources *sources, KnownFiles *known, Job *job)
 {
-    Kept wanted;
+    CachedSource wanted;
     if (!source_key(job, known, &wanted.key, &(Report){0})) {
         return;
     }
-    Kept *const *found = (Kept *const *)tfind(&wanted, &sources->tree, compare_keys);
-    const Kept *kept = found ? *found : read_and_keep(sources, known, job, wanted.key);
+    CachedSource *const *found =
+        (CachedSource *const *)tfind(&wanted, &sources->tree, compare_keys);
+    const CachedSource *kept = found ? *found : read_and_keep(sources, known, job, wanted.key);
     job->read = kept && kept->is_sound ? &kept->source : NULL;
 }

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-const char *entry_status(const Entry *entry)
+const char *entry_status(const BatchEntry *entry)
 {
     return record_is(&entry->record, "done")     ? "done"
            : record_is(&entry->record, "failed") ? "failed"
@@ -63,15 +63,15 @@ static void write_cell(FILE *file, const Fact *fact, bool may_be_number)
     }
 }
 
-typedef enum { PARAMETERS, METRICS, DETAILS, GROUP_COUNT } Group;
+typedef enum { PARAMETERS, METRICS, DETAILS, GROUP_COUNT } ColumnGroup;
 
-static const Facts *facts_of(const Entry *entry, Group group)
+static const Facts *facts_of(const BatchEntry *entry, ColumnGroup group)
 {
     return group == PARAMETERS ? &entry->parameters : &entry->record;
 }
 
 /* Every key that any job has, in the order in which they first appear. */
-static void find_columns(const Entries *entries, Group group, Facts *columns)
+static void find_columns(const BatchEntries *entries, ColumnGroup group, Facts *columns)
 {
     for (size_t e = 0; e < entries->count; e++) {
         const Facts *facts = facts_of(&entries->items[e], group);
@@ -86,20 +86,21 @@ static void find_columns(const Entries *entries, Group group, Facts *columns)
     }
 }
 
-static void write_table(FILE *file, const Entries *entries, const Facts *columns)
+static void write_table(FILE *file, const BatchEntries *entries, const Facts *columns)
 {
     fputs("name,status", file);
-    for (Group group = 0; group < GROUP_COUNT; group++) {
+    for (ColumnGroup group = 0; group < GROUP_COUNT; group++) {
         for (size_t c = 0; c < columns[group].count; c++) {
             fprintf(file, ",%s%s", group == PARAMETERS ? "parameters." : "",
                     columns[group].items[c].key);
         }
     }
     fputs(",error\n", file);
-    for (const Entry *entry = entries->items; entry < entries->items + entries->count; entry++) {
+    for (const BatchEntry *entry = entries->items; entry < entries->items + entries->count;
+         entry++) {
         write_text(file, entry->name);
         fprintf(file, ",\"%s\"", entry_status(entry));
-        for (Group group = 0; group < GROUP_COUNT; group++) {
+        for (ColumnGroup group = 0; group < GROUP_COUNT; group++) {
             for (size_t c = 0; c < columns[group].count; c++) {
                 const char *key = columns[group].items[c].key;
                 write_cell(file, facts_find(facts_of(entry, group), key),
@@ -111,21 +112,21 @@ static void write_table(FILE *file, const Entries *entries, const Facts *columns
     }
 }
 
-bool summary_write_csv(const Ledger *ledger, Report *report)
+bool summary_write_csv(const BatchFolder *folder, Report *report)
 {
     Facts columns[GROUP_COUNT] = {0};
     bool ok = true;
-    for (Group group = 0; ok && group < GROUP_COUNT; group++) {
-        find_columns(&ledger->entries, group, &columns[group]);
+    for (ColumnGroup group = 0; ok && group < GROUP_COUNT; group++) {
+        find_columns(&folder->entries, group, &columns[group]);
         ok = facts_complete(&columns[group], report);
     }
     Output output;
-    ok = ok && output_open(&output, path_format("%s/" CSV_NAME, ledger->path).text, report);
+    ok = ok && output_open(&output, path_format("%s/" CSV_NAME, folder->path).text, report);
     if (ok) {
-        write_table(output.file, &ledger->entries, columns);
+        write_table(output.file, &folder->entries, columns);
         ok = output_commit(&output, report);
     }
-    for (Group group = 0; group < GROUP_COUNT; group++) {
+    for (ColumnGroup group = 0; group < GROUP_COUNT; group++) {
         facts_free(&columns[group]);
     }
     return ok;

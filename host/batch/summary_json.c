@@ -34,13 +34,13 @@ static json_t *flat_object(const Facts *facts, const char *start)
     return object;
 }
 
-static bool fill_manifest_row(json_t *row, const Entry *entry)
+static bool fill_manifest_row(json_t *row, const BatchEntry *entry)
 {
     return put(row, "key", json_string(entry->key.text)) &&
            put(row, "sha256", flat_object(&entry->record, FILE_FACT));
 }
 
-static bool fill_summary_row(json_t *row, const Entry *entry)
+static bool fill_summary_row(json_t *row, const BatchEntry *entry)
 {
     const Facts *record = &entry->record;
     bool ok = put(row, "metrics", json_object());
@@ -53,20 +53,20 @@ static bool fill_summary_row(json_t *row, const Entry *entry)
 }
 
 /* One job to a line, so that no more than one is in memory as JSON. */
-static bool write_jobs(const Ledger *ledger, const char *name, const char *mark,
-                       bool (*fill)(json_t *, const Entry *), Report *report)
+static bool write_jobs(const BatchFolder *folder, const char *name, const char *mark,
+                       bool (*fill)(json_t *, const BatchEntry *), Report *report)
 {
     Output output;
-    if (!output_open(&output, path_format("%s/%s", ledger->path, name).text, report)) {
+    if (!output_open(&output, path_format("%s/%s", folder->path, name).text, report)) {
         return false;
     }
     fprintf(
         output.file,
         "{\"format\": \"%s\", \"version\": %d, \"blochcl\": \"%s\", \"shards\": %zu, \"jobs\": [\n",
-        mark, BATCH_FORMAT_VERSION, BLOCHCL_VERSION, ledger->shards);
+        mark, BATCH_FORMAT_VERSION, BLOCHCL_VERSION, folder->shards);
     bool ok = true;
-    for (size_t i = 0; ok && i < ledger->entries.count; i++) {
-        const Entry *entry = &ledger->entries.items[i];
+    for (size_t i = 0; ok && i < folder->entries.count; i++) {
+        const BatchEntry *entry = &folder->entries.items[i];
         json_t *row = json_object();
         ok = row && put(row, "name", json_of_text(entry->name)) &&
              put(row, "status", json_string(entry_status(entry))) &&
@@ -74,7 +74,7 @@ static bool write_jobs(const Ledger *ledger, const char *name, const char *mark,
         char *text = ok ? json_dumps(row, JSON_REAL_PRECISION(15)) : NULL;
         ok = text != NULL;
         if (ok) {
-            fprintf(output.file, "%s%s\n", text, i + 1 < ledger->entries.count ? "," : "\n]}");
+            fprintf(output.file, "%s%s\n", text, i + 1 < folder->entries.count ? "," : "\n]}");
         }
         free(text);
         json_decref(row);
@@ -84,14 +84,14 @@ static bool write_jobs(const Ledger *ledger, const char *name, const char *mark,
     return ok;
 }
 
-bool manifest_write(const Ledger *ledger, Report *report)
+bool manifest_write(const BatchFolder *folder, Report *report)
 {
-    return write_jobs(ledger, MANIFEST_NAME, MANIFEST_MARK, fill_manifest_row, report);
+    return write_jobs(folder, MANIFEST_NAME, MANIFEST_MARK, fill_manifest_row, report);
 }
 
-bool summary_write_json(const Ledger *ledger, Report *report)
+bool summary_write_json(const BatchFolder *folder, Report *report)
 {
-    return write_jobs(ledger, JSON_NAME, "blochcl batch summary", fill_summary_row, report);
+    return write_jobs(folder, JSON_NAME, "blochcl batch summary", fill_summary_row, report);
 }
 
 static const char *text_at(const json_t *object, const char *key)
@@ -123,9 +123,9 @@ bool manifest_version(const char *folder, size_t *version, Report *report)
     return ok;
 }
 
-static bool read_row(json_t *row, size_t line, Entries *entries, Report *report)
+static bool read_row(json_t *row, size_t line, BatchEntries *entries, Report *report)
 {
-    Entry *entry = entries_add(entries, text_at(row, "name"), report);
+    BatchEntry *entry = entries_add(entries, text_at(row, "name"), report);
     if (!entry) {
         return false;
     }
@@ -139,39 +139,39 @@ static bool read_row(json_t *row, size_t line, Entries *entries, Report *report)
     return facts_complete(&entry->parameters, report);
 }
 
-bool manifest_read(Ledger *ledger, Report *report)
+bool manifest_read(BatchFolder *folder, Report *report)
 {
     json_t *root = NULL;
     size_t version = 0;
-    bool ok = load(ledger->path, &root, &version, report);
+    bool ok = load(folder->path, &root, &version, report);
     const json_t *jobs = json_object_get(root, "jobs");
-    ledger->shards = (size_t)json_integer_value(json_object_get(root, "shards"));
+    folder->shards = (size_t)json_integer_value(json_object_get(root, "shards"));
     ok = ok &&
-         ((version && json_array_size(jobs) && ledger->shards && ledger->shards <= MAX_SHARDS) ||
+         ((version && json_array_size(jobs) && folder->shards && folder->shards <= MAX_SHARDS) ||
           fail_input(report,
                      "%s: has no whole " MANIFEST_NAME "; give a folder that blochcl batch wrote",
-                     ledger->path));
+                     folder->path));
     for (size_t i = 0; ok && i < json_array_size(jobs); i++) {
-        ok = read_row(json_array_get(jobs, i), i + 2, &ledger->entries, report);
+        ok = read_row(json_array_get(jobs, i), i + 2, &folder->entries, report);
     }
     json_decref(root);
-    return ok && entries_check_names(&ledger->entries,
-                                     path_format("%s/" MANIFEST_NAME, ledger->path).text, report);
+    return ok && entries_check_names(&folder->entries,
+                                     path_format("%s/" MANIFEST_NAME, folder->path).text, report);
 }
 
 #else
 
 #include "system/disk.h"
 
-bool manifest_write(const Ledger *ledger, Report *report)
+bool manifest_write(const BatchFolder *folder, Report *report)
 {
-    (void)ledger, (void)report;
+    (void)folder, (void)report;
     return true;
 }
 
-bool summary_write_json(const Ledger *ledger, Report *report)
+bool summary_write_json(const BatchFolder *folder, Report *report)
 {
-    return manifest_write(ledger, report);
+    return manifest_write(folder, report);
 }
 
 /* A manifest that is there could be neither read nor kept up to date. */
@@ -186,9 +186,9 @@ bool manifest_version(const char *folder, size_t *version, Report *report)
     return true;
 }
 
-bool manifest_read(Ledger *ledger, Report *report)
+bool manifest_read(BatchFolder *folder, Report *report)
 {
-    (void)ledger;
+    (void)folder;
     return fail_switched_off(report, "JSON, which merging batch folders needs,", "JSON");
 }
 

@@ -40,7 +40,7 @@ static bool on_progress(void *user, double fraction)
     return task->in_background || batch_goes_on(task->batch, task, fraction);
 }
 
-void task_init(Task *task, Batch *batch, Entry *entry)
+void task_init(Task *task, Batch *batch, BatchEntry *entry)
 {
     *task = (Task){.batch = batch,
                    .entry = entry,
@@ -52,7 +52,7 @@ void task_init(Task *task, Batch *batch, Entry *entry)
 /* The inputs may have changed since the batch began. */
 static bool refresh_key(Task *task)
 {
-    Entry *entry = task->entry;
+    BatchEntry *entry = task->entry;
     return entry->fault
                ? fail_input(&task->report, "%s", entry->fault)
                : job_key(&entry->job, true, &task->batch->known, &entry->key, &task->report);
@@ -79,10 +79,10 @@ static bool resolve_task(Task *task)
 bool task_describe(Task *task)
 {
     Report *report = &task->report;
-    const Entry *entry = task->entry;
+    const BatchEntry *entry = task->entry;
     const Digest before = entry->key;
     if (!report_progress(report, 0) || (entry->fault && !fail_input(report, "%s", entry->fault)) ||
-        !outputs_place(task->batch->ledger.path, entry, &entry->job, &task->placed, report)) {
+        !outputs_place(task->batch->folder.path, entry, &entry->job, &task->placed, report)) {
         return false;
     }
     sources_lend(&task->batch->sources, &task->batch->known, &task->placed);
@@ -96,9 +96,9 @@ bool task_describe(Task *task)
 
 bool task_is_finished(Task *task)
 {
-    const Entry *entry = task->entry;
+    const BatchEntry *entry = task->entry;
     return (!task->batch->options->verify || facts_find(&entry->record, "verify.voxels")) &&
-           record_is_intact(task->batch->ledger.path, entry, &task->report);
+           record_is_intact(task->batch->folder.path, entry, &task->report);
 }
 
 static void note_ending(Task *task)
@@ -116,7 +116,7 @@ static void note_ending(Task *task)
 
 static bool write_record(Task *task, Report *report)
 {
-    return record_write(task->batch->ledger.path, task->entry, &task->lock, &task->stored, report);
+    return record_write(task->batch->folder.path, task->entry, &task->lock, &task->stored, report);
 }
 
 void task_fail(Task *task)
@@ -139,11 +139,11 @@ static void *write_result(void *argument)
 {
     Task *task = argument;
     Report *report = &task->report;
-    Entry *entry = task->entry;
-    const char *folder = task->batch->ledger.path;
+    BatchEntry *entry = task->entry;
+    const char *folder = task->batch->folder.path;
     bool ok = task->optimization ||
               (run_measure(&task->run, &task->result, report) &&
-               outputs_title(&task->batch->ledger.entries, entry, &task->placed, report) &&
+               outputs_title(&task->batch->folder.entries, entry, &task->placed, report) &&
                outputs_write(&task->placed, &task->result, report));
     if (ok) {
         record_begin(entry, "done");
@@ -154,7 +154,7 @@ static void *write_result(void *argument)
     if (!ok || !write_record(task, report)) {
         task_fail(task);
     } else if (task->result.store.in_file || task->stored.count) {
-        checkpoint_remove(ledger_stem(folder, entry).text);
+        checkpoint_remove(job_file_stem(folder, entry).text);
     }
     lock_release(&task->lock);
     return NULL;
@@ -181,7 +181,7 @@ static bool simulate(Task *task)
     Run *run = &task->run;
     Result *result = &task->result;
     Report *report = &task->report;
-    const PathText stem = ledger_stem(batch->ledger.path, task->entry);
+    const PathText stem = job_file_stem(batch->folder.path, task->entry);
     const Checkpoint checkpoint = {
         stem.text, task->entry->key, {0, grid_voxels(&result->grid)}, batch->interval};
     Verification verification;
@@ -213,7 +213,7 @@ static bool run_optimization(Task *task)
     if (!verification_read(&task->run, batch->options->verify, &verification, report) ||
         !outputs_prepare(&task->placed, task->stored.count > 0, report) ||
         !write_record(task, report) ||
-        !outputs_title(&batch->ledger.entries, task->entry, &task->placed, report) ||
+        !outputs_title(&batch->folder.entries, task->entry, &task->placed, report) ||
         !optimization_execute(batch->engine, task->optimization, NULL, result, &is_interrupted,
                               report)) {
         return false;
@@ -245,26 +245,26 @@ static void run_whole(Task *task)
 static void run_part(Task *task)
 {
     const Batch *batch = task->batch;
-    Entry *entry = task->entry;
+    BatchEntry *entry = task->entry;
     if (fact_value(&entry->record, "shard") == (double)batch->shard.number) {
         record_begin(entry, "running");
         write_record(task, &(Report){0});
     }
     lock_release(&task->lock);
     facts_free(&task->stored);
-    const PathText path = part_path(ledger_stem(batch->ledger.path, entry).text, batch->shard);
-    const PartOrder order = {path.text,       batch->shard,
-                             entry->key,      &entry->job.settings,
-                             batch->interval, batch->options->verify};
+    const PathText path = part_path(job_file_stem(batch->folder.path, entry).text, batch->shard);
+    const PartRequest request = {path.text,       batch->shard,
+                                 entry->key,      &entry->job.settings,
+                                 batch->interval, batch->options->verify};
     bool was_there = false;
     if (task_describe(task) &&
-        part_make(&order, batch->engine, &task->run, &task->result, &was_there, &task->report)) {
+        part_make(&request, batch->engine, &task->run, &task->result, &was_there, &task->report)) {
         task->outcome = was_there ? OUTCOME_SKIPPED : OUTCOME_DONE;
         facts_free(&entry->record);
         note_ending(task);
         return;
     }
-    record_lock(batch->ledger.path, entry, true, &task->lock, &task->stored, &(Report){0});
+    record_lock(batch->folder.path, entry, true, &task->lock, &task->stored, &(Report){0});
     task_fail(task);
 }
 
@@ -287,7 +287,7 @@ static void task_free(Task *task)
 /* Gives the record of an earlier blochcl the figures of its waveform, and says whether it did. */
 static bool complete_record(Task *task)
 {
-    Entry *entry = task->entry;
+    BatchEntry *entry = task->entry;
     if (facts_find(&entry->record, "waveform.duration")) {
         return false;
     }
@@ -304,10 +304,10 @@ static bool complete_record(Task *task)
     return ok;
 }
 
-bool task_start(Task *task, Batch *batch, Entry *entry, bool insist)
+bool task_start(Task *task, Batch *batch, BatchEntry *entry, bool insist)
 {
     task_init(task, batch, entry);
-    if (!record_lock(batch->ledger.path, entry, insist, &task->lock, &task->stored,
+    if (!record_lock(batch->folder.path, entry, insist, &task->lock, &task->stored,
                      &task->report)) {
         task_fail(task);
         return true;
@@ -327,7 +327,7 @@ bool task_start(Task *task, Batch *batch, Entry *entry, bool insist)
         if (complete_record(task) || !record_is(&task->stored, "done")) {
             write_record(task, &(Report){0});
         }
-        checkpoint_remove(ledger_stem(batch->ledger.path, entry).text);
+        checkpoint_remove(job_file_stem(batch->folder.path, entry).text);
     } else if (batch->splits_voxels) {
         run_part(task);
     } else {
@@ -353,7 +353,7 @@ void task_end(Task *task)
             batch->setup_seconds += fact_value(&task->result.details, "seconds.setup");
             batch->compute_seconds += fact_value(&task->result.details, "seconds.compute");
         }
-        task->entry->is_settled = !batch->splits_voxels || task->outcome == OUTCOME_FAILED;
+        task->entry->is_handled = !batch->splits_voxels || task->outcome == OUTCOME_FAILED;
         if (batch->options->on_job) {
             batch->options->on_job(batch->options->user, task->entry->name, outcomes[task->outcome],
                                    &task->entry->record);

@@ -3,7 +3,7 @@
 #define BLOCHCL_BATCH_TASK_H
 
 #include "batch/batch.h"
-#include "batch/ledger.h"
+#include "batch/batch_folder.h"
 #include "batch/shard.h"
 #include "batch/sources.h"
 #include "job/optimization.h"
@@ -17,7 +17,7 @@ typedef enum {
     OUTCOME_FAILED,
     OUTCOME_READY,
     OUTCOME_COUNT
-} Outcome;
+} JobOutcome;
 
 typedef struct Task Task;
 
@@ -25,7 +25,7 @@ typedef struct {
     Engine *engine;
     const BatchOptions *options;
     Report *report; /* the caller's */
-    Ledger ledger;
+    BatchFolder folder;
     Shard shard;
     bool splits_voxels; /* the shards share the one job, in place of the jobs */
     double interval;    /* between checkpoints, s */
@@ -51,7 +51,7 @@ bool batch_goes_on(Batch *batch, Task *task, double fraction);
 /* It stays where it is between task_start and task_end. */
 struct Task {
     Batch *batch;
-    Entry *entry; /* NULL: there is no task */
+    BatchEntry *entry; /* NULL: there is no task */
     Lock lock;
     Facts stored; /* the record that was there */
     Job placed;
@@ -62,13 +62,13 @@ struct Task {
     Text warnings;
     size_t warnings_given; /* bytes that the caller has had */
     double start;
-    Outcome outcome;
+    JobOutcome outcome;
     bool is_cancelled, in_background;
     pthread_t thread;
 };
 
 /* Sets up the task and its report, which names the job in warnings. */
-void task_init(Task *task, Batch *batch, Entry *entry);
+void task_init(Task *task, Batch *batch, BatchEntry *entry);
 
 /* Resolves the job as it would be run, and describes its result. */
 bool task_describe(Task *task);
@@ -79,7 +79,7 @@ bool task_is_finished(Task *task);
 /* Runs the job, or skips it. A small result is then still being written in the background. Unless
  * `insist`, it leaves alone a job that another process has, or that a killed one had, and returns
  * false with no task made. */
-bool task_start(Task *task, Batch *batch, Entry *entry, bool insist);
+bool task_start(Task *task, Batch *batch, BatchEntry *entry, bool insist);
 
 /* Makes the entry's record say why the task's report failed. */
 void task_fail(Task *task);

@@ -14,8 +14,8 @@ static bool leaves_waveform(const Waveform *waveform, int track, double delay)
 
 /* Makes the track play the two repetitions that its delay brings into this one, each with its own
  * RF phase. `pair` is zeroed; free it either way. */
-static bool wrap_track(const Waveform *waveform, double phase_step, Track *track, Waveform *pair,
-                       Report *report)
+static bool wrap_track(const Waveform *waveform, double phase_step, ShiftedTrack *track,
+                       Waveform *pair, Report *report)
 {
     const double period = waveform_duration(waveform), periods = floor(track->start / period);
     if (!waveform_copy(pair, waveform, report) || !waveform_extend(pair, waveform, report)) {
@@ -25,11 +25,11 @@ static bool wrap_track(const Waveform *waveform, double phase_step, Track *track
     for (size_t i = 0; phase_step != 0 && i < 2 * each; i++) {
         pair->b1[i] *= cexp(-I * phase_step * (periods + (i < each)));
     }
-    *track = (Track){pair, track->start - (periods + 1) * period};
+    *track = (ShiftedTrack){pair, track->start - (periods + 1) * period};
     return true;
 }
 
-static bool delay_periodically(Waveform *waveform, Track tracks[TRACKS], Periodicity *period,
+static bool delay_periodically(Waveform *waveform, ShiftedTrack tracks[TRACKS], Periodicity *period,
                                Report *report)
 {
     Waveform pairs[TRACKS] = {{0}};
@@ -52,7 +52,7 @@ bool effect_delays(Waveform *waveform, const Settings *settings, UnitContext uni
                    Periodicity *period, Report *report)
 {
     static const char *const names[TRACKS] = {"delay-gx", "delay-gy", "delay-gz", "delay-rf"};
-    Track tracks[TRACKS] = {{0}};
+    ShiftedTrack tracks[TRACKS] = {{0}};
     bool any = false;
     for (int track = 0; track < TRACKS; track++) {
         double *delay = &tracks[track].start;

@@ -252,9 +252,9 @@ static bool apply(Waveform *waveform, const Girf *girf, bool repeats, Report *re
         start -= span[0];
         restore_area(waveform, girf, &gradients);
     }
-    Track tracks[TRACKS] = {{0}};
+    ShiftedTrack tracks[TRACKS] = {{0}};
     for (int axis = 0; axis < 3; axis++) {
-        tracks[axis] = cells.means[axis] ? (Track){&gradients, start} : tracks[axis];
+        tracks[axis] = cells.means[axis] ? (ShiftedTrack){&gradients, start} : tracks[axis];
         free(cells.means[axis]);
     }
     const bool done = ok && overlay(waveform, tracks, !repeats, report);

@@ -24,7 +24,7 @@ typedef struct {
     /* The samples before `held_until` have the present value, and last `held` beyond `left`. */
     size_t held_until;
     long double held;
-} Cursor;
+} TrackCursor;
 
 static bool is_silent(const Waveform *waveform, int track, size_t i)
 {
@@ -60,7 +60,7 @@ static bool continues(const Waveform *source, int track, size_t i)
            before->gradient[track] == now->gradient[track];
 }
 
-static void enter_next(Cursor *cursor)
+static void enter_next(TrackCursor *cursor)
 {
     const Waveform *source = cursor->source;
     if (cursor->next == source->count) {
@@ -86,7 +86,7 @@ static void enter_next(Cursor *cursor)
     }
 }
 
-static void advance(Cursor *cursor, long double time)
+static void advance(TrackCursor *cursor, long double time)
 {
     cursor->left -= time;
     for (long double slack = SAME_TIME * fminl(time, cursor->length); cursor->left <= slack;) {
@@ -97,9 +97,9 @@ static void advance(Cursor *cursor, long double time)
     }
 }
 
-static Cursor cursor_at(const Waveform *source, int track, long double wait)
+static TrackCursor cursor_at(const Waveform *source, int track, long double wait)
 {
-    Cursor cursor = {.source = source, .track = track, .length = fabsl(wait), .left = wait};
+    TrackCursor cursor = {.source = source, .track = track, .length = fabsl(wait), .left = wait};
     cursor.held = track_silence(source, track, false);
     advance(&cursor, 0);
     if (cursor.sample && cursor.left <= SAME_TIME * cursor.length) {
@@ -108,10 +108,10 @@ static Cursor cursor_at(const Waveform *source, int track, long double wait)
     return cursor;
 }
 
-static bool append_piece(Waveform *played, const Cursor cursors[TRACKS + 1], long double length,
-                         Report *report)
+static bool append_piece(Waveform *played, const TrackCursor cursors[TRACKS + 1],
+                         long double length, Report *report)
 {
-    const Cursor *frame = &cursors[FRAME], *rf = &cursors[TRACK_RF];
+    const TrackCursor *frame = &cursors[FRAME], *rf = &cursors[TRACK_RF];
     /* Added time has the off-resonance of the sample next to it. */
     const Sample *nearest = &frame->source->samples[larger_of(frame->next, 1) - 1];
     Sample piece = frame->sample ? *frame->sample : (Sample){.df = nearest->df};
@@ -121,7 +121,7 @@ static bool append_piece(Waveform *played, const Cursor cursors[TRACKS + 1], lon
     piece.b1_freq = rf->sample ? rf->sample->b1_freq : 0;
     piece.rf_use = rf->sample ? rf->sample->rf_use : RF_USE_UNKNOWN;
     for (int axis = 0; axis < 3; axis++) {
-        const Cursor *cursor = &cursors[axis];
+        const TrackCursor *cursor = &cursors[axis];
         piece.gradient[axis] = piece.slew[axis] = 0;
         if (cursor->sample) {
             const double from_centre = (double)((cursor->length + length) / 2 - cursor->left);
@@ -134,9 +134,9 @@ static bool append_piece(Waveform *played, const Cursor cursors[TRACKS + 1], lon
 }
 
 /* Plays what is left of the frame's present stretch, without moving on from it. */
-static bool play_stretch(Waveform *played, Cursor cursors[TRACKS + 1], Report *report)
+static bool play_stretch(Waveform *played, TrackCursor cursors[TRACKS + 1], Report *report)
 {
-    Cursor *frame = &cursors[FRAME];
+    TrackCursor *frame = &cursors[FRAME];
     while (frame->left > 0) {
         long double length = frame->left;
         for (int track = 0; track < TRACKS; track++) {
@@ -155,14 +155,15 @@ static bool play_stretch(Waveform *played, Cursor cursors[TRACKS + 1], Report *r
     return true;
 }
 
-static bool play_margin(Waveform *played, Cursor cursors[TRACKS + 1], double time, Report *report)
+static bool play_margin(Waveform *played, TrackCursor cursors[TRACKS + 1], double time,
+                        Report *report)
 {
     cursors[FRAME].sample = NULL;
     cursors[FRAME].left = time;
     return play_stretch(played, cursors, report);
 }
 
-bool overlay(Waveform *waveform, const Track tracks[TRACKS], bool may_grow, Report *report)
+bool overlay(Waveform *waveform, const ShiftedTrack tracks[TRACKS], bool may_grow, Report *report)
 {
     const double duration = waveform_duration(waveform), rounding = 1e-14 * duration;
     double lead = 0, tail = 0;
@@ -175,7 +176,7 @@ bool overlay(Waveform *waveform, const Track tracks[TRACKS], bool may_grow, Repo
         lead = early > fmax(lead, rounding) ? early : lead;
         tail = late > fmax(tail, rounding) ? late : tail;
     }
-    Cursor cursors[TRACKS + 1] = {[FRAME] = {.source = waveform, .track = FRAME}};
+    TrackCursor cursors[TRACKS + 1] = {[FRAME] = {.source = waveform, .track = FRAME}};
     for (int track = 0; track < TRACKS; track++) {
         cursors[track] = cursor_at(tracks[track].source ? tracks[track].source : waveform, track,
                                    (long double)lead + tracks[track].start);

@@ -36,7 +36,7 @@ static double pixel_centre(const Canvas *canvas, double place)
     return density > 0 ? (floor(place * density - 1e-3) + 0.5) / density : place;
 }
 
-void canvas_rule(const Canvas *canvas, Point from, Point to, Colour colour)
+void canvas_rule(const Canvas *canvas, PlotPoint from, PlotPoint to, Colour colour)
 {
     cairo_t *cairo = canvas->cairo;
     canvas_colour(canvas, colour);
@@ -52,7 +52,7 @@ static double set_text(cairo_t *cairo, const char *text, double size, bool shown
 {
     double width = 0;
     for (bool lowered = false; *text;) {
-        Label run = {""};
+        PlotText run = {""};
         const size_t length = strcspn(text, SUB(""));
         memcpy(run.text, text, length);
         cairo_set_font_size(cairo, lowered ? 0.75 * size : size);
@@ -74,9 +74,9 @@ double canvas_text_width(const Canvas *canvas, const char *text, double size)
     return set_text(canvas->cairo, text, size, false);
 }
 
-static Label longest_start(const Canvas *canvas, const char *text, double size, double room)
+static PlotText longest_start(const Canvas *canvas, const char *text, double size, double room)
 {
-    Label start = label_format("%s", text);
+    PlotText start = label_format("%s", text);
     size_t length = strlen(start.text);
     while (length > 0 && canvas_text_width(canvas, start.text, size) > room) {
         do {
@@ -87,9 +87,9 @@ static Label longest_start(const Canvas *canvas, const char *text, double size, 
     return start;
 }
 
-Label canvas_first_line(const Canvas *canvas, const char *text, double size, double room)
+PlotText canvas_first_line(const Canvas *canvas, const char *text, double size, double room)
 {
-    Label line = longest_start(canvas, text, size, room);
+    PlotText line = longest_start(canvas, text, size, room);
     char *space = strrchr(line.text, ' ');
     if (space && text[strlen(line.text)]) {
         space[1] = '\0';
@@ -97,12 +97,12 @@ Label canvas_first_line(const Canvas *canvas, const char *text, double size, dou
     return line;
 }
 
-void canvas_text(const Canvas *canvas, const char *text, Point at, Type type)
+void canvas_text(const Canvas *canvas, const char *text, PlotPoint at, TextStyle type)
 {
     if (canvas->measuring || !*text) {
         return;
     }
-    Label shown = label_format("%s", text);
+    PlotText shown = label_format("%s", text);
     const double natural = canvas_text_width(canvas, text, type.size);
     if (type.room > 0 && natural > type.room) {
         const double smallest = 0.7;

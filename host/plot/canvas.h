@@ -23,7 +23,7 @@ typedef struct {
     double align; /* the fraction of the text that lies before the point */
     bool upwards;
     double room; /* longer text is shrunk, and then cut; 0 is no limit */
-} Type;
+} TextStyle;
 
 void canvas_choose_font(const Canvas *canvas);
 void canvas_colour(const Canvas *canvas, Colour colour);
@@ -32,15 +32,15 @@ void canvas_colour(const Canvas *canvas, Colour colour);
 double canvas_snap(const Canvas *canvas, double place);
 
 /* A sharp horizontal or vertical line. */
-void canvas_rule(const Canvas *canvas, Point from, Point to, Colour colour);
+void canvas_rule(const Canvas *canvas, PlotPoint from, PlotPoint to, Colour colour);
 
 double canvas_text_width(const Canvas *canvas, const char *text, double size);
 
 /* `at` is half-way up the digits. */
-void canvas_text(const Canvas *canvas, const char *text, Point at, Type type);
+void canvas_text(const Canvas *canvas, const char *text, PlotPoint at, TextStyle type);
 
 /* The start of `text` that fits in `room`, ending at a space if it can. */
-Label canvas_first_line(const Canvas *canvas, const char *text, double size, double room);
+PlotText canvas_first_line(const Canvas *canvas, const char *text, double size, double room);
 
 static inline double scale_fraction(const Scale *scale, double value)
 {
@@ -52,7 +52,7 @@ void draw_image(Canvas *canvas, const Panel *panel, Box box);
 void draw_colour_ramp(Canvas *canvas, ColourMap map, Box box);
 
 /* A sample of a line for the legend. */
-void draw_key(const Canvas *canvas, const Line *line, Box box);
+void draw_key(const Canvas *canvas, const PlotLine *line, Box box);
 
 /* The room that a panel's axes and colour bar take around its box. */
 typedef struct {

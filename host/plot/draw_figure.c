@@ -9,7 +9,7 @@
 
 enum { EDGE = 8, TEXT_LINE = 14, ROW_GAP = 7, TALLEST = 320 };
 
-static Label title_of(const Panel *panel)
+static PlotText title_of(const Panel *panel)
 {
     return panel->bar == BAR_TITLED ? ticks_choose(&panel->colour, 2).caption : panel->title;
 }
@@ -20,7 +20,7 @@ static double draw_legend(const Canvas *canvas, const Panel *panel, Box room)
     enum { KEY = 14, KEY_GAP = 4, ENTRY_GAP = 12 };
     double x = 0;
     double height = 0;
-    for (const Line *line = panel->lines; line; line = line->next) {
+    for (const PlotLine *line = panel->lines; line; line = line->next) {
         if (!*line->name.text) {
             continue;
         }
@@ -33,8 +33,8 @@ static double draw_legend(const Canvas *canvas, const Panel *panel, Box room)
         if (!canvas->measuring) {
             draw_key(canvas, line, (Box){room.x + x, y - 4, KEY, 8});
         }
-        canvas_text(canvas, line->name.text, (Point){room.x + x + KEY + KEY_GAP, y},
-                    (Type){.size = TICK_TYPE, .room = room.width - KEY});
+        canvas_text(canvas, line->name.text, (PlotPoint){room.x + x + KEY + KEY_GAP, y},
+                    (TextStyle){.size = TICK_TYPE, .room = room.width - KEY});
         x += width + ENTRY_GAP;
     }
     return height;
@@ -42,7 +42,7 @@ static double draw_legend(const Canvas *canvas, const Panel *panel, Box room)
 
 static bool has_legend(const Panel *panel)
 {
-    for (const Line *line = panel ? panel->lines : NULL; line; line = line->next) {
+    for (const PlotLine *line = panel ? panel->lines : NULL; line; line = line->next) {
         if (*line->name.text) {
             return true;
         }
@@ -51,7 +51,7 @@ static bool has_legend(const Panel *panel)
 }
 
 /* Sets all but each box's y, and returns the row's height with its axes. */
-static double place_panels(const Canvas *canvas, const Row *row, double width, Box *boxes)
+static double place_panels(const Canvas *canvas, const PanelRow *row, double width, Box *boxes)
 {
     Margins margins[MAX_COLUMNS];
     double spare = width - 2 * EDGE;
@@ -75,21 +75,21 @@ static double place_panels(const Canvas *canvas, const Row *row, double width, B
     return height;
 }
 
-static double draw_row(Canvas *canvas, const Row *row, double width, double y)
+static double draw_row(Canvas *canvas, const PanelRow *row, double width, double y)
 {
     Box boxes[MAX_COLUMNS] = {{0}};
     const double height = place_panels(canvas, row, width, boxes);
     if (*row->heading.text) {
-        canvas_text(canvas, row->heading.text, (Point){EDGE + 4, y + 7},
-                    (Type){.size = LABEL_TYPE + 1, .room = width - 2 * EDGE - 4});
+        canvas_text(canvas, row->heading.text, (PlotPoint){EDGE + 4, y + 7},
+                    (TextStyle){.size = LABEL_TYPE + 1, .room = width - 2 * EDGE - 4});
         y += TEXT_LINE + 4;
     }
     double titles = 0;
     for (size_t i = 0; i < row->count && row->panels[i]; i++) {
-        const Label title = title_of(row->panels[i]);
+        const PlotText title = title_of(row->panels[i]);
         titles = *title.text ? TEXT_LINE + 2 : titles;
-        canvas_text(canvas, title.text, (Point){boxes[i].x + boxes[i].width / 2, y + 6},
-                    (Type){.size = LABEL_TYPE, .align = 0.5, .room = boxes[i].width + 16});
+        canvas_text(canvas, title.text, (PlotPoint){boxes[i].x + boxes[i].width / 2, y + 6},
+                    (TextStyle){.size = LABEL_TYPE, .align = 0.5, .room = boxes[i].width + 16});
     }
     y += titles;
     double legends = 0;
@@ -114,9 +114,9 @@ double draw_figure(Canvas *canvas, const Figure *figure)
 {
     double y = EDGE + 2;
     for (const char *rest = figure->title.text; *rest;) {
-        const Label line = canvas_first_line(canvas, rest, TITLE_TYPE, figure->width - 4 * EDGE);
-        canvas_text(canvas, line.text, (Point){figure->width / 2, y + 6},
-                    (Type){.size = TITLE_TYPE, .align = 0.5});
+        const PlotText line = canvas_first_line(canvas, rest, TITLE_TYPE, figure->width - 4 * EDGE);
+        canvas_text(canvas, line.text, (PlotPoint){figure->width / 2, y + 6},
+                    (TextStyle){.size = TITLE_TYPE, .align = 0.5});
         rest += *line.text ? strlen(line.text) : strlen(rest);
         y += TITLE_TYPE + (*rest ? 4 : 9);
     }

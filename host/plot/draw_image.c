@@ -11,19 +11,19 @@ enum { LEVELS = 255 }; /* odd, so that the diverging map has a level at 0 */
 /* The cells that one pixel stands for. */
 typedef struct {
     size_t first, last;
-} Run;
+} CellRange;
 
 /* The cell under each pixel's centre, and any other whose own centre is in the pixel. */
-static Run *find_runs(const double *edges, size_t cells, size_t pixels)
+static CellRange *find_runs(const double *edges, size_t cells, size_t pixels)
 {
-    Run *runs = calloc(pixels, sizeof(Run));
+    CellRange *runs = calloc(pixels, sizeof(CellRange));
     const double pitch = (edges[cells] - edges[0]) / (double)pixels;
     for (size_t p = 0, cell = 0; runs && p < pixels; p++) {
         const double centre = edges[0] + ((double)p + 0.5) * pitch;
         while (cell + 1 < cells && edges[cell + 1] <= centre) {
             cell++;
         }
-        Run run = {cell, cell};
+        CellRange run = {cell, cell};
         while (run.first > 0 && edges[run.first - 1] + edges[run.first] >= 2 * centre - pitch &&
                edges[run.first] - edges[run.first - 1] < 1.01 * pitch) {
             run.first--;
@@ -38,19 +38,19 @@ static Run *find_runs(const double *edges, size_t cells, size_t pixels)
     return runs;
 }
 
-static Cell strongest(const Image *image, Run across, Run up)
+static ImageCell strongest(const Image *image, CellRange across, CellRange up)
 {
-    Cell best = {NAN, -1};
+    ImageCell best = {NAN, -1};
     for (size_t row = up.first; row <= up.last; row++) {
         for (size_t column = across.first; column <= across.last; column++) {
-            const Cell cell = image->cells[row * image->columns + column];
+            const ImageCell cell = image->cells[row * image->columns + column];
             best = cell.weight > best.weight ? cell : best;
         }
     }
     return best;
 }
 
-static Colour cell_colour(const Panel *panel, const Colour *palette, Cell cell)
+static Colour cell_colour(const Panel *panel, const Colour *palette, ImageCell cell)
 {
     if (isnan(cell.value)) {
         return COLOUR_SKIPPED;
@@ -73,8 +73,8 @@ static size_t pixels_for(const Canvas *canvas, double length, size_t cells)
                : cells * divide_up((size_t)(3.5 * length) + 1, cells);
 }
 
-static void fill_pixels(const Panel *panel, cairo_surface_t *surface, const Run *across,
-                        const Run *up)
+static void fill_pixels(const Panel *panel, cairo_surface_t *surface, const CellRange *across,
+                        const CellRange *up)
 {
     Colour palette[LEVELS];
     for (size_t i = 0; i < LEVELS; i++) {
@@ -99,8 +99,8 @@ void draw_image(Canvas *canvas, const Panel *panel, Box box)
     const Image *image = &panel->image;
     const size_t width = pixels_for(canvas, box.width, image->columns);
     const size_t height = pixels_for(canvas, box.height, image->rows);
-    Run *across = find_runs(image->x_edges, image->columns, width);
-    Run *up = find_runs(image->y_edges, image->rows, height);
+    CellRange *across = find_runs(image->x_edges, image->columns, width);
+    CellRange *up = find_runs(image->y_edges, image->rows, height);
     cairo_surface_t *surface =
         cairo_image_surface_create(CAIRO_FORMAT_RGB24, (int)width, (int)height);
     if (across && up && cairo_surface_status(surface) == CAIRO_STATUS_SUCCESS) {
@@ -122,10 +122,10 @@ void draw_image(Canvas *canvas, const Panel *panel, Box box)
 
 void draw_colour_ramp(Canvas *canvas, ColourMap map, Box box)
 {
-    Cell cells[LEVELS];
+    ImageCell cells[LEVELS];
     double edges[LEVELS + 1] = {0};
     for (size_t i = 0; i < LEVELS; i++) {
-        cells[i] = (Cell){(float)i + 0.5F, 1};
+        cells[i] = (ImageCell){(float)i + 0.5F, 1};
         edges[i + 1] = (double)i + 1;
     }
     draw_image(

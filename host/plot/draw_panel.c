@@ -33,10 +33,10 @@ static double widest_text(const Canvas *canvas, const Ticks *ticks)
 
 static void draw_frame(const Canvas *canvas, Box box, Colour colour)
 {
-    const Point corners[] = {{box.x, box.y},
-                             {box.x + box.width, box.y},
-                             {box.x + box.width, box.y + box.height},
-                             {box.x, box.y + box.height}};
+    const PlotPoint corners[] = {{box.x, box.y},
+                                 {box.x + box.width, box.y},
+                                 {box.x + box.width, box.y + box.height},
+                                 {box.x, box.y + box.height}};
     for (size_t i = 0; i < 4; i++) {
         canvas_rule(canvas, corners[i], corners[(i + 1) % 4], colour);
     }
@@ -67,17 +67,18 @@ static void draw_x_axis(const Canvas *canvas, const Scale *scale, Box box, bool 
     for (size_t i = 0; i < ticks.count; i++) {
         const double x = box.x + box.width * scale_fraction(scale, ticks.values[i]);
         if (grid) {
-            canvas_rule(canvas, (Point){x, box.y}, (Point){x, bottom}, COLOUR_RULE);
+            canvas_rule(canvas, (PlotPoint){x, box.y}, (PlotPoint){x, bottom}, COLOUR_RULE);
         }
-        canvas_rule(canvas, (Point){x, bottom}, (Point){x, bottom + TICK_LENGTH}, COLOUR_INK);
+        canvas_rule(canvas, (PlotPoint){x, bottom}, (PlotPoint){x, bottom + TICK_LENGTH},
+                    COLOUR_INK);
         if (!scale->unlabelled) {
-            canvas_text(canvas, ticks.texts[i], (Point){x, bottom + 10.5},
-                        (Type){.size = TICK_TYPE, .align = 0.5, .room = NUMBER_ROOM + 6});
+            canvas_text(canvas, ticks.texts[i], (PlotPoint){x, bottom + 10.5},
+                        (TextStyle){.size = TICK_TYPE, .align = 0.5, .room = NUMBER_ROOM + 6});
         }
     }
     if (!scale->unlabelled) {
-        canvas_text(canvas, ticks.caption.text, (Point){box.x + box.width / 2, bottom + 24},
-                    (Type){.size = LABEL_TYPE, .align = 0.5, .room = box.width + 20});
+        canvas_text(canvas, ticks.caption.text, (PlotPoint){box.x + box.width / 2, bottom + 24},
+                    (TextStyle){.size = LABEL_TYPE, .align = 0.5, .room = box.width + 20});
     }
 }
 
@@ -91,21 +92,23 @@ static void draw_y_axis(const Canvas *canvas, const Scale *scale, Box box, doubl
     for (size_t i = 0; i < ticks.count; i++) {
         const double y = box.y + box.height * (1 - scale_fraction(scale, ticks.values[i]));
         if (grid) {
-            canvas_rule(canvas, (Point){box.x, y}, (Point){box.x + box.width, y}, COLOUR_RULE);
+            canvas_rule(canvas, (PlotPoint){box.x, y}, (PlotPoint){box.x + box.width, y},
+                        COLOUR_RULE);
         }
-        canvas_rule(canvas, (Point){edge, y}, (Point){edge + side * TICK_LENGTH, y}, COLOUR_INK);
+        canvas_rule(canvas, (PlotPoint){edge, y}, (PlotPoint){edge + side * TICK_LENGTH, y},
+                    COLOUR_INK);
         if (!scale->unlabelled) {
-            canvas_text(canvas, ticks.texts[i], (Point){edge + side * 5, y},
-                        (Type){.size = TICK_TYPE, .align = side < 0, .room = NUMBER_ROOM - 2});
+            canvas_text(canvas, ticks.texts[i], (PlotPoint){edge + side * 5, y},
+                        (TextStyle){.size = TICK_TYPE, .align = side < 0, .room = NUMBER_ROOM - 2});
         }
     }
     if (captioned && !scale->unlabelled) {
         /* Those on the left line up with other rows. */
         const double numbers =
             side < 0 ? NUMBER_ROOM : fmin(widest_text(canvas, &ticks) + 5, NUMBER_ROOM);
-        const Point at = {edge + side * (numbers + 10), box.y + box.height / 2};
+        const PlotPoint at = {edge + side * (numbers + 10), box.y + box.height / 2};
         canvas_text(canvas, ticks.caption.text, at,
-                    (Type){LABEL_TYPE, 0.5, .upwards = true, .room = box.height + 8});
+                    (TextStyle){LABEL_TYPE, 0.5, .upwards = true, .room = box.height + 8});
     }
 }
 
@@ -114,8 +117,8 @@ void draw_panel(Canvas *canvas, const Panel *panel, Box box)
     if (*panel->readout.text) {
         draw_frame(canvas, box, COLOUR_SKIPPED);
         canvas_text(canvas, panel->readout.text,
-                    (Point){box.x + box.width / 2, box.y + box.height / 2},
-                    (Type){.size = 16, .align = 0.5, .room = box.width - 10});
+                    (PlotPoint){box.x + box.width / 2, box.y + box.height / 2},
+                    (TextStyle){.size = 16, .align = 0.5, .room = box.width - 10});
         return;
     }
     const bool image = panel->image.cells != NULL;

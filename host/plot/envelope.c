@@ -5,21 +5,21 @@
 #include <math.h>
 
 typedef struct {
-    Point point;
+    PlotPoint point;
     size_t order; /* from 1; 0 is none yet */
-} Entry;
+} EnvelopePoint;
 
 enum { FIRST, LOWEST, HIGHEST, LAST, KEPT };
 
 typedef struct {
-    Entry kept[KEPT];
+    EnvelopePoint kept[KEPT];
     bool gap;
-} Column;
+} EnvelopeColumn;
 
 struct Envelope {
     double start, columns_per_unit;
     size_t added;
-    Column columns[ENVELOPE_COLUMNS];
+    EnvelopeColumn columns[ENVELOPE_COLUMNS];
 };
 
 Envelope *envelope_create(const Scale *x, Report *report)
@@ -35,18 +35,18 @@ Envelope *envelope_create(const Scale *x, Report *report)
 void envelope_add(Envelope *envelope, double x, double y)
 {
     const double place = (x - envelope->start) * envelope->columns_per_unit;
-    Column *column = &envelope->columns[place >= ENVELOPE_COLUMNS ? ENVELOPE_COLUMNS - 1
-                                        : place > 0               ? (size_t)place
-                                                                  : 0];
+    EnvelopeColumn *column = &envelope->columns[place >= ENVELOPE_COLUMNS ? ENVELOPE_COLUMNS - 1
+                                                : place > 0               ? (size_t)place
+                                                                          : 0];
     if (!isfinite(y) || !isfinite(x)) {
         column->gap = true;
         return;
     }
-    Entry *kept = column->kept;
+    EnvelopePoint *kept = column->kept;
     const bool empty = !kept[FIRST].order;
     const bool wins[KEPT] = {(x < kept[FIRST].point.x), (y < kept[LOWEST].point.y),
                              (y > kept[HIGHEST].point.y), (x >= kept[LAST].point.x)};
-    const Entry entry = {{x, y}, ++envelope->added};
+    const EnvelopePoint entry = {{x, y}, ++envelope->added};
     for (size_t k = 0; k < KEPT; k++) {
         if (empty || wins[k]) {
             kept[k] = entry;
@@ -54,36 +54,36 @@ void envelope_add(Envelope *envelope, double x, double y)
     }
 }
 
-static bool comes_before(const Entry *a, const Entry *b)
+static bool comes_before(const EnvelopePoint *a, const EnvelopePoint *b)
 {
     return a->point.x < b->point.x || (a->point.x == b->point.x && a->order < b->order);
 }
 
 /* A level stretch needs only its ends, unless each point is marked. */
-static void extend(Line *line, Point point)
+static void extend(PlotLine *line, PlotPoint point)
 {
     const bool marked = line->style == STYLE_MARKED || line->style == STYLE_DOTS;
-    const Point *end = line->points + line->count;
+    const PlotPoint *end = line->points + line->count;
     if (!marked && line->count >= 2 && end[-1].y == point.y && end[-2].y == point.y) {
         line->count--;
     }
     line->points[line->count++] = point;
 }
 
-bool envelope_draw(const Envelope *envelope, Figure *figure, Panel *panel, const Line *look)
+bool envelope_draw(const Envelope *envelope, Figure *figure, Panel *panel, const PlotLine *look)
 {
-    Line *line = panel_add_line(figure, panel, look, (size_t)KEPT * ENVELOPE_COLUMNS);
+    PlotLine *line = panel_add_line(figure, panel, look, (size_t)KEPT * ENVELOPE_COLUMNS);
     for (size_t c = 0; line && c < ENVELOPE_COLUMNS; c++) {
-        const Entry *kept = envelope->columns[c].kept;
+        const EnvelopePoint *kept = envelope->columns[c].kept;
         if (!kept[FIRST].order) {
             if (envelope->columns[c].gap) {
-                extend(line, (Point){0, NAN});
+                extend(line, (PlotPoint){0, NAN});
             }
             continue;
         }
         const bool rises = comes_before(&kept[LOWEST], &kept[HIGHEST]);
-        const Entry *path[KEPT] = {&kept[FIRST], &kept[rises ? LOWEST : HIGHEST],
-                                   &kept[rises ? HIGHEST : LOWEST], &kept[LAST]};
+        const EnvelopePoint *path[KEPT] = {&kept[FIRST], &kept[rises ? LOWEST : HIGHEST],
+                                           &kept[rises ? HIGHEST : LOWEST], &kept[LAST]};
         for (size_t k = 0; k < KEPT; k++) {
             if (k == 0 || path[k]->order != path[k - 1]->order) {
                 extend(line, path[k]->point);

@@ -16,6 +16,6 @@ Envelope *envelope_create(const Scale *x, Report *report);
 void envelope_add(Envelope *envelope, double x, double y);
 
 /* Adds the curve to a panel, as a line like `look`. */
-bool envelope_draw(const Envelope *envelope, Figure *figure, Panel *panel, const Line *look);
+bool envelope_draw(const Envelope *envelope, Figure *figure, Panel *panel, const PlotLine *look);
 
 #endif

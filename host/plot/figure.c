@@ -56,9 +56,9 @@ void *figure_allocate(Figure *figure, size_t count, size_t size)
     return figure->blocks[figure->block_count++] = allocate(count, size, figure->report);
 }
 
-bool figure_add_row(Figure *figure, const Row *row)
+bool figure_add_row(Figure *figure, const PanelRow *row)
 {
-    if (!reserve(&figure->rows, &figure->row_capacity, figure->row_count + 1, sizeof(Row),
+    if (!reserve(&figure->rows, &figure->row_capacity, figure->row_count + 1, sizeof(PanelRow),
                  figure->report)) {
         return false;
     }
@@ -70,26 +70,27 @@ bool figure_add_stack(Figure *figure, Panel *const *panels, size_t count, double
 {
     for (size_t i = 0; i < count; i++) {
         panels[i]->x.unlabelled = i + 1 < count;
-        if (!figure_add_row(figure, &(Row){.height = height, .panels = {panels[i]}, .count = 1})) {
+        if (!figure_add_row(figure,
+                            &(PanelRow){.height = height, .panels = {panels[i]}, .count = 1})) {
             return false;
         }
     }
     return true;
 }
 
-Line *panel_add_line(Figure *figure, Panel *panel, const Line *look, size_t capacity)
+PlotLine *panel_add_line(Figure *figure, Panel *panel, const PlotLine *look, size_t capacity)
 {
-    Line *line = figure_allocate(figure, 1, sizeof(Line));
-    Point *points = figure_allocate(figure, capacity, sizeof(Point));
+    PlotLine *line = figure_allocate(figure, 1, sizeof(PlotLine));
+    PlotPoint *points = figure_allocate(figure, capacity, sizeof(PlotPoint));
     if (!line || !points) {
         return NULL;
     }
-    *line = (Line){.points = points,
-                   .style = look->style,
-                   .wraps = look->wraps,
-                   .colour = look->colour,
-                   .name = look->name};
-    Line **end = &panel->lines;
+    *line = (PlotLine){.points = points,
+                       .style = look->style,
+                       .wraps = look->wraps,
+                       .colour = look->colour,
+                       .name = look->name};
+    PlotLine **end = &panel->lines;
     while (*end) {
         end = &(*end)->next;
     }
@@ -98,7 +99,7 @@ Line *panel_add_line(Figure *figure, Panel *panel, const Line *look, size_t capa
 
 void panel_cover_lines(Panel *panel)
 {
-    for (const Line *line = panel->lines; line; line = line->next) {
+    for (const PlotLine *line = panel->lines; line; line = line->next) {
         for (size_t i = 0; line->style != STYLE_BANDS && i < line->count; i++) {
             scale_cover(&panel->y, line->points[i].y);
         }

@@ -11,7 +11,7 @@ enum { FIGURE_WIDTH = 648, MAX_COLUMNS = 6 };
 
 typedef struct {
     double low, high;
-    Label name, unit;
+    PlotText name, unit;
     bool whole;        /* ticks only at integers */
     bool has_infinity; /* ∞ is drawn at infinity_at, and finite values end at finite_end */
     double infinity_at, finite_end;
@@ -20,7 +20,7 @@ typedef struct {
 
 typedef struct {
     double x, y; /* a y of NaN lifts the pen */
-} Point;
+} PlotPoint;
 
 typedef enum {
     STYLE_LINE,
@@ -33,21 +33,21 @@ typedef enum {
     STYLE_BANDS   /* the panel's whole height, between the x of each pair of points */
 } Style;
 
-typedef struct Line {
-    Point *points;
+typedef struct PlotLine {
+    PlotPoint *points;
     double *shades; /* NULL, or on the colour scale, for the stretch that ends at each point */
     size_t count;
     Style style;
     bool wraps; /* y is a phase: the line leaves at ±180° and comes back at the other end */
     Colour colour;
-    Label name; /* for the legend, or "" */
-    struct Line *next;
-} Line;
+    PlotText name; /* for the legend, or "" */
+    struct PlotLine *next;
+} PlotLine;
 
 /* Where several cells share a pixel, the one of greatest weight shows. */
 typedef struct {
     float value, weight; /* NaN and -1 for a skipped voxel */
-} Cell;
+} ImageCell;
 
 /* With the cyclic map, weights are fractions of the peak and colours fade out between these. */
 #define FADED_OUT 0.01
@@ -56,7 +56,7 @@ typedef struct {
 typedef struct {
     size_t columns, rows;
     double *x_edges, *y_edges; /* ascending, one more than the cells */
-    Cell *cells;               /* by row from the bottom; NULL for no image */
+    ImageCell *cells;          /* by row from the bottom; NULL for no image */
 } Image;
 
 typedef enum {
@@ -67,28 +67,28 @@ typedef enum {
 } Bar;
 
 typedef struct {
-    Label title;
-    Label readout; /* shown large, in place of axes */
+    PlotText title;
+    PlotText readout; /* shown large, in place of axes */
     Scale x, y, colour;
     ColourMap map;
     Bar bar;
     double aspect; /* height over width; 0 takes the row's height */
-    Line *lines;
+    PlotLine *lines;
     Image image;
 } Panel;
 
 typedef struct {
-    Label heading;
+    PlotText heading;
     double height;
     Panel *panels[MAX_COLUMNS]; /* NULL leaves a place empty */
     size_t count;
-} Row;
+} PanelRow;
 
 /* Owns everything in it. */
 typedef struct {
-    Label title;
+    PlotText title;
     double width;
-    Row *rows;
+    PanelRow *rows;
     size_t row_count, row_capacity;
     void **blocks;
     size_t block_count, block_capacity;
@@ -107,13 +107,13 @@ bool figure_check_path(const char *path, Report *report);
 /* Zeroed memory that goes with the figure. */
 void *figure_allocate(Figure *figure, size_t count, size_t size);
 
-bool figure_add_row(Figure *figure, const Row *row);
+bool figure_add_row(Figure *figure, const PanelRow *row);
 
 /* One panel to a row, with the numbers of the x axis under the last only. */
 bool figure_add_stack(Figure *figure, Panel *const *panels, size_t count, double height);
 
 /* Adds a copy of `look`, with room for `capacity` points and none yet. */
-Line *panel_add_line(Figure *figure, Panel *panel, const Line *look, size_t capacity);
+PlotLine *panel_add_line(Figure *figure, Panel *panel, const PlotLine *look, size_t capacity);
 
 /* Widens the y scale to hold the panel's lines. */
 void panel_cover_lines(Panel *panel);

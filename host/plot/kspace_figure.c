@@ -28,8 +28,8 @@ typedef struct {
 typedef struct {
     const Panel *panel;
     size_t axes[2];
-    Line *path, *dots;
-    Point pen; /* where the path has got to, drawn or not */
+    PlotLine *path, *dots;
+    PlotPoint pen; /* where the path has got to, drawn or not */
     bool lifted;
     double b1; /* the greatest since the last point */
     bool crossed[MESH][MESH], dotted[MESH][MESH];
@@ -54,10 +54,10 @@ static void extend_to(void *context, const KspacePoint *step)
     }
 }
 
-static Point on_mesh(const Panel *panel, Point point)
+static PlotPoint on_mesh(const Panel *panel, PlotPoint point)
 {
-    return (Point){MESH * (point.x - panel->x.low) / (panel->x.high - panel->x.low),
-                   MESH * (point.y - panel->y.low) / (panel->y.high - panel->y.low)};
+    return (PlotPoint){MESH * (point.x - panel->x.low) / (panel->x.high - panel->x.low),
+                       MESH * (point.y - panel->y.low) / (panel->y.high - panel->y.low)};
 }
 
 /* Whether the cell is in the panel and was free. */
@@ -69,7 +69,7 @@ static bool claim(bool cells[MESH][MESH], double x, double y)
     return cells[(size_t)y][(size_t)x] = true;
 }
 
-static bool claim_stretch(PlaneCurve *curve, Point from, Point to)
+static bool claim_stretch(PlaneCurve *curve, PlotPoint from, PlotPoint to)
 {
     const size_t steps = (size_t)fmin(hypot(to.x - from.x, to.y - from.y) + 1, 20 * MESH);
     bool fresh = false;
@@ -80,7 +80,7 @@ static bool claim_stretch(PlaneCurve *curve, Point from, Point to)
     return fresh;
 }
 
-static void add_point(Line *line, Point point, double b1)
+static void add_point(PlotLine *line, PlotPoint point, double b1)
 {
     if (line->count < MOST) {
         if (line->shades) {
@@ -93,8 +93,8 @@ static void add_point(Line *line, Point point, double b1)
 static void trace_step(void *context, const KspacePoint *step)
 {
     PlaneCurve *curve = context;
-    const Point point = {step->k[curve->axes[0]], step->k[curve->axes[1]]};
-    const Point to = on_mesh(curve->panel, point);
+    const PlotPoint point = {step->k[curve->axes[0]], step->k[curve->axes[1]]};
+    const PlotPoint to = on_mesh(curve->panel, point);
     if (step->adc && claim(curve->dotted, to.x / DOT_CELLS, to.y / DOT_CELLS)) {
         add_point(curve->dots, point, 0);
     }
@@ -104,13 +104,13 @@ static void trace_step(void *context, const KspacePoint *step)
         return;
     }
     curve->b1 = fmax(curve->b1, step->b1);
-    const Point from = on_mesh(curve->panel, curve->pen);
+    const PlotPoint from = on_mesh(curve->panel, curve->pen);
     if (fabs(to.x - from.x) < 0.5 && fabs(to.y - from.y) < 0.5) {
         return;
     }
     const bool drawn = claim_stretch(curve, from, to) || curve->path->count < PLENTY;
     if (drawn && curve->lifted) {
-        add_point(curve->path, (Point){0, NAN}, 0);
+        add_point(curve->path, (PlotPoint){0, NAN}, 0);
         add_point(curve->path, curve->pen, curve->b1);
     }
     if (drawn) {
@@ -145,10 +145,10 @@ static Panel *plane_panel(Figure *figure, const PathExtent *extent, const Scale 
     panel->colour =
         (Scale){.high = extent->peak_b1 * 1e6, .name = {"|B" SUB("1") "|"}, .unit = {"µT"}};
 
-    Line *path =
-        panel_add_line(figure, panel, &(Line){.style = STYLE_THIN, .colour = COLOUR_IDLE}, MOST);
-    Line *dots = panel_add_line(
-        figure, panel, &(Line){.style = STYLE_SPECKS, .colour = colour_of_line(0, 1)}, MOST);
+    PlotLine *path = panel_add_line(figure, panel,
+                                    &(PlotLine){.style = STYLE_THIN, .colour = COLOUR_IDLE}, MOST);
+    PlotLine *dots = panel_add_line(
+        figure, panel, &(PlotLine){.style = STYLE_SPECKS, .colour = colour_of_line(0, 1)}, MOST);
     PlaneCurve *curve = figure_allocate(figure, 1, sizeof(PlaneCurve));
     if (!path || !dots || !curve) {
         return NULL;
@@ -188,7 +188,7 @@ static bool add_planes(Figure *figure, const PathExtent *extent)
     const Scale *ranges = extent->readout ? extent->sampled : extent->path;
     size_t axes[3];
     const size_t moving = find_moving(ranges, axes);
-    Row row = {0};
+    PanelRow row = {0};
     for (size_t i = 0; i < moving; i++) {
         for (size_t j = i + 1; j < moving; j++) {
             row.panels[row.count] = plane_panel(figure, extent, ranges, axes[i], axes[j]);
@@ -234,9 +234,9 @@ static bool add_courses(Figure *figure, const PathExtent *extent, const size_t *
         }
         ok = trace(extent, follow_step, &course, figure->report) &&
              envelope_draw(course.envelope, figure, panel,
-                           &(Line){.style = count > 1 ? STYLE_THIN : STYLE_LINE,
-                                   .colour = colour_of_line(axes[i], 3),
-                                   .name = label_format("%s", k_names[axes[i]])});
+                           &(PlotLine){.style = count > 1 ? STYLE_THIN : STYLE_LINE,
+                                       .colour = colour_of_line(axes[i], 3),
+                                       .name = label_format("%s", k_names[axes[i]])});
         free(course.envelope);
     }
     if (!ok) {
@@ -273,7 +273,8 @@ static bool add_weighting(Figure *figure, const PathExtent *extent, size_t axis)
     panel->y = (Scale){.high = extent->peak_b1 * 1e6, .name = {"|B" SUB("1") "|"}, .unit = {"µT"}};
     scale_pad(&panel->x, 0.01);
     scale_pad(&panel->y, 0.06);
-    const bool ok = envelope_draw(envelope, figure, panel, &(Line){.colour = colour_of_line(3, 4)});
+    const bool ok =
+        envelope_draw(envelope, figure, panel, &(PlotLine){.colour = colour_of_line(3, 4)});
     free(envelope);
     return ok && figure_add_stack(figure, &panel, 1, 150);
 }

@@ -32,9 +32,9 @@ static size_t character_length(const unsigned char *text)
     return code < least[length] || code > 0x10FFFF || surrogate || noncharacter ? 0 : length;
 }
 
-static Label clean(const char *text, bool subscripts)
+static PlotText clean(const char *text, bool subscripts)
 {
-    Label label = {""};
+    PlotText label = {""};
     size_t used = 0;
     while (*text) {
         if (used + 4 + sizeof "…" > sizeof label.text) {
@@ -52,14 +52,14 @@ static Label clean(const char *text, bool subscripts)
     return label;
 }
 
-Label label_plain(const char *text)
+PlotText label_plain(const char *text)
 {
     return clean(text, false);
 }
 
-Label label_format(const char *format, ...)
+PlotText label_format(const char *format, ...)
 {
-    char text[2 * sizeof(Label)];
+    char text[2 * sizeof(PlotText)];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
@@ -67,7 +67,7 @@ Label label_format(const char *format, ...)
     return clean(text, true);
 }
 
-Label label_among(const char *const *titles, size_t count, size_t index)
+PlotText label_among(const char *const *titles, size_t count, size_t index)
 {
     enum { LONG_TITLE = 28 };
     const char *const separators = "/\\_ ,";
@@ -100,20 +100,20 @@ Label label_among(const char *const *titles, size_t count, size_t index)
     if (count == 1 || longest <= LONG_TITLE || start + tail >= length) {
         return label_plain(own);
     }
-    char kept[sizeof(Label)];
+    char kept[sizeof(PlotText)];
     snprintf(kept, sizeof kept, "%.*s", (int)(length - start - tail), own + start);
     return label_format("%s%s%s", start ? "…" : "", label_plain(kept).text, tail ? "…" : "");
 }
 
-Label label_number(double value, int digits)
+PlotText label_number(double value, int digits)
 {
     const NumberText size = number_format(fabs(value), digits);
     return label_format("%s%s", value < 0 ? MINUS : "", isinf(value) ? "∞" : size.text);
 }
 
-Label label_unit(const char *unit)
+PlotText label_unit(const char *unit)
 {
-    const Label plain = label_plain(unit);
+    const PlotText plain = label_plain(unit);
     if (strcmp(unit, "us") == 0 || strcmp(unit, "um") == 0) {
         return label_format("µ%s", unit + 1);
     }

@@ -12,23 +12,23 @@
 
 typedef struct {
     char text[400];
-} Label;
+} PlotText;
 
 /* Any bytes. Invalid ones become U+FFFD and control characters spaces; a text that is too long ends
  * in an ellipsis. */
-Label label_plain(const char *text);
+PlotText label_plain(const char *text);
 
 /* As label_plain, but keeps subscripts: pass users' text through label_plain first. */
-Label label_format(const char *format, ...) PRINTF_LIKE(1);
+PlotText label_format(const char *format, ...) PRINTF_LIKE(1);
 
 /* Title `index` of several that stand side by side. Long ones lose the start and the end that all
  * share, since a panel would cut off what tells them apart; equal ones are numbered. */
-Label label_among(const char *const *titles, size_t count, size_t index);
+PlotText label_among(const char *const *titles, size_t count, size_t index);
 
 /* With a true minus sign, and ∞. */
-Label label_number(double value, int digits);
+PlotText label_number(double value, int digits);
 
 /* As printed: "us" gives µs, "m/s2" gives m/s². */
-Label label_unit(const char *unit);
+PlotText label_unit(const char *unit);
 
 #endif

@@ -3,7 +3,7 @@
 #include "model/number.h"
 #include "plot/envelope.h"
 #include "plot/plot.h"
-#include "plot/ruler.h"
+#include "plot/plot_axis.h"
 #include "plot/view.h"
 
 #include <math.h>
@@ -17,7 +17,7 @@ typedef struct {
     AxisSubset cases, others; /* the second lacks the axis that runs across */
     size_t across, up;        /* axes of the grid; `up` is the one other, if there is just one */
     bool image;
-    Ruler across_ruler, up_ruler;
+    PlotAxis across_axis, up_axis;
 } CaseLayout;
 
 static size_t index_on(const CaseLayout *layout, size_t row, size_t axis)
@@ -52,17 +52,17 @@ static void lay_out(CaseLayout *layout)
         layout->up = layout->others.stride[a] ? a : layout->up;
     }
     layout->image = layout->table->axis_count == 2 && layout->others.count > MAX_SERIES;
-    ruler_init(&layout->across_ruler, &grid->axes[layout->across]);
+    plot_axis_init(&layout->across_axis, &grid->axes[layout->across]);
     if (layout->image) {
-        ruler_init(&layout->up_ruler, &grid->axes[layout->up]);
-        ruler_divide(&layout->across_ruler, MAX_BINS);
-        ruler_divide(&layout->up_ruler, MAX_BINS);
+        plot_axis_init(&layout->up_axis, &grid->axes[layout->up]);
+        plot_axis_divide(&layout->across_axis, MAX_BINS);
+        plot_axis_divide(&layout->up_axis, MAX_BINS);
     }
 }
 
-static Label name_of_series(const CaseLayout *layout, size_t other)
+static PlotText name_of_series(const CaseLayout *layout, size_t other)
 {
-    Label name = {""};
+    PlotText name = {""};
     for (size_t a = 0; a < layout->grid->rank; a++) {
         if (layout->others.stride[a]) {
             const size_t index = subset_index(&layout->others, layout->grid, other, a);
@@ -78,22 +78,22 @@ static bool add_series(Figure *figure, const CaseLayout *layout, size_t c, size_
                        bool named, Panel *panel)
 {
     const bool is_extreme = layout->others.count > MAX_SERIES;
-    const size_t length = layout->across_ruler.axis->length;
-    Envelope *envelope = envelope_create(&layout->across_ruler.scale, figure->report);
+    const size_t length = layout->across_axis.axis->length;
+    Envelope *envelope = envelope_create(&layout->across_axis.scale, figure->report);
     for (size_t i = 0; envelope && i < length; i++) {
         const double *values = layout->table->columns[c].values;
         double value = values[row_at(layout, series, i)];
         for (size_t other = 0; is_extreme && other < layout->others.count; other++) {
             value = (series ? fmax : fmin)(value, values[row_at(layout, other, i)]);
         }
-        envelope_add(envelope, ruler_place(&layout->across_ruler, i),
+        envelope_add(envelope, plot_axis_place(&layout->across_axis, i),
                      value / layout->table->headings.items[c].scale);
     }
-    const Line look = {.style = length <= MOST_MARKS ? STYLE_MARKED : STYLE_LINE,
-                       .colour = colour_of_line(series, MAX_SERIES),
-                       .name = !named       ? (Label){""}
-                               : is_extreme ? label_plain(series ? "Highest" : "Lowest")
-                                            : name_of_series(layout, series)};
+    const PlotLine look = {.style = length <= MOST_MARKS ? STYLE_MARKED : STYLE_LINE,
+                           .colour = colour_of_line(series, MAX_SERIES),
+                           .name = !named       ? (PlotText){""}
+                                   : is_extreme ? label_plain(series ? "Highest" : "Lowest")
+                                                : name_of_series(layout, series)};
     const bool ok = envelope && envelope_draw(envelope, figure, panel, &look);
     free(envelope);
     return ok;
@@ -116,7 +116,7 @@ static bool fill_lines(Figure *figure, const CaseLayout *layout, size_t c, bool 
             return false;
         }
     }
-    panel->x = layout->across_ruler.scale;
+    panel->x = layout->across_axis.scale;
     panel->y = (Scale){.low = INFINITY, .high = -INFINITY};
     panel_cover_lines(panel);
     scale_pad(&panel->x, 0.05);
@@ -126,7 +126,7 @@ static bool fill_lines(Figure *figure, const CaseLayout *layout, size_t c, bool 
 
 static bool fill_image(Figure *figure, const CaseLayout *layout, size_t c, Panel *panel)
 {
-    if (!ruler_start_image(figure, &layout->across_ruler, &layout->up_ruler, panel)) {
+    if (!plot_axis_start_image(figure, &layout->across_axis, &layout->up_axis, panel)) {
         return false;
     }
     const MetricColumn *column = &layout->table->columns[c];
@@ -134,10 +134,10 @@ static bool fill_image(Figure *figure, const CaseLayout *layout, size_t c, Panel
     for (size_t row = 0; row < layout->table->rows; row++) {
         const double value = column->values[row] / layout->table->headings.items[c].scale;
         const size_t across =
-            ruler_cell(&layout->across_ruler, index_on(layout, row, layout->across));
-        const size_t up = ruler_cell(&layout->up_ruler, index_on(layout, row, layout->up));
+            plot_axis_cell(&layout->across_axis, index_on(layout, row, layout->across));
+        const size_t up = plot_axis_cell(&layout->up_axis, index_on(layout, row, layout->up));
         panel->image.cells[up * panel->image.columns + across] =
-            (Cell){(float)value, isnan(value) ? -1 : 1};
+            (ImageCell){(float)value, isnan(value) ? -1 : 1};
         scale_cover(&panel->colour, value);
     }
     pad_values(&panel->colour, 0);
@@ -162,16 +162,16 @@ static Panel *metric_panel(Figure *figure, const CaseLayout *layout, size_t c, b
                         : fill_lines(figure, layout, c, is_first, panel))) {
         return NULL;
     }
-    Line *worst = panel_add_line(figure, panel,
-                                 &(Line){.style = STYLE_RINGS,
-                                         .colour = COLOUR_WORST,
-                                         .name = label_plain(is_first ? "Worst" : "")},
-                                 1);
+    PlotLine *worst = panel_add_line(figure, panel,
+                                     &(PlotLine){.style = STYLE_RINGS,
+                                                 .colour = COLOUR_WORST,
+                                                 .name = label_plain(is_first ? "Worst" : "")},
+                                     1);
     if (worst) {
-        worst->points[worst->count++] = (Point){
-            ruler_place(&layout->across_ruler, index_on(layout, column->worst, layout->across)),
+        worst->points[worst->count++] = (PlotPoint){
+            plot_axis_place(&layout->across_axis, index_on(layout, column->worst, layout->across)),
             layout->image
-                ? ruler_place(&layout->up_ruler, index_on(layout, column->worst, layout->up))
+                ? plot_axis_place(&layout->up_axis, index_on(layout, column->worst, layout->up))
                 : column->values[column->worst] / heading->scale};
     }
     return worst ? panel : NULL;
@@ -191,7 +191,7 @@ static bool add_panels(Figure *figure, const CaseLayout *layout, const char *pat
     }
     const size_t columns = divide_up(count, divide_up(count, PANELS_IN_ROW));
     figure->width = 160 + 200.0 * (double)columns;
-    Row row = {.height = PANEL_HEIGHT, .count = columns};
+    PanelRow row = {.height = PANEL_HEIGHT, .count = columns};
     for (size_t c = 0; c < table->headings.count; c++) {
         if (!table->columns[c].is_judged) {
             continue;
@@ -205,7 +205,7 @@ static bool add_panels(Figure *figure, const CaseLayout *layout, const char *pat
             if (!figure_add_row(figure, &row)) {
                 return false;
             }
-            row = (Row){.height = PANEL_HEIGHT, .count = columns};
+            row = (PanelRow){.height = PANEL_HEIGHT, .count = columns};
         }
     }
     return true;

@@ -1,7 +1,7 @@
 #include "plot/optimization_figure.h"
 
 #include "plot/lattice.h"
-#include "plot/sheet.h"
+#include "plot/panel_set.h"
 #include "plot/waveform_panels.h"
 
 #include <math.h>
@@ -128,14 +128,14 @@ static bool slice_through_target(View *view, const Result *wanted, const Setting
 static Panel *history_panel(Figure *figure, const Optimum *optimum)
 {
     Panel *panel = figure_allocate(figure, 1, sizeof *panel);
-    const Line look = {.style = STYLE_MARKED, .colour = colour_of_line(0, 3)};
-    Line *line = panel ? panel_add_line(figure, panel, &look, optimum->history_count) : NULL;
+    const PlotLine look = {.style = STYLE_MARKED, .colour = colour_of_line(0, 3)};
+    PlotLine *line = panel ? panel_add_line(figure, panel, &look, optimum->history_count) : NULL;
     if (!line) {
         return NULL;
     }
     for (size_t i = 0; i < optimum->history_count; i++) {
         const Milestone *at = &optimum->history[i];
-        line->points[line->count++] = (Point){(double)at->evaluations, 100 * at->nrmse};
+        line->points[line->count++] = (PlotPoint){(double)at->evaluations, 100 * at->nrmse};
     }
     panel->title = label_plain("Error within the limits");
     panel->x = (Scale){0, (double)optimum->evaluations, {"Evaluations"}, .whole = true};
@@ -148,9 +148,9 @@ static Panel *history_panel(Figure *figure, const Optimum *optimum)
 
 /* Before and after on one scale. */
 static bool fill_pulse_row(Figure *figure, const OptimizationPlot *plot,
-                           Panel *(*make)(Figure *, const Waveform *), Row *row)
+                           Panel *(*make)(Figure *, const Waveform *), PanelRow *row)
 {
-    *row = (Row){.height = PULSE_HEIGHT, .count = AFTER + 1};
+    *row = (PanelRow){.height = PULSE_HEIGHT, .count = AFTER + 1};
     Scale range = {0};
     for (int column = BEFORE; column <= AFTER; column++) {
         Panel *panel = row->panels[column] =
@@ -179,7 +179,7 @@ static bool add_pulses(Figure *figure, const OptimizationPlot *plot)
         has_gradient = has_gradient || trace_is_present(&plot->before->waveform, trace) ||
                        trace_is_present(&plot->after->waveform, trace);
     }
-    Row row;
+    PanelRow row;
     if (!fill_pulse_row(figure, plot, rf_magnitude_panel, &row)) {
         return false;
     }
@@ -192,7 +192,7 @@ static bool add_pulses(Figure *figure, const OptimizationPlot *plot)
 
 static bool add_history(Figure *figure, const Optimum *optimum)
 {
-    const Row row = {
+    const PanelRow row = {
         .height = PULSE_HEIGHT, .panels = {history_panel(figure, optimum)}, .count = 1};
     return row.panels[0] && figure_add_row(figure, &row);
 }
@@ -200,7 +200,7 @@ static bool add_history(Figure *figure, const Optimum *optimum)
 bool plot_optimization(const char *path, const OptimizationPlot *plot, const Settings *settings,
                        Report *report)
 {
-    Label labels[COLUMNS] = {{"Before"}, {"After"}, {"Target"}};
+    PlotText labels[COLUMNS] = {{"Before"}, {"After"}, {"Target"}};
     for (int column = BEFORE; column <= AFTER; column++) {
         const Fact *error =
             facts_find(&plot->after->details, column == BEFORE ? "before.nrmse" : "after.nrmse");
@@ -214,14 +214,14 @@ bool plot_optimization(const char *path, const OptimizationPlot *plot, const Set
     SpinLattice lattice;
     Result profiles[COLUMNS];
     const Result *const results[] = {&profiles[BEFORE], &profiles[AFTER], &profiles[WANTED]};
-    Sheet sheet = {.results = results, .titles = titles, .count = COLUMNS};
+    PanelSet set = {.results = results, .titles = titles, .count = COLUMNS};
     const bool built = spin_lattice_find(&lattice, plot->optimization->problem->spins, report) &&
                        lay_out_profiles(&figure, plot, &lattice, profiles) &&
-                       choose_view(&sheet.view, path, results[0], plot->optimization->target.fit,
+                       choose_view(&set.view, path, results[0], plot->optimization->target.fit,
                                    settings, report) &&
-                       slice_through_target(&sheet.view, results[WANTED], settings) &&
-                       sheet_fill(&figure, &sheet) && sheet_arrange(&figure, &sheet) &&
-                       (!sheet.view.waveform || add_pulses(&figure, plot)) &&
+                       slice_through_target(&set.view, results[WANTED], settings) &&
+                       panel_set_fill(&figure, &set) && panel_set_arrange(&figure, &set) &&
+                       (!set.view.waveform || add_pulses(&figure, plot)) &&
                        add_history(&figure, plot->optimum);
     const bool ok = figure_finish(&figure, built, path);
     spin_lattice_free(&lattice);

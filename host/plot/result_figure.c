@@ -1,6 +1,6 @@
 /* Figures of results, their differences and their signals. */
+#include "plot/panel_set.h"
 #include "plot/plot.h"
-#include "plot/sheet.h"
 
 #include <math.h>
 #include <string.h>
@@ -45,10 +45,11 @@ static bool choose_view(View *view, const char *path, const Result *result, Subj
            view_choose_panels(view, result, subject, settings, report);
 }
 
-static bool draw_sheet(const char *path, Sheet *sheet, const Settings *settings, Report *report)
+static bool draw_panel_set(const char *path, PanelSet *set, const Settings *settings,
+                           Report *report)
 {
     Figure figure = figure_start(settings, report);
-    return figure_finish(&figure, sheet_fill(&figure, sheet) && sheet_arrange(&figure, sheet),
+    return figure_finish(&figure, panel_set_fill(&figure, set) && panel_set_arrange(&figure, set),
                          path);
 }
 
@@ -61,18 +62,18 @@ bool plot_result_check(const char *path, const Result *result, const Settings *s
 
 bool plot_result(const char *path, const Result *result, const Settings *settings, Report *report)
 {
-    Sheet sheet = {.results = &result, .count = 1};
-    return choose_view(&sheet.view, path, result, SUBJECT_RESULT, settings, report) &&
-           draw_sheet(path, &sheet, settings, report);
+    PanelSet set = {.results = &result, .count = 1};
+    return choose_view(&set.view, path, result, SUBJECT_RESULT, settings, report) &&
+           draw_panel_set(path, &set, settings, report);
 }
 
 bool plot_difference(const char *path, const Result *a, const Result *b, const Settings *settings,
                      Report *report)
 {
-    Sheet sheet = {.results = &a, .count = 1, .subtracted = b};
+    PanelSet set = {.results = &a, .count = 1, .subtracted = b};
     return check_same_grid(path, a, b, report) &&
-           choose_view(&sheet.view, path, a, SUBJECT_DIFFERENCE, settings, report) &&
-           draw_sheet(path, &sheet, settings, report);
+           choose_view(&set.view, path, a, SUBJECT_DIFFERENCE, settings, report) &&
+           draw_panel_set(path, &set, settings, report);
 }
 
 bool plot_results(const char *path, const Result *const *results, const char *const *titles,
@@ -86,20 +87,20 @@ bool plot_results(const char *path, const Result *const *results, const char *co
             return false;
         }
     }
-    Sheet sheet = {.results = results, .titles = titles, .count = count};
-    if (!choose_view(&sheet.view, path, results[0], SUBJECT_RESULT, settings, report)) {
+    PanelSet set = {.results = results, .titles = titles, .count = count};
+    if (!choose_view(&set.view, path, results[0], SUBJECT_RESULT, settings, report)) {
         return false;
     }
     for (size_t i = 1; i < count; i++) {
-        if (!view_check_flip(&sheet.view, results[i], report)) {
+        if (!view_check_flip(&set.view, results[i], report)) {
             return fail_at(report, "%s", titles ? titles[i] : path);
         }
     }
-    if (count * sheet.view.planes > MAX_PLANES) {
+    if (count * set.view.planes > MAX_PLANES) {
         return fail_input(report, "%s: a figure holds at most %d results and slices; draw fewer",
                           path, MAX_PLANES);
     }
-    return draw_sheet(path, &sheet, settings, report);
+    return draw_panel_set(path, &set, settings, report);
 }
 
 bool plot_signal_check(const char *path, const Settings *settings, Report *report)
@@ -129,12 +130,12 @@ bool plot_signal(const char *path, const Result *result, const Settings *setting
         memcpy(course.time.name, "sample", sizeof "sample");
     }
     const Result *shown = &course;
-    Sheet sheet = {.results = &shown, .count = 1};
+    PanelSet set = {.results = &shown, .count = 1};
     if (!figure_check_path(path, report) ||
-        !view_choose_axes(&sheet.view, &course, &(Settings){0}, report)) {
+        !view_choose_axes(&set.view, &course, &(Settings){0}, report)) {
         return false;
     }
-    sheet.view.components = sheet.view.axes[0].stride = 2;
-    return view_choose_panels(&sheet.view, &course, SUBJECT_SIGNAL, settings, report) &&
-           draw_sheet(path, &sheet, settings, report);
+    set.view.components = set.view.axes[0].stride = 2;
+    return view_choose_panels(&set.view, &course, SUBJECT_SIGNAL, settings, report) &&
+           draw_panel_set(path, &set, settings, report);
 }

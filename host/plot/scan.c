@@ -10,17 +10,17 @@ enum {
 
 typedef struct {
     size_t length, stride;
-} Walk;
+} StridedAxis;
 
 typedef struct {
     double values[WINDOW], subtracted[WINDOW];
     size_t first, count;
 } Window;
 
-static Walk walk_along(const View *view, int axis)
+static StridedAxis strided_axis(const View *view, int axis)
 {
-    return axis == NO_AXIS ? (Walk){1, 0}
-                           : (Walk){view->axes[axis].axis.length, view->axes[axis].stride};
+    return axis == NO_AXIS ? (StridedAxis){1, 0}
+                           : (StridedAxis){view->axes[axis].axis.length, view->axes[axis].stride};
 }
 
 static bool move_window(Window *window, const Slice *slice, size_t first, size_t count,
@@ -42,13 +42,13 @@ static bool move_window(Window *window, const Slice *slice, size_t first, size_t
     return true;
 }
 
-bool slice_scan(const Slice *slice, Visitor *visit, void *context, Report *report)
+bool slice_scan(const Slice *slice, SliceVisitor *visit, void *context, Report *report)
 {
-    const Walk across = walk_along(slice->view, slice->view->across);
-    const Walk up = walk_along(slice->view, slice->view->up);
+    const StridedAxis across = strided_axis(slice->view, slice->view->across);
+    const StridedAxis up = strided_axis(slice->view, slice->view->up);
     const bool across_inside = up.length == 1 || across.stride < up.stride;
-    const Walk inner = across_inside ? across : up;
-    const Walk outer = across_inside ? up : across;
+    const StridedAxis inner = across_inside ? across : up;
+    const StridedAxis outer = across_inside ? up : across;
     const size_t components = slice->view->components;
     const size_t start = view_plane_start(slice->view, slice->plane);
     const size_t run = (inner.length - 1) * inner.stride + components;

@@ -12,8 +12,8 @@ typedef struct {
 } Slice;
 
 /* `values` are the components at those indices along the view's two axes. */
-typedef void Visitor(void *context, size_t across, size_t up, const double *values);
+typedef void SliceVisitor(void *context, size_t across, size_t up, const double *values);
 
-bool slice_scan(const Slice *slice, Visitor *visit, void *context, Report *report);
+bool slice_scan(const Slice *slice, SliceVisitor *visit, void *context, Report *report);
 
 #endif

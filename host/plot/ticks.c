@@ -40,10 +40,10 @@ static void write_fixed(char *text, size_t size, double value, int decimals)
     }
 }
 
-static Label write_caption(const Scale *scale, double offset, int exponent)
+static PlotText write_caption(const Scale *scale, double offset, int exponent)
 {
     static const char *const raised[] = {"⁰", "¹", "²", "³", "⁴", "⁵", "⁶", "⁷", "⁸", "⁹"};
-    char unit[sizeof(Label)] = "";
+    char unit[sizeof(PlotText)] = "";
     if (exponent) {
         text_append_to(unit, sizeof unit, "×10%s", exponent < 0 ? "⁻" : "");
         for (int place = 100; place > 0; place /= 10) {
@@ -54,10 +54,10 @@ static Label write_caption(const Scale *scale, double offset, int exponent)
     }
     text_append_to(unit, sizeof unit, "%s%s", exponent && *scale->unit.text ? " " : "",
                    scale->unit.text);
-    const Label name = offset == 0
-                           ? scale->name
-                           : label_format("%s %s %s", scale->name.text, offset > 0 ? MINUS : "+",
-                                          label_number(fabs(offset), 14).text);
+    const PlotText name = offset == 0
+                              ? scale->name
+                              : label_format("%s %s %s", scale->name.text, offset > 0 ? MINUS : "+",
+                                             label_number(fabs(offset), 14).text);
     return *unit ? label_format("%s (%s)", name.text, unit) : name;
 }
 

@@ -11,7 +11,7 @@ typedef struct {
     double values[MAX_TICKS];
     char texts[MAX_TICKS][32];
     /* The name and unit, with the power of ten and the offset that keep the texts short. */
-    Label caption;
+    PlotText caption;
 } Ticks;
 
 /* With about `intervals` steps or fewer, but at least two ticks. */

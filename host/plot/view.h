@@ -14,16 +14,16 @@ typedef enum {
     KIND_LONGITUDINAL,
     KIND_DIFFERENCE,
     KIND_FLIP
-} Kind;
+} PanelKind;
 
 /* What one panel shows. */
 typedef struct {
     const char *key; /* in "show" */
     const char *name;
     size_t component;
-    Kind kind;
+    PanelKind kind;
     bool usual; /* shown unless the user chooses */
-} Channel;
+} PanelContent;
 
 typedef enum { SUBJECT_RESULT, SUBJECT_DIFFERENCE, SUBJECT_SIGNAL } Subject;
 typedef enum { NORMALISE_NONE, NORMALISE_PEAK, NORMALISE_ROW } Normalise;
@@ -43,9 +43,9 @@ typedef struct {
     bool image;     /* otherwise each value of `up` is a line */
     size_t planes;  /* slices in all */
 
-    const Channel *channels[MAX_SHOWN];
+    const PanelContent *channels[MAX_SHOWN];
     size_t channel_count;
-    const Channel *parts; /* two that are drawn thinly behind the first channel, or NULL */
+    const PanelContent *parts; /* two that are drawn thinly behind the first channel, or NULL */
     Subject subject;
     bool waveform;
     bool decibels;
@@ -66,10 +66,10 @@ bool view_check_flip(const View *view, const Result *result, Report *report);
 size_t view_plane_start(const View *view, size_t plane);
 
 /* "Δf = 50 Hz, t = 4 ms" */
-Label view_plane_heading(const View *view, size_t plane);
+PlotText view_plane_heading(const View *view, size_t plane);
 
-Label axis_label(const Axis *axis);
-Label axis_value_label(const Axis *axis, size_t index);
+PlotText axis_label(const Axis *axis);
+PlotText axis_value_label(const Axis *axis, size_t index);
 
 /* The one of µs, ms and s that suits a duration. */
 Unit time_unit(double duration);

@@ -14,7 +14,7 @@ Unit time_unit(double duration)
                            : (Unit){"s", 1};
 }
 
-Label axis_label(const Axis *axis)
+PlotText axis_label(const Axis *axis)
 {
     static const char *const names[][2] = {{"df", "Δf"},
                                            {"b1-scale", "B" SUB("1") " scale"},
@@ -32,13 +32,13 @@ Label axis_label(const Axis *axis)
                : label_plain(axis->name);
 }
 
-Label axis_value_label(const Axis *axis, size_t index)
+PlotText axis_value_label(const Axis *axis, size_t index)
 {
     /* A sweep through 0 may miss it by a rounding error. */
     const double value = axis->values[index];
     const double neighbour = axis->values[index ? index - 1 : axis->length - 1];
     const bool zero = isfinite(neighbour) && fabs(value) < 1e-12 * fabs(neighbour);
-    const Label unit = label_unit(isinf(value) ? "" : axis->unit);
+    const PlotText unit = label_unit(isinf(value) ? "" : axis->unit);
     return label_format("%s = %s%s%s", axis_label(axis).text,
                         label_number(zero ? 0 : value / axis->scale, 6).text, *unit.text ? " " : "",
                         unit.text);
@@ -266,9 +266,9 @@ size_t view_plane_start(const View *view, size_t plane)
     return start;
 }
 
-Label view_plane_heading(const View *view, size_t plane)
+PlotText view_plane_heading(const View *view, size_t plane)
 {
-    Label heading = {""};
+    PlotText heading = {""};
     for (int a = 0; a < view->rank; a++) {
         if (view->axes[a].pick_count) {
             heading =

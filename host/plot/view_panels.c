@@ -10,26 +10,26 @@
  * panels. */
 enum { MZ = 2, PARTS_OF_MAGNETIZATION = 3, PARTS_OF_SIGNAL = 2 };
 
-static const Channel magnetization[] = {{"mxy", "|M" SUB("xy") "|", 0, KIND_MAGNITUDE, true},
-                                        {"phase", "Phase", 0, KIND_PHASE, true},
-                                        {"mz", "M" SUB("z"), 2, KIND_LONGITUDINAL, true},
-                                        {"mx", "M" SUB("x"), 0, KIND_TRANSVERSE, false},
-                                        {"my", "M" SUB("y"), 1, KIND_TRANSVERSE, false},
-                                        {"flip", "Flip", 0, KIND_FLIP, false},
-                                        {0}};
+static const PanelContent magnetization[] = {{"mxy", "|M" SUB("xy") "|", 0, KIND_MAGNITUDE, true},
+                                             {"phase", "Phase", 0, KIND_PHASE, true},
+                                             {"mz", "M" SUB("z"), 2, KIND_LONGITUDINAL, true},
+                                             {"mx", "M" SUB("x"), 0, KIND_TRANSVERSE, false},
+                                             {"my", "M" SUB("y"), 1, KIND_TRANSVERSE, false},
+                                             {"flip", "Flip", 0, KIND_FLIP, false},
+                                             {0}};
 
-static const Channel signal_channels[] = {{"mxy", "|Signal|", 0, KIND_MAGNITUDE, true},
-                                          {"phase", "Phase", 0, KIND_PHASE, true},
-                                          {"mx", "Real", 0, KIND_TRANSVERSE, false},
-                                          {"my", "Imaginary", 1, KIND_TRANSVERSE, false},
-                                          {0}};
+static const PanelContent signal_channels[] = {{"mxy", "|Signal|", 0, KIND_MAGNITUDE, true},
+                                               {"phase", "Phase", 0, KIND_PHASE, true},
+                                               {"mx", "Real", 0, KIND_TRANSVERSE, false},
+                                               {"my", "Imaginary", 1, KIND_TRANSVERSE, false},
+                                               {0}};
 
-static const Channel propagator[] = {
+static const PanelContent propagator[] = {
     {"alpha", "|α|", 0, KIND_MAGNITUDE, true}, {"phase", "Phase of α", 0, KIND_PHASE, true},
     {"beta", "|β|", 2, KIND_MAGNITUDE, true},  {"phase", "Phase of β", 2, KIND_PHASE, true},
     {"flip", "Flip", 0, KIND_FLIP, false},     {0}};
 
-static const Channel magnetization_difference[] = {
+static const PanelContent magnetization_difference[] = {
     {"mx", "ΔM" SUB("x"), 0, KIND_DIFFERENCE, true},
     {"my", "ΔM" SUB("y"), 1, KIND_DIFFERENCE, true},
     {"mz", "ΔM" SUB("z"), 2, KIND_DIFFERENCE, true},
@@ -37,15 +37,15 @@ static const Channel magnetization_difference[] = {
     {"phase", "Phase of ΔM" SUB("xy"), 0, KIND_PHASE, false},
     {0}};
 
-static const Channel propagator_difference[] = {{"alpha", "Re Δα", 0, KIND_DIFFERENCE, true},
-                                                {"alpha", "Im Δα", 1, KIND_DIFFERENCE, true},
-                                                {"beta", "Re Δβ", 2, KIND_DIFFERENCE, true},
-                                                {"beta", "Im Δβ", 3, KIND_DIFFERENCE, true},
-                                                {"phase", "Phase of Δα", 0, KIND_PHASE, false},
-                                                {"phase", "Phase of Δβ", 2, KIND_PHASE, false},
-                                                {0}};
+static const PanelContent propagator_difference[] = {{"alpha", "Re Δα", 0, KIND_DIFFERENCE, true},
+                                                     {"alpha", "Im Δα", 1, KIND_DIFFERENCE, true},
+                                                     {"beta", "Re Δβ", 2, KIND_DIFFERENCE, true},
+                                                     {"beta", "Im Δβ", 3, KIND_DIFFERENCE, true},
+                                                     {"phase", "Phase of Δα", 0, KIND_PHASE, false},
+                                                     {"phase", "Phase of Δβ", 2, KIND_PHASE, false},
+                                                     {0}};
 
-static const Channel *channels_of(const Result *result, Subject subject)
+static const PanelContent *channels_of(const Result *result, Subject subject)
 {
     if (subject == SUBJECT_SIGNAL) {
         return signal_channels;
@@ -56,7 +56,7 @@ static const Channel *channels_of(const Result *result, Subject subject)
     return subject == SUBJECT_DIFFERENCE ? magnetization_difference : magnetization;
 }
 
-static void show_channel(View *view, const Channel *channel)
+static void show_channel(View *view, const PanelContent *channel)
 {
     for (size_t i = 0; i < view->channel_count; i++) {
         if (view->channels[i] == channel) {
@@ -66,7 +66,7 @@ static void show_channel(View *view, const Channel *channel)
     view->channels[view->channel_count++] = channel;
 }
 
-static bool show_named(View *view, const Channel *table, const char *name, Report *report)
+static bool show_named(View *view, const PanelContent *table, const char *name, Report *report)
 {
     bool found = strcasecmp(name, "waveform") == 0;
     view->waveform = view->waveform || found;
@@ -74,12 +74,12 @@ static bool show_named(View *view, const Channel *table, const char *name, Repor
     found = found || (view->subject == SUBJECT_SIGNAL &&
                       (strcasecmp(name, "mz") == 0 || strcasecmp(name, "flip") == 0));
     char known[200] = "waveform";
-    for (const Channel *channel = table; channel->key; channel++) {
+    for (const PanelContent *channel = table; channel->key; channel++) {
         if (strcasecmp(name, channel->key) == 0) {
             show_channel(view, channel);
             found = true;
         }
-        const Channel *first = table;
+        const PanelContent *first = table;
         while (strcmp(first->key, channel->key) != 0) {
             first++;
         }
@@ -91,7 +91,7 @@ static bool show_named(View *view, const Channel *table, const char *name, Repor
            fail_input(report, "this figure has no panel \"%s\"; choose among %s", name, known);
 }
 
-static bool show_listed(View *view, const Channel *table, const char *list, Report *report)
+static bool show_listed(View *view, const PanelContent *table, const char *list, Report *report)
 {
     const char *const separators = ", \t";
     do {
@@ -106,7 +106,7 @@ static bool show_listed(View *view, const Channel *table, const char *list, Repo
     return true;
 }
 
-static void show_usual(View *view, const Channel *table)
+static void show_usual(View *view, const PanelContent *table)
 {
     const bool one_voxel = view->across == NO_AXIS;
     if (one_voxel && table == magnetization) {
@@ -114,7 +114,7 @@ static void show_usual(View *view, const Channel *table)
         show_channel(view, &table[PARTS_OF_MAGNETIZATION + 1]);
         show_channel(view, &table[MZ]);
     }
-    for (const Channel *channel = table; channel->key; channel++) {
+    for (const PanelContent *channel = table; channel->key; channel++) {
         if (channel->usual || (one_voxel && channel->kind == KIND_TRANSVERSE)) {
             show_channel(view, channel);
         }
@@ -151,7 +151,7 @@ bool view_choose_panels(View *view, const Result *result, Subject subject, const
     view->decibels = scale == 1;
     view->normalise = (Normalise)normalise;
 
-    const Channel *table = channels_of(result, subject);
+    const PanelContent *table = channels_of(result, subject);
     const Setting *show = settings_find(settings, "show");
     if (!show) {
         view->waveform = subject == SUBJECT_RESULT;

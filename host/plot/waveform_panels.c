@@ -93,7 +93,7 @@ static Scale time_scale(const Waveform *waveform)
 }
 
 static bool add_trace(Figure *figure, Panel *panel, const Waveform *waveform, Trace trace,
-                      size_t channel, const Line *look)
+                      size_t channel, const PlotLine *look)
 {
     Envelope *envelope = envelope_create(&panel->x, figure->report);
     if (!envelope) {
@@ -141,30 +141,30 @@ static double time_to_next_adc(const Waveform *waveform, size_t i)
     return INFINITY;
 }
 
-/* A window goes on while its samples keep their pace. */
+/* A window goes on while its samples keep their spacing. */
 static bool add_adc_windows(Figure *figure, Panel *panel, const Waveform *waveform)
 {
-    Line *line = panel_add_line(
-        figure, panel, &(Line){.style = STYLE_BANDS, .colour = COLOUR_ADC, .name = {"ADC"}},
+    PlotLine *line = panel_add_line(
+        figure, panel, &(PlotLine){.style = STYLE_BANDS, .colour = COLOUR_ADC, .name = {"ADC"}},
         2 * (size_t)(ENVELOPE_COLUMNS + 2));
     const double per_second = panel->x.high / waveform_duration(waveform);
     double time = 0;
     double before = INFINITY;
-    double pace = INFINITY;
+    double dwell = INFINITY;
     for (size_t i = 0; line && i < waveform->count; i++) {
         time += waveform->samples[i].dt * per_second;
         if (!waveform->samples[i].adc) {
             continue;
         }
         const double after = time_to_next_adc(waveform, i);
-        const bool goes_on = isfinite(before) && before < 1.5 * fmin(pace, after);
+        const bool goes_on = isfinite(before) && before < 1.5 * fmin(dwell, after);
         if (line->count == 0 || !(goes_on || time - line->points[line->count - 1].x <
                                                  panel->x.high / ENVELOPE_COLUMNS)) {
             line->points[line->count].x = time;
             line->count += 2;
         }
         line->points[line->count - 1].x = time;
-        pace = before;
+        dwell = before;
         before = after;
     }
     return line != NULL;
@@ -173,7 +173,7 @@ static bool add_adc_windows(Figure *figure, Panel *panel, const Waveform *wavefo
 void panel_hide_adc_name(Panel *panel)
 {
     if (panel->lines && panel->lines->style == STYLE_BANDS) {
-        panel->lines->name = (Label){""};
+        panel->lines->name = (PlotText){""};
     }
 }
 
@@ -202,16 +202,16 @@ Panel *trace_panel(Figure *figure, const Waveform *waveform, Trace trace)
     Panel *panel = empty_panel(figure, waveform, trace);
     const size_t channels = channels_of(waveform, trace);
     for (size_t c = 0; panel && c < channels; c++) {
-        const Line look = {.style = channels > 1              ? STYLE_THIN
-                                    : trace == TRACE_RF_PHASE ? STYLE_LINE
-                                                              : STYLE_FILLED,
-                           .wraps = trace == TRACE_RF_PHASE,
-                           .colour = channels > 1        ? colour_of_line(c, channels)
-                                     : trace >= TRACE_GX ? colour_of_line(trace - TRACE_GX, 3)
-                                                         : colour_of_line(3, 4),
-                           .name = channels > 1 && trace != TRACE_RF_PHASE
-                                       ? label_format("Tx %zu", c + 1)
-                                       : (Label){""}};
+        const PlotLine look = {.style = channels > 1              ? STYLE_THIN
+                                        : trace == TRACE_RF_PHASE ? STYLE_LINE
+                                                                  : STYLE_FILLED,
+                               .wraps = trace == TRACE_RF_PHASE,
+                               .colour = channels > 1        ? colour_of_line(c, channels)
+                                         : trace >= TRACE_GX ? colour_of_line(trace - TRACE_GX, 3)
+                                                             : colour_of_line(3, 4),
+                               .name = channels > 1 && trace != TRACE_RF_PHASE
+                                           ? label_format("Tx %zu", c + 1)
+                                           : (PlotText){""}};
         if (!add_trace(figure, panel, waveform, trace, c, &look)) {
             return NULL;
         }
@@ -243,8 +243,8 @@ Panel *rf_panel(Figure *figure, const Waveform *waveform)
         return trace_panel(figure, waveform, TRACE_RF_REAL);
     }
     Panel *panel = empty_panel(figure, waveform, TRACE_RF_REAL);
-    const Line real = {.style = STYLE_THIN, .colour = colour_of_line(3, 6), .name = {"Real"}};
-    const Line imaginary = {
+    const PlotLine real = {.style = STYLE_THIN, .colour = colour_of_line(3, 6), .name = {"Real"}};
+    const PlotLine imaginary = {
         .style = STYLE_THIN, .colour = colour_of_line(5, 6), .name = {"Imaginary"}};
     return panel && add_trace(figure, panel, waveform, TRACE_RF_REAL, 0, &real) &&
                    add_trace(figure, panel, waveform, TRACE_RF_IMAGINARY, 0, &imaginary)
@@ -257,9 +257,9 @@ Panel *gradient_panel(Figure *figure, const Waveform *waveform)
     Panel *panel = empty_panel(figure, waveform, TRACE_GX);
     for (Trace trace = TRACE_GX; panel && trace <= TRACE_GZ; trace++) {
         panel->y.name = label_plain("G");
-        const Line look = {.style = STYLE_THIN,
-                           .colour = colour_of_line(trace - TRACE_GX, 3),
-                           .name = label_format("%s", traces[trace].name)};
+        const PlotLine look = {.style = STYLE_THIN,
+                               .colour = colour_of_line(trace - TRACE_GX, 3),
+                               .name = label_format("%s", traces[trace].name)};
         if (trace_is_present(waveform, trace) &&
             !add_trace(figure, panel, waveform, trace, 0, &look)) {
             return NULL;

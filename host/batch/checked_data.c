@@ -1,5 +1,5 @@
 /* A line with the version, the size and the digest of the rest; the facts, a NUL, and the bytes. */
-#include "batch/seal.h"
+#include "batch/checked_data.h"
 
 #include "formats/result/record.h"
 #include "model/memory.h"
@@ -14,11 +14,12 @@ enum { SIZE_AT = 15, HEAD_SIZE = SIZE_AT + 20 + 1 + 64 + 1 };
 
 typedef struct {
     char text[HEAD_SIZE + 1];
-} Head;
+} HeaderLine;
 
-static Head head_of(const char *rest, size_t size)
+static HeaderLine head_of(const char *rest, size_t size)
 {
-    Head head;
+    HeaderLine head;
+    /* "seal" is this block's mark in version 1 files. */
     snprintf(head.text, sizeof head.text, "blochcl seal %d %020zu %s\n", BATCH_FORMAT_VERSION, size,
              digest_of(rest, size).text);
     return head;
@@ -38,8 +39,8 @@ bool write_at(int descriptor, size_t offset, const char *path, const void *data,
     return true;
 }
 
-bool seal_write(int descriptor, size_t offset, const char *path, const Facts *facts,
-                const void *data, size_t size, Report *report)
+bool checked_data_write(int descriptor, size_t offset, const char *path, const Facts *facts,
+                        const void *data, size_t size, Report *report)
 {
     char *text = facts_complete(facts, report) ? details_encode(facts, report) : NULL;
     const size_t rest = text ? strlen(text) + 1 + size : 0;
@@ -69,28 +70,28 @@ static bool read_at(int descriptor, size_t offset, char *data, size_t size)
     return true;
 }
 
-bool seal_read(int descriptor, size_t offset, Sealed *sealed)
+bool checked_data_read(int descriptor, size_t offset, CheckedData *checked)
 {
-    *sealed = (Sealed){0};
-    Head head = {""};
+    *checked = (CheckedData){0};
+    HeaderLine head = {""};
     if (!read_at(descriptor, offset, head.text, HEAD_SIZE)) {
         return false;
     }
     const size_t rest = strtoull(head.text + SIZE_AT, NULL, 10);
-    sealed->storage = rest <= descriptor_status(descriptor).size ? calloc(rest + 1, 1) : NULL;
-    if (!sealed->storage || !read_at(descriptor, offset + HEAD_SIZE, sealed->storage, rest) ||
-        strcmp(head.text, head_of(sealed->storage, rest).text) != 0 ||
-        strlen(sealed->storage) == rest) {
+    checked->storage = rest <= descriptor_status(descriptor).size ? calloc(rest + 1, 1) : NULL;
+    if (!checked->storage || !read_at(descriptor, offset + HEAD_SIZE, checked->storage, rest) ||
+        strcmp(head.text, head_of(checked->storage, rest).text) != 0 ||
+        strlen(checked->storage) == rest) {
         return false;
     }
-    sealed->data = sealed->storage + strlen(sealed->storage) + 1;
-    sealed->size = rest - (size_t)(sealed->data - sealed->storage);
-    return details_decode(sealed->storage, &sealed->facts, &(Report){0});
+    checked->data = checked->storage + strlen(checked->storage) + 1;
+    checked->size = rest - (size_t)(checked->data - checked->storage);
+    return details_decode(checked->storage, &checked->facts, &(Report){0});
 }
 
-void sealed_free(Sealed *sealed)
+void checked_data_free(CheckedData *checked)
 {
-    facts_free(&sealed->facts);
-    free(sealed->storage);
-    *sealed = (Sealed){0};
+    facts_free(&checked->facts);
+    free(checked->storage);
+    *checked = (CheckedData){0};
 }

@@ -1,6 +1,6 @@
-#include "batch/ledger.h"
+#include "batch/batch_folder.h"
 
-#include "batch/seal.h"
+#include "batch/checked_data.h"
 #include "batch/summary.h"
 #include "model/memory.h"
 #include "model/text.h"
@@ -19,7 +19,7 @@ static bool holds(const char *folder, const char *name)
     return access(path_format("%s/%s", folder, name).text, F_OK) == 0;
 }
 
-bool ledger_check(const char *path, Report *report)
+bool batch_folder_check(const char *path, Report *report)
 {
     size_t version = 0;
     if (!digest_is_built(report) || !manifest_version(path, &version, report)) {
@@ -36,65 +36,65 @@ bool ledger_check(const char *path, Report *report)
     return true;
 }
 
-bool ledger_open(Ledger *ledger, Report *report)
+bool batch_folder_open(BatchFolder *folder, Report *report)
 {
     Lock lock = NO_LOCK;
     const bool ok =
-        ledger_check(ledger->path, report) &&
-        folder_make(path_format("%s/" OWN_FOLDER, ledger->path).text, report) &&
-        lock_take(&lock, path_format("%s/" OWN_FOLDER "/lock", ledger->path).text, false, report);
+        batch_folder_check(folder->path, report) &&
+        folder_make(path_format("%s/" OWN_FOLDER, folder->path).text, report) &&
+        lock_take(&lock, path_format("%s/" OWN_FOLDER "/lock", folder->path).text, false, report);
     if (lock.state == LOCK_UNSUPPORTED) {
         report_warn(report,
                     "%s: this file system has no locks; shards can share the folder, but do not "
                     "start the same jobs in it twice at once",
-                    ledger->path);
+                    folder->path);
     }
     lock_release(&lock);
     return ok;
 }
 
-bool ledger_publish(Ledger *ledger, const Entry *busy, Report *report)
+bool batch_folder_summarise(BatchFolder *folder, const BatchEntry *busy, Report *report)
 {
     /* It is brief, and is what tells the user where things stand, so it is not cancelled. */
     Report steady = {0};
     Lock lock;
     bool ok =
-        lock_take(&lock, path_format("%s/" OWN_FOLDER "/lock", ledger->path).text, true, &steady);
-    for (size_t i = 0; ok && i < ledger->entries.count; i++) {
-        if (!ledger->entries.items[i].is_settled && &ledger->entries.items[i] != busy) {
-            record_peek(ledger->path, &ledger->entries.items[i]);
+        lock_take(&lock, path_format("%s/" OWN_FOLDER "/lock", folder->path).text, true, &steady);
+    for (size_t i = 0; ok && i < folder->entries.count; i++) {
+        if (!folder->entries.items[i].is_handled && &folder->entries.items[i] != busy) {
+            record_peek(folder->path, &folder->entries.items[i]);
         }
     }
     for (size_t i = 0; lock.state == LOCK_HELD && i < COUNT_OF(own_files); i++) {
-        remove_temporaries(path_format("%s/%s", ledger->path, own_files[i]).text, false);
+        remove_temporaries(path_format("%s/%s", folder->path, own_files[i]).text, false);
     }
-    ok = ok && manifest_write(ledger, &steady) && summary_write_json(ledger, &steady) &&
-         summary_write_csv(ledger, &steady);
+    ok = ok && manifest_write(folder, &steady) && summary_write_json(folder, &steady) &&
+         summary_write_csv(folder, &steady);
     lock_release(&lock);
     return ok || fail_like(&steady, report);
 }
 
-PathText ledger_stem(const char *folder, const Entry *entry)
+PathText job_file_stem(const char *folder, const BatchEntry *entry)
 {
     return path_format("%s/" OWN_FOLDER "/%s", folder, entry->name);
 }
 
-static PathText record_path(const char *folder, const Entry *entry)
+static PathText record_path(const char *folder, const BatchEntry *entry)
 {
-    return path_format("%s.job", ledger_stem(folder, entry).text);
+    return path_format("%s.job", job_file_stem(folder, entry).text);
 }
 
 static void read_record(int descriptor, Facts *stored)
 {
-    Sealed sealed;
-    if (seal_read(descriptor, 0, &sealed)) {
-        *stored = sealed.facts;
-        sealed.facts = (Facts){0};
+    CheckedData checked;
+    if (checked_data_read(descriptor, 0, &checked)) {
+        *stored = checked.facts;
+        checked.facts = (Facts){0};
     }
-    sealed_free(&sealed);
+    checked_data_free(&checked);
 }
 
-bool record_lock(const char *folder, const Entry *entry, bool wait, Lock *lock, Facts *stored,
+bool record_lock(const char *folder, const BatchEntry *entry, bool wait, Lock *lock, Facts *stored,
                  Report *report)
 {
     const bool ok = lock_take(lock, record_path(folder, entry).text, wait, report);
@@ -122,7 +122,7 @@ static void copy_facts(Facts *copy, const char *prefix, const Facts *stored, boo
     }
 }
 
-void record_adopt(Entry *entry, const Facts *stored)
+void record_adopt(BatchEntry *entry, const Facts *stored)
 {
     const bool is_current = strcmp(fact_text(stored, "key"), entry->key.text) == 0;
     const bool was_kept = strcmp(fact_text(stored, KEPT "key"), entry->key.text) == 0;
@@ -133,7 +133,7 @@ void record_adopt(Entry *entry, const Facts *stored)
     }
 }
 
-void record_peek(const char *folder, Entry *entry)
+void record_peek(const char *folder, BatchEntry *entry)
 {
     const int descriptor = open(record_path(folder, entry).text, O_RDONLY | O_CLOEXEC);
     Facts stored = {0};
@@ -145,14 +145,14 @@ void record_peek(const char *folder, Entry *entry)
     facts_free(&stored);
 }
 
-void record_begin(Entry *entry, const char *status)
+void record_begin(BatchEntry *entry, const char *status)
 {
     facts_free(&entry->record);
     facts_text(&entry->record, "key", NULL, entry->key.text);
     facts_text(&entry->record, "status", NULL, status);
 }
 
-void record_add_details(Entry *entry, const Facts *details)
+void record_add_details(BatchEntry *entry, const Facts *details)
 {
     entry->record.failed = entry->record.failed || details->failed;
     for (size_t i = 0; i < details->count; i++) {
@@ -163,8 +163,8 @@ void record_add_details(Entry *entry, const Facts *details)
 }
 
 /* It is not synced: a record that a power cut tears only has its job run again. */
-bool record_write(const char *folder, const Entry *entry, const Lock *lock, const Facts *stored,
-                  Report *report)
+bool record_write(const char *folder, const BatchEntry *entry, const Lock *lock,
+                  const Facts *stored, Report *report)
 {
     const bool is_done = record_is(&entry->record, "done");
     Facts both = {0};
@@ -172,13 +172,13 @@ bool record_write(const char *folder, const Entry *entry, const Lock *lock, cons
         facts_merge(&both, "", &entry->record);
         copy_facts(&both, KEPT, stored, !record_is(stored, "done"));
     }
-    const bool ok = seal_write(lock->descriptor, 0, record_path(folder, entry).text,
-                               is_done ? &entry->record : &both, NULL, 0, report);
+    const bool ok = checked_data_write(lock->descriptor, 0, record_path(folder, entry).text,
+                                       is_done ? &entry->record : &both, NULL, 0, report);
     facts_free(&both);
     return ok;
 }
 
-bool record_is_intact(const char *folder, const Entry *entry, Report *report)
+bool record_is_intact(const char *folder, const BatchEntry *entry, Report *report)
 {
     Report quiet = {.on_progress = report->on_progress, .user = report->user};
     bool is_intact = record_is(&entry->record, "done");
@@ -194,7 +194,7 @@ bool record_is_intact(const char *folder, const Entry *entry, Report *report)
     return is_intact;
 }
 
-bool outputs_place(const char *folder, const Entry *entry, const Job *job, Job *placed,
+bool outputs_place(const char *folder, const BatchEntry *entry, const Job *job, Job *placed,
                    Report *report)
 {
     bool ok = job_inherit(placed, job, report) &&
@@ -217,7 +217,8 @@ bool outputs_place(const char *folder, const Entry *entry, const Job *job, Job *
     return ok;
 }
 
-bool outputs_title(const Entries *entries, const Entry *entry, Job *placed, Report *report)
+bool outputs_title(const BatchEntries *entries, const BatchEntry *entry, Job *placed,
+                   Report *report)
 {
     const char *title = settings_text(&placed->settings, "title", NULL);
     if (!title) {
@@ -253,7 +254,7 @@ bool outputs_prepare(const Job *placed, bool tidy, Report *report)
     return true;
 }
 
-bool outputs_note(const char *folder, const Job *placed, Entry *entry, Report *report)
+bool outputs_note(const char *folder, const Job *placed, BatchEntry *entry, Report *report)
 {
     for (size_t i = 0; i < placed->settings.count; i++) {
         const Setting *setting = &placed->settings.items[i];

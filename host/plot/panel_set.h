@@ -1,6 +1,6 @@
 /* The panels of one or more results, with common scales, and their places in a figure. */
-#ifndef BLOCHCL_PLOT_SHEET_H
-#define BLOCHCL_PLOT_SHEET_H
+#ifndef BLOCHCL_PLOT_PANEL_SET_H
+#define BLOCHCL_PLOT_PANEL_SET_H
 
 #include "plot/view.h"
 
@@ -11,11 +11,11 @@ typedef struct {
     const Result *subtracted;
     View view;
     Panel *panels; /* by result, then slice, then channel */
-} Sheet;
+} PanelSet;
 
 /* Reads the results into `panels`. */
-bool sheet_fill(Figure *figure, Sheet *sheet);
+bool panel_set_fill(Figure *figure, PanelSet *set);
 
-bool sheet_arrange(Figure *figure, const Sheet *sheet);
+bool panel_set_arrange(Figure *figure, const PanelSet *set);
 
 #endif

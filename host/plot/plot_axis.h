@@ -1,6 +1,6 @@
 /* Where the values of an axis lie in a panel, whatever their order and spacing. */
-#ifndef BLOCHCL_PLOT_RULER_H
-#define BLOCHCL_PLOT_RULER_H
+#ifndef BLOCHCL_PLOT_PLOT_AXIS_H
+#define BLOCHCL_PLOT_PLOT_AXIS_H
 
 #include "model/grid.h"
 #include "plot/figure.h"
@@ -14,19 +14,20 @@ typedef struct {
     double bins_per_unit;
     uint16_t cell_of_bin[MAX_BINS];
     double edges[MAX_BINS + 1]; /* of the cells, half-way between neighbouring values */
-} Ruler;
+} PlotAxis;
 
-void ruler_init(Ruler *ruler, const Axis *axis);
+void plot_axis_init(PlotAxis *placed, const Axis *axis);
 
 /* Gives each value a cell, shared with those in the same one of `bins` equal parts. */
-void ruler_divide(Ruler *ruler, size_t bins);
+void plot_axis_divide(PlotAxis *placed, size_t bins);
 
 /* In the user's unit. */
-double ruler_place(const Ruler *ruler, size_t index);
+double plot_axis_place(const PlotAxis *placed, size_t index);
 
-/* Gives a panel the scales of two divided rulers, and an image of skipped cells. */
-bool ruler_start_image(Figure *figure, const Ruler *across, const Ruler *up, Panel *panel);
+/* Gives a panel the scales of two divided axes, and an image of skipped cells. */
+bool plot_axis_start_image(Figure *figure, const PlotAxis *across, const PlotAxis *up,
+                           Panel *panel);
 
-size_t ruler_cell(const Ruler *ruler, size_t index);
+size_t plot_axis_cell(const PlotAxis *placed, size_t index);
 
 #endif

@@ -1,4 +1,4 @@
-#include "plot/sheet.h"
+#include "plot/panel_set.h"
 
 #include "model/number.h"
 #include "plot/waveform_panels.h"
@@ -8,16 +8,15 @@
 
 enum { SIDE_BY_SIDE = 4, WAVEFORM_HEIGHT = 72, LINE_HEIGHT = 112, READOUT_HEIGHT = 44 };
 
-static Panel *panel_at(const Sheet *sheet, size_t result, size_t plane, size_t channel)
+static Panel *panel_at(const PanelSet *set, size_t result, size_t plane, size_t channel)
 {
-    return &sheet->panels[(result * sheet->view.planes + plane) * sheet->view.channel_count +
-                          channel];
+    return &set->panels[(result * set->view.planes + plane) * set->view.channel_count + channel];
 }
 
 static void hide_legend(Panel *panel)
 {
-    for (Line *line = panel->lines; line; line = line->next) {
-        line->name = (Label){""};
+    for (PlotLine *line = panel->lines; line; line = line->next) {
+        line->name = (PlotText){""};
     }
 }
 
@@ -28,7 +27,7 @@ static int count_gradients(const Waveform *waveform)
 }
 
 /* The panels for whatever the waveform plays. */
-static bool fill_waveform_row(Figure *figure, const Waveform *waveform, Row *row)
+static bool fill_waveform_row(Figure *figure, const Waveform *waveform, PanelRow *row)
 {
     const int gradients = count_gradients(waveform);
     if (!gradients || trace_is_present(waveform, TRACE_RF_MAGNITUDE)) {
@@ -60,21 +59,21 @@ static bool fill_waveform_row(Figure *figure, const Waveform *waveform, Row *row
 }
 
 /* Whether the lines run over the waveform's own time, so that they can share its axis. */
-static bool follows_waveform(const Sheet *sheet, const Scale *time)
+static bool follows_waveform(const PanelSet *set, const Scale *time)
 {
-    const Scale *x = &sheet->panels[0].x;
+    const Scale *x = &set->panels[0].x;
     return strcmp(x->name.text, time->name.text) == 0 &&
            strcmp(x->unit.text, time->unit.text) == 0 && x->high < 1.03 * time->high &&
            x->high - x->low > 0.5 * time->high;
 }
 
-static bool arrange_stack(Figure *figure, const Sheet *sheet, const Row *waveforms)
+static bool arrange_stack(Figure *figure, const PanelSet *set, const PanelRow *waveforms)
 {
-    const View *view = &sheet->view;
-    const bool shared = waveforms->count && follows_waveform(sheet, &waveforms->panels[0]->x);
+    const View *view = &set->view;
+    const bool shared = waveforms->count && follows_waveform(set, &waveforms->panels[0]->x);
     Panel *panels[MAX_SHOWN];
     for (size_t c = 0; c < view->channel_count; c++) {
-        panels[c] = panel_at(sheet, 0, 0, c);
+        panels[c] = panel_at(set, 0, 0, c);
         panels[c]->x = shared ? waveforms->panels[0]->x : panels[c]->x;
         if (c > 0) {
             hide_legend(panels[c]);
@@ -111,11 +110,11 @@ static double width_for(const View *view, size_t columns)
 }
 
 /* A row for each slice, under the waveforms. */
-static bool arrange_slices(Figure *figure, const Sheet *sheet)
+static bool arrange_slices(Figure *figure, const PanelSet *set)
 {
-    const View *view = &sheet->view;
-    const Waveform *waveform = &sheet->results[0]->waveform;
-    Row waveforms = {.height = WAVEFORM_HEIGHT};
+    const View *view = &set->view;
+    const Waveform *waveform = &set->results[0]->waveform;
+    PanelRow waveforms = {.height = WAVEFORM_HEIGHT};
     if (view->waveform && waveform->count && !fill_waveform_row(figure, waveform, &waveforms)) {
         return false;
     }
@@ -123,14 +122,15 @@ static bool arrange_slices(Figure *figure, const Sheet *sheet)
         return figure_add_stack(figure, waveforms.panels, waveforms.count, LINE_HEIGHT);
     }
     if (!view->image && view->across != NO_AXIS && view->planes == 1) {
-        return arrange_stack(figure, sheet, &waveforms);
+        return arrange_stack(figure, set, &waveforms);
     }
     figure->width = width_for(view, larger_of(view->channel_count, waveforms.count));
     bool ok = !waveforms.count || figure_add_row(figure, &waveforms);
     for (size_t plane = 0; ok && plane < view->planes; plane++) {
-        Row row = {view_plane_heading(view, plane), row_height(view), {0}, view->channel_count};
+        PanelRow row = {
+            view_plane_heading(view, plane), row_height(view), {0}, view->channel_count};
         for (size_t c = 0; c < row.count; c++) {
-            Panel *panel = row.panels[c] = panel_at(sheet, 0, plane, c);
+            Panel *panel = row.panels[c] = panel_at(set, 0, plane, c);
             panel->bar = view->image ? BAR_TITLED : BAR_NONE;
             panel->y.unlabelled = view->image && c > 0;
             if (c > 0 || plane > 0) {
@@ -142,52 +142,53 @@ static bool arrange_slices(Figure *figure, const Sheet *sheet)
     return ok;
 }
 
-static size_t columns_of(const Sheet *sheet)
+static size_t columns_of(const PanelSet *set)
 {
-    return divide_up(sheet->count, divide_up(sheet->count, SIDE_BY_SIDE));
+    return divide_up(set->count, divide_up(set->count, SIDE_BY_SIDE));
 }
 
 /* Adds a row with one panel of each result from `first` on; its left panel has the y axis and its
  * right one the colour bar. */
-static bool add_comparison(Figure *figure, const Sheet *sheet, size_t first, Row *row, bool titled)
+static bool add_comparison(Figure *figure, const PanelSet *set, size_t first, PanelRow *row,
+                           bool titled)
 {
     for (size_t i = 0; i < row->count; i++) {
         Panel *panel = row->panels[i];
         panel->y.unlabelled = i > 0;
-        if (sheet->view.image && i + 1 == row->count) {
+        if (set->view.image && i + 1 == row->count) {
             panel->bar = panel->image.cells ? BAR_LABELLED : BAR_GAP;
         }
-        const Label title = label_among(sheet->titles, sheet->count, first + i);
+        const PlotText title = label_among(set->titles, set->count, first + i);
         if (*panel->readout.text) {
             panel->title = label_format("%s: %s", title.text, panel->title.text);
         } else if (titled) {
             panel->title = title;
         }
     }
-    row->count = columns_of(sheet);
+    row->count = columns_of(set);
     return figure_add_row(figure, row);
 }
 
-static bool compare_waveforms(Figure *figure, const Sheet *sheet, size_t first, size_t columns,
+static bool compare_waveforms(Figure *figure, const PanelSet *set, size_t first, size_t columns,
                               bool *titled)
 {
     /* A row has one label, so its panels must show the same thing. */
     Panel *(*makers[])(Figure *, const Waveform *) = {rf_panel, gradient_panel};
     bool gradients = false;
     for (size_t i = 0; i < columns; i++) {
-        if (!sheet->results[first + i]->waveform.count) {
+        if (!set->results[first + i]->waveform.count) {
             return true;
         }
-        gradients = gradients || count_gradients(&sheet->results[first + i]->waveform);
-        if (rf_needs_magnitude(&sheet->results[first + i]->waveform)) {
+        gradients = gradients || count_gradients(&set->results[first + i]->waveform);
+        if (rf_needs_magnitude(&set->results[first + i]->waveform)) {
             makers[0] = rf_magnitude_panel;
         }
     }
     for (int pass = 0; pass <= gradients; pass++) {
-        Row row = {.height = WAVEFORM_HEIGHT, .count = columns};
+        PanelRow row = {.height = WAVEFORM_HEIGHT, .count = columns};
         Scale range = {0};
         for (size_t i = 0; i < columns; i++) {
-            row.panels[i] = makers[pass](figure, &sheet->results[first + i]->waveform);
+            row.panels[i] = makers[pass](figure, &set->results[first + i]->waveform);
             if (!row.panels[i]) {
                 return false;
             }
@@ -200,7 +201,7 @@ static bool compare_waveforms(Figure *figure, const Sheet *sheet, size_t first, 
             row.panels[i]->y.high = range.high;
             scale_pad(&row.panels[i]->x, 0.01);
         }
-        if (!add_comparison(figure, sheet, first, &row, !*titled)) {
+        if (!add_comparison(figure, set, first, &row, !*titled)) {
             return false;
         }
         *titled = true;
@@ -209,40 +210,40 @@ static bool compare_waveforms(Figure *figure, const Sheet *sheet, size_t first, 
 }
 
 /* A column for each result, and a row for each channel of each slice. */
-static bool arrange_columns(Figure *figure, const Sheet *sheet, size_t first, size_t columns)
+static bool arrange_columns(Figure *figure, const PanelSet *set, size_t first, size_t columns)
 {
-    const View *view = &sheet->view;
+    const View *view = &set->view;
     bool titled = false;
-    bool ok = !view->waveform || compare_waveforms(figure, sheet, first, columns, &titled);
+    bool ok = !view->waveform || compare_waveforms(figure, set, first, columns, &titled);
     for (size_t r = 0; ok && r < view->planes * view->channel_count; r++) {
         const size_t plane = r / view->channel_count;
         const size_t c = r % view->channel_count;
-        Row row = {
-            c ? (Label){""} : view_plane_heading(view, plane), row_height(view), {0}, columns};
+        PanelRow row = {
+            c ? (PlotText){""} : view_plane_heading(view, plane), row_height(view), {0}, columns};
         for (size_t i = 0; i < columns; i++) {
-            row.panels[i] = panel_at(sheet, first + i, plane, c);
+            row.panels[i] = panel_at(set, first + i, plane, c);
             row.panels[i]->x.unlabelled = c + 1 < view->channel_count;
             if (i > 0 || c > 0) {
                 hide_legend(row.panels[i]);
             }
         }
-        ok = add_comparison(figure, sheet, first, &row, c == 0 && (view->image || !titled));
+        ok = add_comparison(figure, set, first, &row, c == 0 && (view->image || !titled));
     }
     return ok;
 }
 
-static bool arrange_results(Figure *figure, const Sheet *sheet)
+static bool arrange_results(Figure *figure, const PanelSet *set)
 {
-    const size_t columns = columns_of(sheet);
-    figure->width = width_for(&sheet->view, columns);
+    const size_t columns = columns_of(set);
+    figure->width = width_for(&set->view, columns);
     bool ok = true;
-    for (size_t first = 0; ok && first < sheet->count; first += columns) {
-        ok = arrange_columns(figure, sheet, first, smaller_of(columns, sheet->count - first));
+    for (size_t first = 0; ok && first < set->count; first += columns) {
+        ok = arrange_columns(figure, set, first, smaller_of(columns, set->count - first));
     }
     return ok;
 }
 
-bool sheet_arrange(Figure *figure, const Sheet *sheet)
+bool panel_set_arrange(Figure *figure, const PanelSet *set)
 {
-    return sheet->titles ? arrange_results(figure, sheet) : arrange_slices(figure, sheet);
+    return set->titles ? arrange_results(figure, set) : arrange_slices(figure, set);
 }

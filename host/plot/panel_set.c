@@ -1,4 +1,4 @@
-#include "plot/sheet.h"
+#include "plot/panel_set.h"
 
 #include "plot/slice_panels.h"
 
@@ -7,7 +7,7 @@
 enum { DECIBEL_RANGE = 80, LEAST_PHASE_SPAN = 10 };
 
 /* Values that are 0 or level but for rounding would otherwise be blown up into a pattern. */
-static void keep_noise_small(Scale *range, Kind kind, const View *view, double m0)
+static void keep_noise_small(Scale *range, PanelKind kind, const View *view, double m0)
 {
     if (view->subject == SUBJECT_DIFFERENCE || kind == KIND_PHASE || kind == KIND_FLIP) {
         return;
@@ -38,7 +38,7 @@ static void fit_phases(Scale *range, const View *view)
 
 /* An image of Mz that hardly inverts would use half of a diverging map, and at small flips only
  * its very end. */
-static bool is_saturation(const Scale *range, Kind kind, const View *view, double m0)
+static bool is_saturation(const Scale *range, PanelKind kind, const View *view, double m0)
 {
     return view->image && kind == KIND_LONGITUDINAL && range->high > 10 * ACCURACY * m0 &&
            range->low > -0.25 * range->high;
@@ -52,7 +52,7 @@ static void fit_saturation(Scale *range)
 }
 
 /* From the range of the values to the range that is shown. */
-static void finish_range(Scale *range, Kind kind, const View *view)
+static void finish_range(Scale *range, PanelKind kind, const View *view)
 {
     const double size = range->low <= range->high ? fmax(-range->low, range->high) : 0;
     if (kind == KIND_PHASE) {
@@ -77,27 +77,27 @@ static void finish_range(Scale *range, Kind kind, const View *view)
 /* Lines rest on the floor of a dB scale rather than leaving the panel. */
 static void raise_to_floor(Panel *panel, double floor_value)
 {
-    for (Line *line = panel->lines; line; line = line->next) {
-        for (Point *point = line->points; point < line->points + line->count; point++) {
+    for (PlotLine *line = panel->lines; line; line = line->next) {
+        for (PlotPoint *point = line->points; point < line->points + line->count; point++) {
             point->y = point->y < floor_value ? floor_value : point->y;
         }
     }
 }
 
 /* A channel has one scale in the whole figure, and so have all differences. */
-static void share_scales(const Sheet *sheet)
+static void share_scales(const PanelSet *set)
 {
-    const View *view = &sheet->view;
-    const size_t count = sheet->count * view->planes * view->channel_count;
-    const double m0 = magnetization_scale(sheet->results[0]);
+    const View *view = &set->view;
+    const size_t count = set->count * view->planes * view->channel_count;
+    const double m0 = magnetization_scale(set->results[0]);
     Scale ranges[MAX_SHOWN];
     bool saturation[MAX_SHOWN];
     for (size_t c = 0; c < view->channel_count; c++) {
-        const Kind kind = view->channels[c]->kind;
+        const PanelKind kind = view->channels[c]->kind;
         ranges[c] = (Scale){.low = INFINITY, .high = -INFINITY};
         for (size_t i = 0; i < count; i++) {
             const size_t other = i % view->channel_count;
-            const Scale *own = view->image ? &sheet->panels[i].colour : &sheet->panels[i].y;
+            const Scale *own = view->image ? &set->panels[i].colour : &set->panels[i].y;
             if (other == c || (kind == KIND_DIFFERENCE && view->channels[other]->kind == kind)) {
                 scale_cover(&ranges[c], own->low);
                 scale_cover(&ranges[c], own->high);
@@ -112,30 +112,30 @@ static void share_scales(const Sheet *sheet)
         }
     }
     for (size_t i = 0; i < count; i++) {
-        Scale *own = view->image ? &sheet->panels[i].colour : &sheet->panels[i].y;
+        Scale *own = view->image ? &set->panels[i].colour : &set->panels[i].y;
         own->low = ranges[i % view->channel_count].low;
         own->high = ranges[i % view->channel_count].high;
         if (saturation[i % view->channel_count]) {
-            sheet->panels[i].map = MAP_SEQUENTIAL;
+            set->panels[i].map = MAP_SEQUENTIAL;
         }
-        raise_to_floor(&sheet->panels[i], own->low);
+        raise_to_floor(&set->panels[i], own->low);
         scale_pad(own, view->image ? 0 : 0.06);
     }
 }
 
-bool sheet_fill(Figure *figure, Sheet *sheet)
+bool panel_set_fill(Figure *figure, PanelSet *set)
 {
-    const View *view = &sheet->view;
-    const size_t slices = sheet->count * view->planes;
-    sheet->panels = figure_allocate(figure, slices * view->channel_count, sizeof(Panel));
-    bool ok = sheet->panels != NULL;
+    const View *view = &set->view;
+    const size_t slices = set->count * view->planes;
+    set->panels = figure_allocate(figure, slices * view->channel_count, sizeof(Panel));
+    bool ok = set->panels != NULL;
     for (size_t i = 0; ok && view->channel_count && i < slices; i++) {
-        const Slice slice = {sheet->results[i / view->planes], sheet->subtracted, view,
+        const Slice slice = {set->results[i / view->planes], set->subtracted, view,
                              i % view->planes};
-        ok = slice_fill_panels(figure, &slice, slices, sheet->panels + i * view->channel_count);
+        ok = slice_fill_panels(figure, &slice, slices, set->panels + i * view->channel_count);
     }
     if (ok) {
-        share_scales(sheet);
+        share_scales(set);
     }
     return ok;
 }
