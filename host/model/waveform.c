@@ -71,11 +71,13 @@ void waveform_replace(Waveform *waveform, Waveform *made, bool ok)
 
 double waveform_duration(const Waveform *waveform)
 {
-    long double duration = 0;
+    double duration = 0, lost = 0; /* Neumaier's sum, for lengths of any sizes */
     for (size_t i = 0; i < waveform->count; i++) {
-        duration += waveform->samples[i].dt;
+        const double dt = waveform->samples[i].dt, next = duration + dt;
+        lost += duration > dt ? (duration - next) + dt : (dt - next) + duration;
+        duration = next;
     }
-    return (double)duration;
+    return isfinite(duration) ? duration + lost : duration;
 }
 
 size_t waveform_adc_count(const Waveform *waveform)

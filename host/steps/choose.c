@@ -81,7 +81,7 @@ static Division divide(const Planner *planner, const PulsePlan *pulse, size_t i)
         return (Division){1, 1, 1, 0};
     }
     const Division single = divide_one(planner, pulse, i);
-    if (planner->request->is_even || !pulse->rates.has_ramps || !magnus_can_pair(waveform, i)) {
+    if (planner->request->is_even || !pulse->rates.has_slew || !magnus_can_pair(waveform, i)) {
         return single;
     }
     const size_t apart = steps_of(single) + steps_of(divide_one(planner, pulse, i + 1));
@@ -118,13 +118,49 @@ static StepTally try_halvings(const Planner *planner, PulsePlan *pulse, double t
     return tally_pulse(planner, pulse);
 }
 
+/* Holding an RF ramp at the middles of steps of h displaces a spin by h²/12 times the slope, and
+ * only changes of that leave an error, as long as no spin is aliased. Far off resonance this takes
+ * fewer steps than adding up the errors of all steps does. */
+static StepTally try_midpoints(const Planner *planner, PulsePlan *pulse, double tolerance,
+                               StepTally best)
+{
+    const double safety = 1.2; /* for turns of up to UNALIASED_ANGLE */
+    const PulseRates *rates = &pulse->rates;
+    PulsePlan plan = {*rates, fmin(pulse->longest, UNALIASED_ANGLE / rates->precession), INFINITY};
+    for (int attempt = 0; attempt < 8; attempt++) {
+        StepTally tally = {.changes = true};
+        double steps[2] = {0};
+        for (size_t i = rates->first; i <= rates->end && tally.steps < best.steps; i++) {
+            const Sample *sample = &planner->waveform->samples[i];
+            const bool is_cut =
+                i < rates->end && sample->is_continuous && waveform_has_rf(planner->waveform, i);
+            const double count =
+                is_cut ? (double)capped(sample->dt / plan.longest) : i < rates->end;
+            steps[0] = steps[1];
+            steps[1] = is_cut ? sample->dt / count : 0;
+            tally.steps += count;
+            tally.error += safety / 12 *
+                           rf_slope_change(&planner->request->spins, planner->waveform, i, steps);
+        }
+        if (tally.steps >= best.steps) {
+            break;
+        }
+        if (tally.error <= tolerance) {
+            *pulse = plan;
+            return tally;
+        }
+        plan.longest *= 0.95 * sqrt(tolerance / tally.error);
+    }
+    return best;
+}
+
 /* Steps are fewest when all have about the same error. That is taken from a fixed ladder, so that
  * equal pulses get equal steps. */
 static StepTally plan_pulse(Planner *planner, PulsePlan *pulse, double share)
 {
     const PulseRates *rates = &pulse->rates;
     pulse->longest = longest_step(&planner->request->spins, rates, 0, share * SPLITTING_TOLERANCE);
-    if (!rates->has_ramps) {
+    if (!rates->has_slew && !rates->has_rf_ramps) {
         return rates->longest_sample > pulse->longest
                    ? tally_pulse(planner, pulse)
                    : (StepTally){.steps = (double)(rates->end - rates->first)};
@@ -143,7 +179,9 @@ static StepTally plan_pulse(Planner *planner, PulsePlan *pulse, double share)
         tally = try_halvings(planner, pulse, tolerance, ++*halvings);
     }
     pulse->step_error = ldexp(tolerance, -*halvings);
-    return tally;
+    return rates->has_slew || planner->request->is_even
+               ? tally
+               : try_midpoints(planner, pulse, tolerance, tally);
 }
 
 static StepTally plan_pulses(Planner *planner, double share)

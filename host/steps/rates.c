@@ -5,10 +5,6 @@
 /* s. The sub-pulses of a 2D pulse are closer than this, and their errors add in step. */
 static const double LONGEST_GAP = 2e-3;
 
-/* Relaxation couples components that precess at once and at twice the rate of the spin, so steps
- * alias from half a turn on. */
-static const double UNALIASED_ANGLE = 2.5;
-
 SpinExtremes spin_extremes(const Problem *problem)
 {
     const Bounds bounds = bounds_of(problem);
@@ -102,24 +98,40 @@ SampleRates sample_rates(const SpinExtremes *spins, const Waveform *waveform, si
                          size_of(CMPLX(nutation, TWO_PI * largest_detuning(spins, sample)))};
 }
 
-/* rad/s: the step in the RF where sample i starts. Past the last sample, where that one ends. */
-static double rf_step(const SpinExtremes *spins, const Waveform *waveform, size_t i)
+/* How far factor·b1 steps where sample i starts, with one factor for the sample before and one for
+ * itself. Outside the waveform there is no RF. */
+static double rf_change(const SpinExtremes *spins, const Waveform *waveform, size_t i,
+                        double complex before, double complex after)
 {
     const size_t channels = waveform->channels;
-    double step = 0;
+    double change = 0;
     for (size_t c = 0; c < channels; c++) {
-        double complex change = 0;
-        for (size_t k = i ? i - 1 : 0; k <= i && k < waveform->count; k++) {
-            const Sample *sample = &waveform->samples[k];
-            const double side = k == i ? -1 : 1;
-            const double complex b1 = waveform->b1[k * channels + c];
-            change +=
-                side *
-                (sample->b1_ramp == 0 ? b1 : b1 * (1 + side * sample->dt / 2 * sample->b1_ramp));
-        }
-        step += spins->gain[c] * size_of(change);
+        change += spins->gain[c] *
+                  size_of((i < waveform->count ? after * waveform->b1[i * channels + c] : 0) -
+                          (i > 0 ? before * waveform->b1[(i - 1) * channels + c] : 0));
     }
-    return TWO_PI * fabs(spins->gamma) * step;
+    return TWO_PI * fabs(spins->gamma) * change;
+}
+
+static double complex ramp_times(const Waveform *waveform, size_t i, double factor)
+{
+    return i < waveform->count ? waveform->samples[i].b1_ramp * factor : 0;
+}
+
+static double rf_step(const SpinExtremes *spins, const Waveform *waveform, size_t i)
+{
+    const Sample *samples = waveform->samples;
+    return rf_change(spins, waveform, i,
+                     i > 0 ? 1 + samples[i - 1].b1_ramp * (samples[i - 1].dt / 2) : 0,
+                     i < waveform->count ? 1 - samples[i].b1_ramp * (samples[i].dt / 2) : 0);
+}
+
+double rf_slope_change(const SpinExtremes *spins, const Waveform *waveform, size_t i,
+                       const double steps[2])
+{
+    return rf_change(spins, waveform, i,
+                     i > 0 ? ramp_times(waveform, i - 1, steps[0] * steps[0]) : 0,
+                     ramp_times(waveform, i, steps[1] * steps[1]));
 }
 
 static void include_sample(PulseRates *pulse, const SpinExtremes *spins, const Waveform *waveform,
@@ -168,7 +180,8 @@ PulseRates next_pulse(const SpinExtremes *spins, const Waveform *waveform, size_
     for (size_t i = pulse.first; i < pulse.end; i++) {
         const Sample *sample = &waveform->samples[i];
         if (waveform_has_rf(waveform, i)) {
-            pulse.has_ramps = pulse.has_ramps || sample_has_slew(sample) || sample->b1_ramp != 0;
+            pulse.has_slew = pulse.has_slew || sample_has_slew(sample);
+            pulse.has_rf_ramps = pulse.has_rf_ramps || sample->b1_ramp != 0;
             if (sample->is_continuous) {
                 include_sample(&pulse, spins, waveform, i);
             }

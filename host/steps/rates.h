@@ -4,6 +4,10 @@
 
 #include "model/bounds.h"
 
+/* Relaxation couples components that precess at once and at twice the rate of the spin, so steps
+ * alias from half a turn on. */
+#define UNALIASED_ANGLE 2.5
+
 /* The extremes over all spins, and over the whole run. */
 typedef struct {
     double gamma;                     /* Hz/T */
@@ -34,9 +38,9 @@ double gradient_rate(const SpinExtremes *spins, const double gradient[3], const 
 /* Samples with RF, and the short gaps between them. */
 typedef struct {
     size_t first, end;
-    bool has_ramps;        /* of a gradient under RF, or of the RF */
-    double longest_sample; /* s. This and the rest are of the continuous samples with RF. */
-    double frequency;      /* Hz: the largest |b1_freq| */
+    bool has_slew, has_rf_ramps; /* under RF */
+    double longest_sample;       /* s. This and the rest are of the continuous samples with RF. */
+    double frequency;            /* Hz: the largest |b1_freq| */
     double peak, area, energy, variation; /* of the nutation ω: max, ∫ω, ∫ω², ∫|dω/dt| */
     double precession;
     double motion; /* the error that moving spins take from steps of h, over h²/12 */
@@ -44,6 +48,11 @@ typedef struct {
 
 /* The next pulse from sample `from` on; `first` is the waveform's count if there is none. */
 PulseRates next_pulse(const SpinExtremes *spins, const Waveform *waveform, size_t from);
+
+/* rad: how h²·dω1/dt changes where sample i starts, if the sample before it and itself are
+ * played in steps of those lengths. */
+double rf_slope_change(const SpinExtremes *spins, const Waveform *waveform, size_t i,
+                       const double steps[2]);
 
 /* How many pulses a spin's errors add up over, as a factor on one pulse's. */
 double error_growth(const SpinExtremes *spins, const Waveform *waveform);

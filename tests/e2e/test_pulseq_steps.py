@@ -171,6 +171,20 @@ def test_a_train_of_more_cells_than_fit_is_played_as_lines(blochcl):
     np.testing.assert_allclose(train, cell_by_cell, rtol=0, atol=2e-5)
 
 
+def test_rf_ramps_far_off_resonance_take_a_few_steps_for_each_turn(blochcl):
+    times, values = [0, 2000, 3000, 5000], [0, 1, 0.8, 0]
+    text = f"{HEAD}[BLOCKS]\n1 500 1 0 0 0 0 0\n[RF]\n1 300 1 0 2 0 0 0 0 0 0 s\n" + shapes(
+        values, times
+    )
+    dfs = np.array([0, 200, 3000, 17000, 40000])
+    spins = "--df=" + ",".join(map(str, dfs)) + "Hz"
+    expected = solve(
+        lambda t: 300 * np.interp(t * 1e6, times, values), lambda t: dfs, np.array(times) * 1e-6
+    )
+    np.testing.assert_allclose(simulate(blochcl, text, spins), expected[:, -1], rtol=0, atol=3e-5)
+    assert blochcl.json("run", "a.seq", spins, "--backend=reference")["samples"] < 4 * 200
+
+
 def test_the_files_own_field_serves_for_ppm(blochcl):
     text = RAMP.replace("[BLOCKS]", "B0 7\n[BLOCKS]")
     in_hertz = simulate(blochcl, text, f"--df={3.5 * 7 * 42.5759}Hz")
