@@ -1,6 +1,7 @@
 #include "arrays/examples.h"
 
 #include "formats/array/container.h"
+#include "formats/array/mat_as_hdf5.h"
 #include "formats/array_files.h"
 #include "formats/result/record.h"
 #include "formats/result_files.h"
@@ -238,8 +239,8 @@ START_TEST(what_a_format_cannot_hold_is_refused_before_the_run)
     }
     assert_refused(result_file_check("m.nii", &result, &report),
                    is_built_in("m.nii") ? "holds 7 axes" : "switched off");
-    assert_refused(result_file_check("m.mat", &result, &report),
-                   is_built_in("m.mat") ? "use .h5" : "switched off");
+    ck_assert(result_file_check("m.mat", &result, &report) ==
+              (is_built_in("m.mat") && is_built_in("m.h5")));
     assert_ok(result_file_check("m.npy", &result, &report));
     assert_ok(axis_init(&result.time, "t", (Unit){"s", 1}, NULL, 100000, &report));
     assert_refused(result_make_store(&result, scratch_path("m.npy").text, &report), "GB are free");
@@ -256,6 +257,64 @@ START_TEST(a_large_result_lives_in_a_nameless_file)
     double last = 1;
     assert_ok(result_read(&result, result_size(&result) - 1, 1, &last, &report));
     ck_assert(last == 0);
+    result_free(&result);
+}
+
+static void ask_for_floats(Result *result)
+{
+    Setting dtype = {"dtype", "float32", "--dtype"};
+    assert_ok(result_set_dtype(result, &(Settings){&dtype, 1, 1}, &report));
+}
+
+/* The values are whole and under 2^24, so floats hold them exactly. */
+START_TEST(float32_halves_the_file_and_comes_back)
+{
+    Result result = several_blocks_in_a_file();
+    ask_for_floats(&result);
+    const size_t values = result_size(&result);
+    assert_round_trip(_i, &result);
+    ck_assert_uint_lt(path_status(scratch_path(names[_i]).text).size, 4 * values + 200000);
+}
+
+START_TEST(a_large_result_is_saved_as_npy_again_and_again)
+{
+    const Path paths[] = {scratch_path("a.npy"), scratch_path("b.npy")};
+    Result result = line_of("x", NULL, 2400);
+    assert_ok(grid_add_axis(&result.grid, "y", (Unit){"m", 1}, NULL, 2400, &report));
+    ask_for_floats(&result);
+    assert_ok(result_make_store(&result, paths[0].text, &report));
+    const size_t last = result_size(&result) - 1;
+    assert_ok(result_write(&result, last, 1, &(double){0.1}, &report));
+    for (int i = 0; i < 2; i++) {
+        assert_ok(result_save(paths[i].text, &result, &report));
+        ck_assert_uint_eq(path_status(paths[i].text).size, 128 + 4 * (last + 1));
+    }
+    ck_assert(path_status(paths[0].text).identity != path_status(paths[1].text).identity);
+    ck_assert_uint_eq(scratch_file_count(), 2);
+    result_free(&result);
+    for (int i = 0; i < 2; i++) {
+        double value = 0;
+        assert_ok(result_load(paths[i].text, &result, &report));
+        assert_ok(result_read(&result, last, 1, &value, &report));
+        ck_assert(value == (double)0.1F);
+        result_free(&result);
+    }
+}
+
+/* matio, which reads it back, shares no code with the writer. */
+START_TEST(a_version_7_3_mat_file_holds_the_whole_result)
+{
+    Result result = example_result();
+    const Path path = scratch_path("m.mat");
+    Variables variables = {0};
+    Output output;
+    assert_ok(variables_lend(&variables, "m", "", 5, (size_t[]){3, 2, 4, 2, 3}, result.store.memory,
+                             &report));
+    assert_ok(record_result(&result, &variables, &report));
+    assert_ok(output_open(&output, path.text, &report));
+    assert_ok(mat_write_as_hdf5(&output, &variables, &report) && output_commit(&output, &report));
+    assert_loads_as(path.text, &result, true);
+    variables_free(&variables);
     result_free(&result);
 }
 
@@ -276,6 +335,9 @@ void add_tests(TCase *tests)
         if (!strstr(names[i], ".npy")) { /* which the kernel copies in one step */
             tcase_add_loop_test(tests, a_long_save_can_be_interrupted_and_leaves_nothing, i, i + 1);
         }
+        if (!strstr(names[i], ".csv")) {
+            tcase_add_loop_test(tests, float32_halves_the_file_and_comes_back, i, i + 1);
+        }
         if (i < 4) {
             tcase_add_loop_test(tests, a_version_1_file_opens_whole, i, i + 1);
         }
@@ -287,4 +349,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_table_that_is_no_grid_is_refused);
     tcase_add_test(tests, what_a_format_cannot_hold_is_refused_before_the_run);
     tcase_add_test(tests, a_large_result_lives_in_a_nameless_file);
+    tcase_add_test(tests, a_large_result_is_saved_as_npy_again_and_again);
+    if (is_built_in("m.mat") && is_built_in("m.h5")) {
+        tcase_add_test(tests, a_version_7_3_mat_file_holds_the_whole_result);
+    }
 }
