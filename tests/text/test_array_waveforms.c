@@ -99,6 +99,26 @@ START_TEST(other_names_and_missing_units_must_be_given)
     assert_warned("\"df\" is left out");
 }
 
+START_TEST(a_real_matrix_is_never_taken_for_channels_in_silence)
+{
+    Array rf = {.name = "rf", .rank = 2, .shape = {4, 2}, .real = counting};
+    const Path path = save(containers[_i].name, &rf, 1);
+    assert_ok(load(path.text, "variables", "b1_re=rf:1,b1_im=rf:2"));
+    ck_assert(loaded.channels == 1 && loaded.b1[1] == 3 + 4 * I);
+    assert_ok(load(path.text, "variables", "b1_re=rf"));
+    ck_assert(loaded.channels == 2 && !*warnings);
+    assert_refused(load(path.text, "variables", "b1=rf:3"), "has 2 columns");
+    assert_ok(load(path.text, NULL, NULL));
+    assert_warned("may be one complex pulse");
+    rf = (Array){.name = "waveform",
+                 .rank = 2,
+                 .shape = {4, 3},
+                 .real = (double[]){0, 1, 1, 90, 2, 3, 0, 1, 1, 0, 0, 1}};
+    assert_ok(load(save(containers[_i].name, &rf, 1).text, "dt", "1ms"));
+    ck_assert(loaded.channels == 1 && loaded.b1[1] == 2 * I && loaded.samples[1].dt == 3e-3);
+    assert_warned("FID-A matrix");
+}
+
 START_TEST(a_newer_version_is_refused)
 {
     const Array version = {
@@ -117,6 +137,8 @@ void add_tests(TCase *tests)
             tcase_add_loop_test(tests, a_written_file_reads_back_bit_for_bit, i, i + 1);
             tcase_add_loop_test(tests, known_names_give_channels_axes_and_a_single_dt, i, i + 1);
             tcase_add_loop_test(tests, other_names_and_missing_units_must_be_given, i, i + 1);
+            tcase_add_loop_test(tests, a_real_matrix_is_never_taken_for_channels_in_silence, i,
+                                i + 1);
             tcase_add_loop_test(tests, a_newer_version_is_refused, i, i + 1);
         }
     }

@@ -29,6 +29,19 @@ START_TEST(varian_counts_are_lengths_and_the_lowest_gate_bit_is_the_transmitter)
     ck_assert(loaded.samples[0].gradient[2] == 0);
 }
 
+START_TEST(varian_rows_and_counts_play_as_on_the_scanner)
+{
+    assert_ok(load_text("s.RF", "0 10 2\n0 10 1 0 # off\n0 10 1\n", "dt", "1s"));
+    ck_assert(loaded.b1[0] == 10 && loaded.b1[1] == 0 && loaded.b1[2] == 10 && !*warnings);
+    assert_ok(load_text("s.RF", "0 1 2.9\n0 2 0.4\n0 3 0.6\n0 4 260\n", "dt", "1s"));
+    ck_assert(loaded.count == 3 && loaded.samples[0].dt == 2 && loaded.samples[1].dt == 1 &&
+              loaded.samples[2].dt == 4);
+    assert_warned("s.RF:1: a count of 2.9 plays as 2");
+    assert_ok(load_text("s.RF", "0 10 2\n0\n", "dt", "1s"));
+    ck_assert(loaded.b1[1] == 1023 && loaded.samples[1].dt == 1);
+    assert_warned("s.RF:2: this row is short");
+}
+
 START_TEST(a_fourth_varian_column_that_cannot_be_gates_is_a_gradient)
 {
     assert_ok(load_text("s.RF", "0 10 1 1\n0 10 1 0.5\n", NULL, NULL));
@@ -162,6 +175,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, each_format_has_its_own_column_order_and_angle_unit, 0,
                         COUNT_OF(two_points));
     tcase_add_test(tests, varian_counts_are_lengths_and_the_lowest_gate_bit_is_the_transmitter);
+    tcase_add_test(tests, varian_rows_and_counts_play_as_on_the_scanner);
     tcase_add_test(tests, a_fourth_varian_column_that_cannot_be_gates_is_a_gradient);
     tcase_add_test(tests, a_bare_text_file_is_never_guessed_in_silence);
     tcase_add_test(tests, a_damaged_shape_is_noticed);

@@ -40,7 +40,7 @@ Label label_parse(const char *text, size_t length)
         const char *open = memrchr(name.start, name.end[-1] == ']' ? '[' : '(', span_length(name));
         if (open) {
             copy_trimmed(label.unit, sizeof label.unit, (Span){open + 1, name.end - 1});
-            name.end = open;
+            name.end = open - (open > name.start && open[-1] == '/');
         }
     }
     /* "dt / ms" and "gz / (mT/m)": a quantity divided by its unit. */
@@ -182,7 +182,7 @@ static size_t find_plain(const Table *table, Header *header)
         return last[1].number;
     }
     split_header(last[0].text, header);
-    if (table->count == 1 && header->separator == ' ' && header->with_unit == 1) {
+    if (table->count == 1 && header->separator == ' ' && header->with_unit <= 1) {
         split(last[0].text, ',', header); /* "B1 amp [uT]" */
     }
     return last[0].number;

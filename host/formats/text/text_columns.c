@@ -126,7 +126,9 @@ static bool find_header(const char *text, TextColumns *found)
                 waiting.units = line;
                 continue;
             }
-            if (counts.values > 0 && (score > best || best == 0)) {
+            /* Between spaces, only the count tells names from the words of one name. */
+            const bool fits = waiting.separator != ' ' || counts.cells == waiting.count;
+            if (fits && counts.values > 0 && (score > best || best == 0)) {
                 *found = waiting;
                 found->body = before;
                 best = score;
@@ -177,7 +179,7 @@ static bool heads_notes(const Label *label)
 }
 
 /* A column with a unit or a known name is never text, so that a mistake in it is reported. */
-static bool classify(TextColumns *columns)
+static bool classify(const char *name, TextColumns *columns, Report *report)
 {
     size_t values[MAX_CELLS] = {0}, words[MAX_CELLS] = {0};
     Lines lines = columns->body;
@@ -200,9 +202,18 @@ static bool classify(TextColumns *columns)
         }
         const bool has_unit = cell_next(&units, columns->separator, &cell) &&
                               span_length(cell) > (size_t)(*cell.start == '-');
-        columns->is_text[at] =
-            !has_unit && !is_understood(columns->use, label) &&
-            (heads_notes(&label) || words[at] > values[at] || (*label.name && !values[at]));
+        const bool is_free = !has_unit && !is_understood(columns->use, label);
+        const TableUse *use = columns->use;
+        const bool is_plain_text =
+            heads_notes(&label) || words[at] > values[at] || (*label.name && !values[at]);
+        const bool is_mixed = use && !use->picks_by_name && !use->named_columns && *label.name &&
+                              words[at] > 0 && !is_plain_text;
+        columns->is_text[at] = is_free && (is_plain_text || is_mixed);
+        if (is_free && is_mixed && values[at] > words[at]) {
+            report_warn(report,
+                        "%s: the column \"%s\" is skipped as labels, though most are numbers", name,
+                        label.name);
+        }
         any = any || columns->is_text[at];
         any_values = any_values || (!columns->is_text[at] && values[at] > 0);
     }
@@ -326,7 +337,7 @@ uint64_t text_columns_erase(const char *name, char *text, const TableUse *use, R
     if (!find_header(text, &columns) && !find_bare_body(text, &columns)) {
         return 0;
     }
-    const bool has_text = classify(&columns);
+    const bool has_text = classify(name, &columns, report);
     erase_rows(name, text, &columns, has_text, report);
     erase_cells(text, &columns, columns.header, true);
     erase_cells(text, &columns, columns.units, true);

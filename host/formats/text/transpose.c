@@ -118,7 +118,7 @@ bool table_transpose(const char *text, const TableUse *use, char **turned, size_
     const size_t fewest = first > 0 && separator == ',' && !last.is_labelled ? 3 : 2;
     /* Rows of numbers that break off above are a fault, which the table reports. */
     const bool is_ragged = first > 0 && row_form(rows[first - 1], separator, use).values > 0 &&
-                           span_trim(rows[first - 1]).start[0] != separator;
+                           !(last.is_labelled && span_trim(rows[first - 1]).start[0] == separator);
     const bool is_turned = last.is_labelled ? 2 * known > count
                            : use->named_columns
                                ? use->named_columns == count && count != last.values
