@@ -5,7 +5,9 @@
 #include "formats/text/decode.h"
 #include "formats/waveform/arrays.h"
 #include "formats/waveform/plain_table.h"
+#include "formats/waveform/ptx_ini.h"
 #include "formats/waveform/text_formats.h"
+#include "formats/waveform/toppe.h"
 #include "system/output.h"
 
 #include <stdlib.h>
@@ -18,13 +20,16 @@ typedef struct {
     const ShapeFormat *shape;
     bool (*read)(const WaveformSource *, Waveform *, Unscaled *, Report *);
     bool (*write)(const char *, const Waveform *, UnitContext, Report *);
-} Format;
+    const char *options; /* that its reader looks up, if not those of columns or of Pulseq */
+} WaveformFormat;
 
-static const Format formats[] = {
+static const WaveformFormat formats[] = {
     {".csv", .separator = ','},
     {".tsv", .separator = '\t'},
     {".seq", .read = pulseq_read, .write = pulseq_write},
     {".bseq", .read = pulseq_read},
+    {".ini", .read = ptx_ini_read, .write = ptx_ini_write, .options = " dt pulse "},
+    {".mod", .read = toppe_read, .options = " dt pulse "},
     {".pta", .shape = &siemens_format},
     {".RF", .shape = &varian_format},
     {".exc", .shape = &bruker_format},
@@ -39,7 +44,7 @@ static const Format formats[] = {
     {".hdf5", .read = array_waveform_read, .write = array_waveform_write},
 };
 
-static const Format *format_of(const char *path)
+static const WaveformFormat *format_of(const char *path)
 {
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
         if (text_ends_with(path, formats[i].extension)) {
@@ -54,7 +59,7 @@ bool waveform_read(const WaveformSource *source, Waveform *waveform, Unscaled *u
 {
     *waveform = (Waveform){.channels = 1};
     *unscaled = (Unscaled){0};
-    const Format *format = format_of(source->path);
+    const WaveformFormat *format = format_of(source->path);
     Bytes text = {0};
     const bool ok = format && format->read
                         ? format->read(source, waveform, unscaled, report)
@@ -70,7 +75,7 @@ bool waveform_read(const WaveformSource *source, Waveform *waveform, Unscaled *u
 
 bool waveform_file_check(const char *path, Report *report)
 {
-    const Format *format = format_of(path);
+    const WaveformFormat *format = format_of(path);
     if (!format) {
         char known[256] = "";
         for (size_t i = 0; i < COUNT_OF(formats); i++) {
@@ -89,15 +94,19 @@ bool waveform_file_check(const char *path, Report *report)
 
 bool waveform_file_takes(const char *path, const char *option)
 {
-    const Format *format = format_of(path);
-    const bool is_for_columns = strcmp(option, "dt") == 0 || strcmp(option, "columns") == 0 ||
-                                strcmp(option, "variables") == 0;
-    return is_for_columns != (format && format->read == pulseq_read);
+    const WaveformFormat *format = format_of(path);
+    char word[64] = "";
+    text_append_to(word, sizeof word, " %s ", option);
+    if (format && format->options) {
+        return strstr(format->options, word) != NULL;
+    }
+    return (strstr(" dt columns variables ", word) != NULL) !=
+           (format && format->read == pulseq_read);
 }
 
 bool waveform_file_is_shape(const char *path)
 {
-    const Format *format = format_of(path);
+    const WaveformFormat *format = format_of(path);
     return format && format->shape;
 }
 
@@ -108,7 +117,7 @@ bool waveform_write_shape(const char *path, const Waveform *waveform, Report *re
 
 bool waveform_write(const char *path, const Waveform *waveform, UnitContext units, Report *report)
 {
-    const Format *format = format_of(path);
+    const WaveformFormat *format = format_of(path);
     if (!waveform_file_check(path, report)) {
         return false;
     }

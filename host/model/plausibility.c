@@ -43,8 +43,9 @@ static double check_rf_strength(const char *name, const Waveform *waveform, doub
 }
 
 /* Seconds of constant RF are saturation, and seconds of short samples a train. Seconds of a shape
- * in long samples are neither. Gives the length of the first such pulse, or 0. */
-static double find_slow_pulse(const Waveform *waveform)
+ * in long samples are neither, and nor is a flip angle spread over seconds, which takes a few nT.
+ * Gives the length of the first such pulse, or 0. */
+static double find_slow_pulse(const Waveform *waveform, bool is_faint)
 {
     double length = 0;
     size_t samples = 0, changes = 0;
@@ -54,7 +55,7 @@ static double find_slow_pulse(const Waveform *waveform)
             changes += samples > 0 && *b1 != *(b1 - waveform->channels);
             length += waveform->samples[i].dt;
             samples++;
-        } else if (length >= 1 && changes >= 2 && length > 2e-3 * (double)samples) {
+        } else if (length >= 1 && (is_faint || (changes >= 2 && length > 2e-3 * (double)samples))) {
             return length;
         } else {
             length = 0;
@@ -96,15 +97,13 @@ void plausibility_of_waveform(const char *name, const Waveform *waveform, double
         warn_of_unit(name, "the peak gradient", steepest, "T/m",
                      "is it in mT/m, G/cm or Hz/m? 10 mT/m is 0.01 T/m", report);
     }
-    /* A flip angle spread over a second takes a few nT. */
-    const bool is_faint = peak > 0 && peak < 2e-8;
-    const double slow = find_slow_pulse(waveform);
-    if (shortest >= 1 && (is_faint || (waveform->count > 1 && (peak != 0 || steepest > 0)))) {
+    const double slow = find_slow_pulse(waveform, peak < 5e-8);
+    if (shortest >= 1 && waveform->count > 1 && (peak != 0 || steepest > 0)) {
         warn_of_unit(name, "the shortest sample", shortest, "s long",
                      "are the times in ms or us? 4 us is 4e-6 s", report);
     } else if (slow > 0) {
-        warn_of_unit(name, "a shaped pulse", slow, "s long",
-                     "are the times in ms or us? 3 ms is 3e-3 s", report);
+        warn_of_unit(name, "a pulse", slow, "s long", "are the times in ms or us? 3 ms is 3e-3 s",
+                     report);
     } else if (longest < 1e-10 && waveform->count > 1) {
         warn_of_unit(name, "the longest sample", longest * 1e6, "us long", "are the times in s?",
                      report);

@@ -150,14 +150,28 @@ static bool read_action(KomaGroup group, const char *type, KomaMotion *motion)
     return ok && (count == 0 || count == 3);
 }
 
-bool koma_motions_read(const char *path, size_t spins, KomaMotions *motions, Report *report)
+/* Of the first part of "motion" that is in none of the groups which were read. */
+static void warn_of_other_layout(const char *path, const Variables *variables, size_t groups,
+                                 Report *report)
 {
-    if (container_for(path) != &hdf5_container && container_for(path) != &phantom_container) {
-        return true;
+    for (const Variable *item = variables->items; item < variables->items + variables->count;
+         item++) {
+        const char *name = item->array.name;
+        const bool is_read =
+            strncmp(name, "motion/motion_", 14) == 0 && strtoul(name + 14, NULL, 10) <= groups;
+        if (strncmp(name, "motion/", 7) == 0 && !is_read &&
+            !(item->text && strcmp(item->text, "NoMotion") == 0)) {
+            report_warn(report,
+                        "%s: the motion in %s is not played; save the phantom with KomaMRI 0.9 or "
+                        "later",
+                        path, name);
+            return;
+        }
     }
-    if (!phantom_container.list(path, &motions->variables, report)) {
-        return fail_at(report, "%s", path);
-    }
+}
+
+bool koma_motions_parse(const char *path, size_t spins, KomaMotions *motions, Report *report)
+{
     KomaGroup group = {path, &motions->variables, 1};
     for (; group.number <= MAX_MOTIONS && find_part(group, "action/type"); group.number++) {
         const char *type = text_of(group, "action/type");
@@ -184,21 +198,18 @@ bool koma_motions_read(const char *path, size_t spins, KomaMotions *motions, Rep
                        type);
         motions->items[motions->count++] = motion;
     }
-    for (size_t i = 0; i < motions->variables.count; i++) {
-        const char *name = motions->variables.items[i].array.name;
-        const bool is_numbered = strncmp(name, "motion/motion_", 14) == 0;
-        if (strncmp(name, "motion/", 7) == 0 &&
-            !strstr(motions->variables.items[i].text ? motions->variables.items[i].text : "",
-                    "NoMotion") &&
-            (!is_numbered || strtoul(name + 14, NULL, 10) >= group.number)) {
-            report_warn(report,
-                        "%s: the motion in %s is not played; save the phantom with KomaMRI 0.9 or "
-                        "later",
-                        path, name);
-            break;
-        }
-    }
+    warn_of_other_layout(path, &motions->variables, group.number - 1, report);
     return true;
+}
+
+bool koma_motions_read(const char *path, size_t spins, KomaMotions *motions, Report *report)
+{
+    if (container_for(path) != &hdf5_container && container_for(path) != &phantom_container) {
+        return true;
+    }
+    return (phantom_container.list(path, &motions->variables, report) ||
+            fail_at(report, "%s", path)) &&
+           koma_motions_parse(path, spins, motions, report);
 }
 
 void koma_motions_free(KomaMotions *motions)

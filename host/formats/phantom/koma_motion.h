@@ -34,6 +34,9 @@ typedef struct {
 
 /* Warns of each motion that it leaves out. Free the motions either way. */
 bool koma_motions_read(const char *path, size_t spins, KomaMotions *motions, Report *report);
+
+/* The same, once motions->variables lists the file. */
+bool koma_motions_parse(const char *path, size_t spins, KomaMotions *motions, Report *report);
 void koma_motions_free(KomaMotions *motions);
 
 /* Moves x, y and z of each spin, side by side, from where the file has them to time t. */
