@@ -182,11 +182,22 @@ static void describe_search(const OptimizationRun *resolved, const Optimum *opti
     facts_text(facts, "stopped", "Stopped", endings[optimum->ending]);
 }
 
+static double fact_or_zero(const Facts *facts, const char *key)
+{
+    const Fact *fact = facts_find(facts, key);
+    return fact ? fact->value : 0;
+}
+
 static bool draw_figures(const OptimizationRun *resolved, const Optimum *optimum,
                          const Result *before, const Result *after, Report *report)
 {
     const Settings *settings = &resolved->run.job->settings;
-    const OptimizationPlot plot = {before, after, &resolved->optimization, optimum};
+    const OptimizationPlot plot = {before,
+                                   after,
+                                   &resolved->optimization,
+                                   optimum,
+                                   {fact_or_zero(&after->details, "before.nrmse"),
+                                    fact_or_zero(&after->details, "after.nrmse")}};
     bool ok = true;
     for (const Setting *item = settings->items; ok && item < settings->items + settings->count;
          item++) {
@@ -210,12 +221,6 @@ static bool assess(Engine *engine, const OptimizationRun *resolved, const Optimu
     ok = ok && compare_pulses(resolved, before, after, &inner) &&
          draw_figures(resolved, optimum, before, after, &inner);
     return ok || pass_failure(&inner, report);
-}
-
-static double fact_or_zero(const Facts *facts, const char *key)
-{
-    const Fact *fact = facts_find(facts, key);
-    return fact ? fact->value : 0;
 }
 
 bool optimization_execute(Engine *engine, const OptimizationRun *resolved,

@@ -239,7 +239,7 @@ bool resolve_optimization(const Job *job, OptimizationRun *resolved, Report *rep
     Optimization *optimization = &resolved->optimization;
     *resolved =
         (OptimizationRun){.optimization.problem = &run->problem, .start_time = clock_seconds()};
-    const bool ok = job_resolve(job, run, report) && minimize_check_built(report) &&
+    const bool ok = job_resolve_listed(job, run, report) && minimize_check_built(report) &&
                     resolve_units(settings, &resolved->units, report) &&
                     check_options(run, report) &&
                     read_vary(settings, &optimization->varies_gradient, report) &&

@@ -57,6 +57,9 @@ bool minimize(SmoothFunction *function, void *user, size_t count, Report *report
     /* The default, by Moré and Thuente, often gives up on the rounding of single precision. */
     parameters.linesearch = LBFGS_LINESEARCH_BACKTRACKING_WOLFE;
     parameters.max_linesearch = 12;
+    /* Rotations are periodic, so a leap of many turns may well lower the error a little. A step
+     * must give a good share of what its slope promises. */
+    parameters.ftol = 0.2;
     parameters.past = 5;
     parameters.delta = 1e-5;
     Minimization search = {function, user, count, false};

@@ -137,7 +137,6 @@ static Panel *history_panel(Figure *figure, const Optimum *optimum)
         const Milestone *at = &optimum->history[i];
         line->points[line->count++] = (PlotPoint){(double)at->evaluations, 100 * at->nrmse};
     }
-    panel->title = label_plain("Error within the limits");
     panel->x = (Scale){0, (double)optimum->evaluations, {"Evaluations"}, .whole = true};
     panel->y = (Scale){.name = {"NRMSE"}, .unit = {"%"}};
     panel_cover_lines(panel);
@@ -190,26 +189,23 @@ static bool add_pulses(Figure *figure, const OptimizationPlot *plot)
             (fill_pulse_row(figure, plot, gradient_panel, &row) && figure_add_row(figure, &row)));
 }
 
-static bool add_history(Figure *figure, const Optimum *optimum)
+static bool add_history(Figure *figure, const OptimizationPlot *plot)
 {
-    const PanelRow row = {
-        .height = PULSE_HEIGHT, .panels = {history_panel(figure, optimum)}, .count = 1};
-    return row.panels[0] && figure_add_row(figure, &row);
+    Panel *panel = history_panel(figure, plot->optimum);
+    if (!panel) {
+        return false;
+    }
+    panel->title = label_format("Error over all fitted voxels: %s %% before, %s %% after",
+                                label_number(100 * plot->nrmse[BEFORE], 3).text,
+                                label_number(100 * plot->nrmse[AFTER], 3).text);
+    return figure_add_row(figure,
+                          &(PanelRow){.height = PULSE_HEIGHT, .panels = {panel}, .count = 1});
 }
 
 bool plot_optimization(const char *path, const OptimizationPlot *plot, const Settings *settings,
                        Report *report)
 {
-    PlotText labels[COLUMNS] = {{"Before"}, {"After"}, {"Target"}};
-    for (int column = BEFORE; column <= AFTER; column++) {
-        const Fact *error =
-            facts_find(&plot->after->details, column == BEFORE ? "before.nrmse" : "after.nrmse");
-        if (error) {
-            labels[column] = label_format("%s: NRMSE %s %%", labels[column].text,
-                                          label_number(100 * error->value, 3).text);
-        }
-    }
-    const char *const titles[] = {labels[BEFORE].text, labels[AFTER].text, labels[WANTED].text};
+    static const char *const titles[] = {"Before", "After", "Target"};
     Figure figure = figure_start(settings, report);
     SpinLattice lattice;
     Result profiles[COLUMNS];
@@ -219,10 +215,10 @@ bool plot_optimization(const char *path, const OptimizationPlot *plot, const Set
                        lay_out_profiles(&figure, plot, &lattice, profiles) &&
                        choose_view(&set.view, path, results[0], plot->optimization->target.fit,
                                    settings, report) &&
-                       slice_through_target(&set.view, results[WANTED], settings) &&
-                       panel_set_fill(&figure, &set) && panel_set_arrange(&figure, &set) &&
-                       (!set.view.waveform || add_pulses(&figure, plot)) &&
-                       add_history(&figure, plot->optimum);
+                       slice_through_target(&sheet.view, results[WANTED], settings) &&
+                       sheet_fill(&figure, &sheet) && sheet_arrange(&figure, &sheet) &&
+                       (!sheet.view.waveform || add_pulses(&figure, plot)) &&
+                       add_history(&figure, plot);
     const bool ok = figure_finish(&figure, built, path);
     spin_lattice_free(&lattice);
     return ok;

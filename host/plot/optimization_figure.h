@@ -9,6 +9,7 @@ typedef struct {
     const Result *before, *after;
     const Optimization *optimization;
     const Optimum *optimum;
+    double nrmse[2]; /* before and after */
 } OptimizationPlot;
 
 /* Whether the figure could be drawn for these spins. */
