@@ -215,9 +215,9 @@ bool plot_optimization(const char *path, const OptimizationPlot *plot, const Set
                        lay_out_profiles(&figure, plot, &lattice, profiles) &&
                        choose_view(&set.view, path, results[0], plot->optimization->target.fit,
                                    settings, report) &&
-                       slice_through_target(&sheet.view, results[WANTED], settings) &&
-                       sheet_fill(&figure, &sheet) && sheet_arrange(&figure, &sheet) &&
-                       (!sheet.view.waveform || add_pulses(&figure, plot)) &&
+                       slice_through_target(&set.view, results[WANTED], settings) &&
+                       panel_set_fill(&figure, &set) && panel_set_arrange(&figure, &set) &&
+                       (!set.view.waveform || add_pulses(&figure, plot)) &&
                        add_history(&figure, plot);
     const bool ok = figure_finish(&figure, built, path);
     spin_lattice_free(&lattice);

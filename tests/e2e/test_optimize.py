@@ -9,8 +9,8 @@ import pytest
 
 PER_MICROTESLA = 2 * np.pi * 42.5759 * 1e-3  # rad, in 1 ms
 REFERENCE = "--backend=reference"
-LIMITS = {"b1": 7e-6, "rms": 4e-6, "gradient": 6e-3, "slew": 40}
-LIMIT_FLAGS = ("--max-b1=7uT", "--max-rms-b1=4uT", "--max-gradient=6mT/m", "--max-slew=40T/m/s")
+LIMITS = {"b1": 6.5e-6, "rms": 3.2e-6, "gradient": 6e-3, "slew": 40}
+LIMIT_FLAGS = ("--max-b1=6.5uT", "--max-rms-b1=3.2uT", "--max-gradient=6mT/m", "--max-slew=40T/m/s")
 
 
 def columns(blochcl, name, *options):
