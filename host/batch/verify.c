@@ -88,7 +88,10 @@ bool verify_result(Engine *engine, const Run *run, Verification verification, Vo
     }
     const bool is_reference = strcmp(fact_text(&result->details, "backend"), "reference") == 0;
     if (is_reference) {
-        report_warn(report, "--verify: checks nothing where the reference computed the result");
+        report_warn(report, "--verify: checks nothing where the reference computed the result%s",
+                    run->execution.backend == BACKEND_DEFAULT
+                        ? "; --backend opencl puts even a small job on a device"
+                        : "");
     }
     size_t count = is_reference || !range.count ? 0 : verification.voxels;
     double errors[2] = {0};

@@ -1,4 +1,4 @@
-/* A seeded subset of a result's voxels against the reference. */
+/* A seeded subset of a result's voxels, and their signal, against the reference. */
 #ifndef BLOCHCL_BATCH_VERIFY_H
 #define BLOCHCL_BATCH_VERIFY_H
 
@@ -12,7 +12,7 @@ typedef struct {
 /* From the job's "subset" and "tolerance", if it is `wanted`. */
 bool verification_read(const Run *run, bool wanted, Verification *verification, Report *report);
 
-/* Of the voxels in `range`. Adds the details "verify.voxels" and "verify.max_error", and fails with
+/* Of the voxels in `range`. Adds the details "verify.*", and fails with
  * BLOCHCL_CHECK_FAILED beyond the tolerance. */
 bool verify_result(Engine *engine, const Run *run, Verification verification, VoxelRange range,
                    Result *result, Report *report);

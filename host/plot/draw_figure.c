@@ -56,8 +56,8 @@ static double place_panels(const Canvas *canvas, const PanelRow *row, double wid
     Margins margins[MAX_COLUMNS];
     double spare = width - 2 * EDGE;
     for (size_t i = 0; i < row->count; i++) {
-        margins[i] =
-            panel_margins(row->panels[i] ? row->panels[i] : &(Panel){.y.unlabelled = true});
+        const Panel *panel = row->panels[i] ? row->panels[i] : row->usual;
+        margins[i] = panel_margins(panel ? panel : &(Panel){.y.unlabelled = true});
         spare -= margins[i].left + margins[i].right;
     }
     const double share = spare / (double)row->count;

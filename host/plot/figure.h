@@ -82,6 +82,7 @@ typedef struct {
     double height;
     Panel *panels[MAX_COLUMNS]; /* NULL leaves a place empty */
     size_t count;
+    const Panel *usual; /* whose margins an empty place keeps, or NULL */
 } PanelRow;
 
 /* Owns everything in it. */

@@ -91,8 +91,12 @@ PlotText label_among(const char *const *titles, size_t count, size_t index)
     if (equals > 1) {
         return label_format("%zu: %s", index + 1, label_plain(own).text);
     }
-    while (start > 0 && !strchr(separators, own[start - 1])) {
-        start--;
+    /* The word before the one that differs often says what that is. */
+    for (int words = 0; words < 2 && start > 0; words++) {
+        start -= (size_t)words;
+        while (start > 0 && !strchr(separators, own[start - 1])) {
+            start--;
+        }
     }
     while (tail > 0 && !strchr(separators, own[length - tail])) {
         tail--;

@@ -205,7 +205,7 @@ static bool add_panels(Figure *figure, const CaseLayout *layout, const char *pat
             if (!figure_add_row(figure, &row)) {
                 return false;
             }
-            row = (PanelRow){.height = PANEL_HEIGHT, .count = columns};
+            row = (PanelRow){.height = PANEL_HEIGHT, .count = columns, .usual = panel};
         }
     }
     return true;

@@ -67,6 +67,20 @@ static bool follows_waveform(const PanelSet *set, const Scale *time)
            x->high - x->low > 0.5 * time->high;
 }
 
+/* A flip map that shows the whole result is headed by its mean and spread. */
+static PlotText slice_heading(const PanelSet *set, size_t plane)
+{
+    const PlotText place = view_plane_heading(&set->view, plane);
+    const Facts *details = &set->results[0]->details;
+    const Fact *mean = facts_find(details, "metrics.flip.mean");
+    const Fact *spread = facts_find(details, "metrics.flip.spread");
+    if (*place.text || !view_shows_flip(&set->view) || !mean || !spread || !spread->label) {
+        return place;
+    }
+    return label_format("Mean flip %s°, spread %s %%", label_number(mean->value * 180 / PI, 4).text,
+                        label_number(100 * spread->value, 3).text);
+}
+
 static bool arrange_stack(Figure *figure, const PanelSet *set, const PanelRow *waveforms)
 {
     const View *view = &set->view;
@@ -92,7 +106,7 @@ static bool arrange_stack(Figure *figure, const PanelSet *set, const PanelRow *w
                           view->channel_count == 1 ? 2 * LINE_HEIGHT : LINE_HEIGHT)) {
         return false;
     }
-    figure->rows[first].heading = view_plane_heading(view, 0);
+    figure->rows[first].heading = slice_heading(set, 0);
     return true;
 }
 
@@ -128,7 +142,7 @@ static bool arrange_slices(Figure *figure, const PanelSet *set)
     bool ok = !waveforms.count || figure_add_row(figure, &waveforms);
     for (size_t plane = 0; ok && plane < view->planes; plane++) {
         PanelRow row = {
-            view_plane_heading(view, plane), row_height(view), {0}, view->channel_count};
+            slice_heading(set, plane), row_height(view), {0}, view->channel_count, NULL};
         for (size_t c = 0; c < row.count; c++) {
             Panel *panel = row.panels[c] = panel_at(set, 0, plane, c);
             panel->bar = view->image ? BAR_TITLED : BAR_NONE;
@@ -218,8 +232,11 @@ static bool arrange_columns(Figure *figure, const PanelSet *set, size_t first, s
     for (size_t r = 0; ok && r < view->planes * view->channel_count; r++) {
         const size_t plane = r / view->channel_count;
         const size_t c = r % view->channel_count;
-        PanelRow row = {
-            c ? (PlotText){""} : view_plane_heading(view, plane), row_height(view), {0}, columns};
+        PanelRow row = {c ? (PlotText){""} : view_plane_heading(view, plane),
+                        row_height(view),
+                        {0},
+                        columns,
+                        NULL};
         for (size_t i = 0; i < columns; i++) {
             row.panels[i] = panel_at(set, first + i, plane, c);
             row.panels[i]->x.unlabelled = c + 1 < view->channel_count;

@@ -1,4 +1,5 @@
 /* Figures of results, their differences and their signals. */
+#include "analysis/flip_map.h"
 #include "plot/panel_set.h"
 #include "plot/plot.h"
 
@@ -92,7 +93,7 @@ bool plot_results(const char *path, const Result *const *results, const char *co
         return false;
     }
     for (size_t i = 1; i < count; i++) {
-        if (!view_check_flip(&set.view, results[i], report)) {
+        if (view_shows_flip(&set.view) && !flip_map_check(results[i], report)) {
             return fail_at(report, "%s", titles ? titles[i] : path);
         }
     }

@@ -59,8 +59,7 @@ bool view_choose_axes(View *view, const Result *result, const Settings *settings
 bool view_choose_panels(View *view, const Result *result, Subject subject, const Settings *settings,
                         Report *report);
 
-/* Refuses a result that has no flip angle, if the view shows one. */
-bool view_check_flip(const View *view, const Result *result, Report *report);
+bool view_shows_flip(const View *view);
 
 /* The place among the result's values where a slice starts. */
 size_t view_plane_start(const View *view, size_t plane);

@@ -126,14 +126,14 @@ static void show_usual(View *view, const PanelContent *table)
     }
 }
 
-bool view_check_flip(const View *view, const Result *result, Report *report)
+bool view_shows_flip(const View *view)
 {
     for (size_t c = 0; c < view->channel_count; c++) {
         if (view->channels[c]->kind == KIND_FLIP) {
-            return flip_map_check(result, report);
+            return true;
         }
     }
-    return true;
+    return false;
 }
 
 bool view_choose_panels(View *view, const Result *result, Subject subject, const Settings *settings,
@@ -158,7 +158,8 @@ bool view_choose_panels(View *view, const Result *result, Subject subject, const
         show_usual(view, table);
         return true;
     }
-    if (!show_listed(view, table, show->value, report) || !view_check_flip(view, result, report)) {
+    if (!show_listed(view, table, show->value, report) ||
+        (view_shows_flip(view) && !flip_map_check(result, report))) {
         return fail_at(report, "%s", show->place);
     }
     if (subject == SUBJECT_SIGNAL && !view->channel_count) {

@@ -263,7 +263,9 @@ def test_a_dry_run_estimates_and_writes_nothing(blochcl, tmp_path, out, defaults
 
 def test_verify_holds_each_job_to_the_reference(blochcl, tmp_path, out, hard_pulse):
     jobs = [{"name": "fine"}, {"name": "strict", "tolerance": "1e-12", "subset": 5}]
-    write_batch(tmp_path, jobs, defaults={"input": hard_pulse, "x": "-5..5mm/99"})
+    write_batch(
+        tmp_path, jobs, defaults={"input": hard_pulse, "x": "-5..5mm/99", "backend": "opencl"}
+    )
     blochcl(*BATCH)
     assert tally(blochcl.json(*BATCH, "--verify", status=1)) == (1, 0, 1)
     assert rows(out)["fine"]["verify"]["voxels"] == 64

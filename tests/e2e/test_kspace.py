@@ -98,6 +98,19 @@ def test_the_path_carries_on_across_repetitions(blochcl, tmp_path, rows, options
     np.testing.assert_allclose(np.load(tmp_path / "k.npy")[:, 0] * FOV, lines, atol=1e-9)
 
 
+def test_the_path_starts_where_a_spiral_excitation_is_centred(blochcl, tmp_path):
+    # One turn of a circle in k-space, with the peak of the RF far from its centre.
+    turn = np.exp(2j * np.pi * (np.arange(64) + 0.5) / 64)
+    sizes = 1 + 0.5 * (turn**2 * np.exp(0.3j)).real
+    rows = [
+        (STEP, size, 0, 1e4 * g.real, 1e4 * g.imag, 0, 0)
+        for size, g in zip(sizes, turn, strict=True)
+    ]
+    radius = 1e4 * STEP / (2 * np.sin(np.pi / 64))
+    blochcl(*write(tmp_path, rows + move(0, radius * FOV, 1)), "--kspace=k.npy")
+    np.testing.assert_allclose(np.load(tmp_path / "k.npy"), 0, atol=0.01 * radius)
+
+
 def test_a_pulseq_file_says_which_pulses_refocus(blochcl, tmp_path):
     import pypulseq as pp
 

@@ -34,7 +34,7 @@ def test_a_merged_run_equals_the_unsharded_one(blochcl, tmp_path):
     np.save(tmp_path / "target.npy", np.full((37, 5), 0.5))
     run = ("run", write_readout(tmp_path, 100), "--x=-5..5mm/37", "--df=-50..50Hz/5", "--t2=20ms")
     run += ("--map=mask=mask.npy", "--record=adc", "--noise=1", "--method=direct")
-    run += ("--target=target.npy",)
+    run += ("--target=target.npy", "--backend=opencl")
     whole = blochcl.json(*run, "-o", "whole.h5", "--signal", "whole.npy")
     run_shards(blochcl, 3, *run, "-o", "m.h5", "-o", "m.png", "--signal", "s.npy", "--verify")
     assert not (tmp_path / "m.h5").exists() and not leftovers(tmp_path)
@@ -174,6 +174,7 @@ def test_a_version_1_folder_still_resumes_and_its_parts_still_merge(blochcl, tmp
     shutil.copytree(ROOT / "tests/batch/version1", tmp_path, dirs_exist_ok=True)
     assert tally(blochcl.json("batch", "jobs.yaml", "-o", "out")) == (1, 1, 0)
     assert_flips(tmp_path / "out", 2)
+    assert all(row["waveform"]["energy"] > 0 for row in rows(tmp_path / "out").values())
     blochcl("merge", "m.npy")
     expected = [tipped(angle) for angle in (45, 90, 180)]
     np.testing.assert_allclose(np.load(tmp_path / "m.npy"), expected, atol=1e-12)

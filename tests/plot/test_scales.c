@@ -109,8 +109,22 @@ START_TEST(malformed_text_becomes_valid_utf8)
 }
 END_TEST
 
+START_TEST(titles_side_by_side_keep_what_tells_them_apart)
+{
+    const char *const paths[] = {"results/of_the_third_study/flip_30/m.h5",
+                                 "results/of_the_third_study/flip_35/m.h5"};
+    ck_assert_str_eq(label_among(paths, 2, 1).text, "…flip_35…");
+    const char *const names[] = {"spiral_of_the_third_study_flip_30.h5",
+                                 "spiral_of_the_third_study_flip_35.h5"};
+    ck_assert_str_eq(label_among(names, 2, 0).text, "…flip_30.h5");
+    ck_assert_str_eq(label_among((const char *const[]){"a/m.h5", "b/m.h5"}, 2, 0).text, "a/m.h5");
+    ck_assert_str_eq(label_among((const char *const[]){"m", "m"}, 2, 1).text, "2: m");
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, titles_side_by_side_keep_what_tells_them_apart);
     tcase_add_test(tests, the_sequential_map_brightens_evenly);
     tcase_add_test(tests, the_diverging_map_is_blue_white_red_and_balanced);
     tcase_add_test(tests, the_cyclic_map_closes_and_is_nowhere_grey);
