@@ -23,9 +23,13 @@ enum {
     HAS_M0_AT_START = 1 << 8,
     HAS_MAP = 1 << 9, /* which is read at each position */
     HAS_CONCOMITANT = 1 << 10,
-    HAS_POSITION = 1 << 11,
     HAS_TRANSVERSE_AT_START = 1 << 12,
-    HAS_ONE_PLAY = 1 << 13 /* not the steady state, which forgets the start */
+    HAS_ONE_PLAY = 1 << 11, /* not the steady state, which forgets the start */
+    HAS_X = 1 << 13,        /* a spin that is not always at x = 0 */
+    HAS_Y = 1 << 14,
+    HAS_Z = 1 << 15,
+    HAS_POSITION = HAS_X | HAS_Y | HAS_Z,
+    HAS_INITIAL = 1 << 16
 };
 
 /* The options, up to a NULL, change nothing unless the job has one of `needs`. */
@@ -56,12 +60,16 @@ static const Dependence of_problem[] = {
     ALONG("x", HAS_GX),
     ALONG("y", HAS_GY),
     ALONG("z", HAS_GZ),
+    {{"gx"}, HAS_X, "as all spins lie at x = 0; add --x"},
+    {{"gy"}, HAS_Y, "as all spins lie at y = 0; add --y"},
+    {{"gz"}, HAS_Z, "as all spins lie at z = 0; add --z"},
     {{"b1-scale"}, HAS_RF, "as the waveform has no RF"},
     {{"concomitant"}, HAS_GRADIENT, "as the waveform has no gradient"},
     {{"concomitant"}, HAS_POSITION, "at the isocentre; add --x, --y or --z"},
-    {{"df", "t2"},
+    {{"x", "y", "z", "df", "t2"},
      HAS_RF | HAS_TRANSVERSE_AT_START,
      "as nothing leaves the z axis; add RF, or --initial 0,1,0"},
+    {{"t1"}, HAS_RF | HAS_INITIAL, "as the spins stay in equilibrium; add RF, or --initial"},
     {{"relaxation"}, HAS_RELAXATION, "without --t1 or --t2"},
     {{"initial", "m0"}, HAS_MAGNETIZATION, "on the propagator"},
     {{"initial"}, HAS_ONE_PLAY, "on the steady state"},
@@ -120,6 +128,19 @@ static bool differs_from_default(const Spins *spins, Param first, Param last)
     return differs;
 }
 
+static unsigned axes_spanned(const Problem *problem)
+{
+    unsigned has = 0;
+    for (Param param = PARAM_X; param <= PARAM_JZ; param++) {
+        has |= differs_from_default(problem->spins, param, param) ? HAS_X << param % 3 : 0;
+    }
+    for (size_t i = 0; i < problem->spread_count; i++) {
+        const Param param = problem->spreads[i].param;
+        has |= param <= PARAM_Z ? HAS_X << param : 0;
+    }
+    return has;
+}
+
 static unsigned problem_has(const Settings *settings, const Problem *problem)
 {
     const Spins *spins = problem->spins;
@@ -131,13 +152,12 @@ static unsigned problem_has(const Settings *settings, const Problem *problem)
         (strcasestr(settings_text(settings, "vary", ""), "gradient") ? HAS_RF | HAS_GRADIENT : 0);
     return waveform_has(settings, problem->waveform) | varied |
            (differs_from_default(spins, PARAM_T1, PARAM_T2) ? HAS_RELAXATION : 0) |
-           (differs_from_default(spins, PARAM_T1, PARAM_T1) ? HAS_T1 : 0) |
-           (differs_from_default(spins, PARAM_X, PARAM_JZ) || problem->spread_count ? HAS_POSITION
-                                                                                    : 0) |
+           (differs_from_default(spins, PARAM_T1, PARAM_T1) ? HAS_T1 : 0) | axes_spanned(problem) |
            (differs_from_default(spins, PARAM_MX, PARAM_MY) || is_echo || is_propagator
                 ? HAS_TRANSVERSE_AT_START
                 : 0) |
-           (is_propagator ? 0 : HAS_MAGNETIZATION) | (spins->has_initial ? 0 : HAS_M0_AT_START) |
+           (is_propagator ? 0 : HAS_MAGNETIZATION) |
+           (spins->has_initial ? HAS_INITIAL : HAS_M0_AT_START) |
            (settings_find(settings, "map") ? HAS_MAP : 0) |
            (problem->concomitant_b0 != 0 ? HAS_CONCOMITANT : 0) |
            (problem->repetition.steady_state ? 0 : HAS_ONE_PLAY);
