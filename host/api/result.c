@@ -5,6 +5,7 @@
 #include "job/comparison.h"
 #include "job/output_kinds.h"
 #include "job/resolve.h"
+#include "job/warnings.h"
 #include "model/memory.h"
 #include "plot/plot.h"
 
@@ -140,6 +141,9 @@ static bool save_on_sweeps(const Result *result, const char *path, const Job *jo
                         axis->name, axis->length, a + 1, length);
         labelled.grid.axes[a] = *axis;
     }
+    if (ok) {
+        warn_of_bare_result(&job->settings, &spins.grid, report);
+    }
     ok = ok && output_kind_named("output")->save(path, &labelled, &job->settings, report);
     spins_free(&spins);
     return ok;
@@ -150,6 +154,11 @@ blochcl_status blochcl_result_save(const blochcl_result *result, const char *pat
 {
     const bool of_signal = result_is_only_signal(result);
     const bool is_bare = !of_signal && result->grid.rank > 0 && !*result->grid.axes[0].name;
+    if (is_bare && !has_sweep(style)) {
+        warn_of_bare_result(settings_of(style), &result->grid, report);
+    } else if (of_signal) {
+        warn_of_signal_style(settings_of(style), report);
+    }
     return status_of(is_bare && has_sweep(style)
                          ? save_on_sweeps(result, path, style, report)
                          : output_kind_named(of_signal ? "signal" : "output")
@@ -177,6 +186,9 @@ blochcl_status blochcl_result_save_as(const blochcl_result *result, const char *
             ? fail_input(report, "%s: the result has no signal; run with --keep-signal", path)
             : kind->check(path, result, settings_of(style), report) &&
                   kind->save(path, result, settings_of(style), report);
+    if (ok && kind == output_kind_named("signal")) {
+        warn_of_signal_style(settings_of(style), report);
+    }
     return status_of(ok, report);
 }
 

@@ -10,6 +10,7 @@
 #include "job/output_kinds.h"
 #include "job/outputs.h"
 #include "job/run.h"
+#include "job/warnings.h"
 #include "model/memory.h"
 #include "model/text.h"
 #include "system/files.h"
@@ -66,6 +67,7 @@ bool shard_run(Engine *engine, const Job *job, const BatchOptions *options, Fact
                     outputs_check(job, &result, report) && name_outputs(job, &outputs, report) &&
                     part_make(&request, engine, &run, &result, &was_there, report);
     if (ok) {
+        warn_of_comparison(&job->settings, options->verify, report);
         facts_merge(facts, "", &result.details);
         facts_count(facts, "shard", "shard", request.shard.number);
         facts_count(facts, "shards", "of shards", request.shard.count);

@@ -8,6 +8,7 @@
 #include "job/measurement.h"
 #include "job/outputs.h"
 #include "job/run.h"
+#include "job/warnings.h"
 #include "model/memory.h"
 #include "system/clock.h"
 
@@ -85,6 +86,7 @@ bool task_describe(Task *task)
         !outputs_place(task->batch->folder.path, entry, &entry->job, &task->placed, report)) {
         return false;
     }
+    warn_of_comparison(&task->placed.settings, task->batch->options->verify, report);
     sources_lend(&task->batch->sources, &task->batch->known, &task->placed);
     return resolve_task(task) && refresh_key(task) &&
            (strcmp(before.text, entry->key.text) == 0 ||

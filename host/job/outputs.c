@@ -2,6 +2,7 @@
 
 #include "job/options.h"
 #include "job/output_kinds.h"
+#include "job/warnings.h"
 #include "model/memory.h"
 #include "model/text.h"
 #include "plot/plot.h"
@@ -94,35 +95,10 @@ bool outputs_check_formats(const Job *job, const Result *result, Report *report)
              output_kind_named(settings->items[i].name)
                  ->check(settings->items[i].value, result, settings, report);
     }
+    if (ok) {
+        warn_of_outputs(settings, report);
+    }
     return ok;
-}
-
-/* A job file's style still serves a figure that is drawn later, from a result that keeps its job.
- */
-static void warn_of_idle_options(const Settings *settings, Report *report)
-{
-    bool has_output = false, has_figure = false, has_array = false, keeps_job = false;
-    for (const Setting *item = settings->items; item < settings->items + settings->count; item++) {
-        const bool is_figure = is_output(item) && plot_is_figure(item->value);
-        const bool is_array =
-            strcmp(item->name, "output") == 0 && !is_figure && !text_ends_with(item->value, ".csv");
-        has_output = has_output || is_output(item);
-        has_figure = has_figure || is_figure;
-        has_array = has_array || is_array;
-        keeps_job = keeps_job || (is_array && !text_ends_with(item->value, ".npy"));
-    }
-    IneffectiveList style = {0};
-    for (const Option *option = job_options(); !has_figure && option->name; option++) {
-        const Setting *setting = settings_find(settings, option->name);
-        if (setting && strcmp(option->group, BLOCHCL_GROUP_FIGURE) == 0 &&
-            (strncmp(setting->place, "--", 2) == 0 || (has_output && !keeps_job))) {
-            ineffective_add(&style, setting);
-        }
-    }
-    ineffective_warn(&style, "without a figure such as -o m.png", report);
-    if (!has_array) {
-        warn_ineffective(settings, "dtype", "without an array output such as -o m.npy", report);
-    }
 }
 
 bool outputs_check(const Job *job, const Result *result, Report *report)
@@ -140,9 +116,6 @@ bool outputs_check(const Job *job, const Result *result, Report *report)
     ok = ok && outputs_check_formats(job, result, report) &&
          outputs_check_paths(job, paths, count, report);
     free((void *)paths);
-    if (ok) {
-        warn_of_idle_options(settings, report);
-    }
     return ok;
 }
 

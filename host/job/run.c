@@ -6,6 +6,7 @@
 #include "job/options.h"
 #include "job/outputs.h"
 #include "job/resolve_optimization.h"
+#include "job/warnings.h"
 #include "system/clock.h"
 
 #include <blochcl/job.h>
@@ -71,14 +72,18 @@ bool job_run(Engine *engine, const Job *job, Result *result, Report *report)
     bool ok = job_resolve(job, &run, report) && leave_out_optimization(&run, report) &&
               run_describe(&run, result, report) && outputs_check(job, result, report);
     if (ok) {
-        warn_ineffective_flags(&job->settings, BLOCHCL_GROUP_COMPARISON, "outside blochcl compare",
-                               report);
-        if (!settings_find(&job->settings, "noise")) {
-            warn_ineffective(&job->settings, "seed", "on a run without --noise", report);
-        }
+        warn_of_comparison(&job->settings, false, report);
     }
     ok = ok && run_simulate(engine, &run, result, report) && run_measure(&run, result, report) &&
          outputs_write(job, result, report);
+    const Fact *backend = facts_find(&result->details, "backend");
+    if (ok && run.execution.backend != BACKEND_REFERENCE &&
+        run.execution.precision == PRECISION_SINGLE && backend &&
+        strcmp(backend->text, "reference") == 0) {
+        warn_ineffective(&job->settings, "precision",
+                         "on the reference, which ran this job in float64; add --backend opencl",
+                         report);
+    }
     run_free(&run);
     facts_number(&result->details, "seconds.total", NULL, clock_seconds() - start,
                  unit_si(DIM_TIME));

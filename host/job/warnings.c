@@ -1,8 +1,10 @@
 #include "job/warnings.h"
 
 #include "job/options.h"
+#include "job/outputs.h"
 #include "job/resolve.h"
 #include "model/plausibility.h"
+#include "plot/plot.h"
 
 #include <blochcl/job.h>
 #include <math.h>
@@ -342,4 +344,73 @@ void warn_of_waveform_only(const Job *job, UnitContext units, Report *report)
     if (!list.first) {
         check_b0(job, units, report);
     }
+}
+
+/* A job file's style still serves a figure that is drawn later, from a result that keeps its job.
+ */
+void warn_of_outputs(const Settings *settings, Report *report)
+{
+    bool has_output = false, has_figure = false, has_array = false, keeps_job = false,
+         draws_values = false;
+    for (const Setting *item = settings->items; item < settings->items + settings->count; item++) {
+        const bool is_figure = is_output(item) && plot_is_figure(item->value);
+        const bool is_array =
+            strcmp(item->name, "output") == 0 && !is_figure && !text_ends_with(item->value, ".csv");
+        has_output = has_output || is_output(item);
+        has_figure = has_figure || is_figure;
+        draws_values = draws_values || (is_figure && strcmp(item->name, "signal") != 0);
+        has_array = has_array || is_array;
+        keeps_job = keeps_job || (is_array && !text_ends_with(item->value, ".npy"));
+    }
+    IneffectiveList style = {0};
+    for (const Option *option = job_options(); !has_figure && option->name; option++) {
+        const Setting *setting = settings_find(settings, option->name);
+        if (setting && strcmp(option->group, BLOCHCL_GROUP_FIGURE) == 0 &&
+            (strncmp(setting->place, "--", 2) == 0 || (has_output && !keeps_job))) {
+            ineffective_add(&style, setting);
+        }
+    }
+    ineffective_warn(&style, "without a figure such as -o m.png", report);
+    if (has_figure && !draws_values) {
+        warn_of_signal_style(settings, report);
+    }
+    if (!has_array) {
+        warn_ineffective(settings, "dtype", "without an array output such as -o m.npy", report);
+    }
+}
+
+void warn_of_signal_style(const Settings *settings, Report *report)
+{
+    IneffectiveList list = {0};
+    ineffective_add(&list, settings_find(settings, "show"));
+    ineffective_add(&list, settings_find(settings, "slice"));
+    ineffective_warn(&list, "on the figure of a signal", report);
+}
+
+void warn_of_comparison(const Settings *settings, bool verifies, Report *report)
+{
+    if (verifies) {
+        warn_ineffective(settings, "against", "on --verify, which uses the reference", report);
+        return;
+    }
+    warn_ineffective_flags(settings, BLOCHCL_GROUP_COMPARISON,
+                           "outside blochcl compare and --verify", report);
+    if (!settings_find(settings, "noise")) {
+        warn_ineffective(settings, "seed", "on a run without --noise", report);
+    }
+}
+
+void warn_of_bare_result(const Settings *settings, const Grid *labels, Report *report)
+{
+    IneffectiveList list = {0};
+    for (const Option *option = job_options(); option->name; option++) {
+        const bool is_of_spins = strcmp(option->group, BLOCHCL_GROUP_SPINS) == 0;
+        const bool is_of_nucleus = strcmp(option->group, BLOCHCL_GROUP_NUCLEUS) == 0;
+        const char *axis = option_is(option->name, "spins") ? "spin" : option->name;
+        if ((is_of_spins && grid_find(labels, axis) < 0) ||
+            (is_of_nucleus && !mentions_ppm(settings))) {
+            ineffective_add(&list, settings_find(settings, option->name));
+        }
+    }
+    ineffective_warn(&list, "on a saved array, where a sweep only names an axis", report);
 }

@@ -14,4 +14,14 @@ void warn_of_problem(const Job *job, UnitContext units, const Problem *problem, 
 /* For a use of a job that ends with its waveform, which makes the keys of a run needless. */
 void warn_of_waveform_only(const Job *job, UnitContext units, Report *report);
 
+/* For the options that only some kinds of output use. */
+void warn_of_outputs(const Settings *settings, Report *report);
+void warn_of_signal_style(const Settings *settings, Report *report);
+
+/* For a run that is no comparison, with or without --verify. */
+void warn_of_comparison(const Settings *settings, bool verifies, Report *report);
+
+/* For a saved .npy, whose axes the job's sweeps have named. */
+void warn_of_bare_result(const Settings *settings, const Grid *labels, Report *report);
+
 #endif

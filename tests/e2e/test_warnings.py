@@ -124,6 +124,25 @@ def test_a_job_files_keys_get_the_same_warnings(blochcl, tmp_path, hard_pulse):
 
 
 @pytest.mark.parametrize(
+    "words",
+    [
+        "run hard.csv --precision=single",
+        "run hard.csv -o m.csv --dtype=float32",
+        "plot m.npy -o m.svg --t1=1s",
+        "plot m.npy -o m.svg --x=0,1,2mm --b0=3T",
+        "batch jobs.yaml -o out --tolerance=0.1",
+        "batch jobs.yaml -o out --title=A",
+        "run hard.csv -o part.npy --shard=1/2 --seed=3",
+    ],
+)
+def test_the_other_commands_warn_of_their_last_option(blochcl, tmp_path, hard_pulse, words):
+    np.save(tmp_path / "m.npy", np.zeros((3, 3)))
+    (tmp_path / "jobs.yaml").write_text(f"jobs: [{{name: a, input: {hard_pulse}}}]\n")
+    option = words.split()[-1].split("=")[0]
+    assert f"{option}: has no effect" in blochcl(*words.split()).stderr
+
+
+@pytest.mark.parametrize(
     "words, wrong",
     [
         ("--flip 90rad", "--flip: the angle is 90 rad"),
