@@ -206,8 +206,10 @@ bool plan_estimate(Plan *plan, VoxelRange range, const char **method, double *sh
         plan_reset(plan);
         return false;
     }
-    *method = (stage_is_used(play) ? stage_estimate(play, range, share) : &direct_method)->name;
-    return true;
+    const Method *chosen =
+        stage_is_used(play) ? stage_estimate(play, range, share, report) : &direct_method;
+    *method = chosen ? chosen->name : NULL;
+    return chosen != NULL;
 }
 
 static void add_seconds(Facts *details, const char *key, const char *label, double *seconds)

@@ -50,26 +50,31 @@ static bool make_request(const Stage *stage, VoxelRange range, Problem *on_grid,
     const Encoding *encoding = &stage->encodings[first_processor(stage)];
     *on_grid = stage->problem;
     on_grid->spins = &stage->fine->spins;
-    *request = (MethodRequest){
-        {on_grid, &stage->bounds, &encoding->plan, encoding->processor->device, NULL},
-        stage->processors->items,
-        stage->processors->count,
-        range.count * stage->fine->each,
-        spins,
-        stage->options.error_budget,
-        stage->magnification};
+    const Field *mask = &stage->problem.spins->fields[PARAM_MASK];
+    *request = (MethodRequest){on_grid,
+                               &stage->bounds,
+                               &encoding->plan,
+                               encoding->processor->device,
+                               .mask = mask->values && stage->fine->each == 1 ? mask : NULL,
+                               .processors = stage->processors->items,
+                               .processor_count = stage->processors->count,
+                               .voxels = range.count * stage->fine->each,
+                               .spins = spins,
+                               .error_budget = stage->options.error_budget,
+                               .magnification = stage->magnification};
     return true;
 }
 
-const Method *stage_estimate(const Stage *stage, VoxelRange range, double *share)
+const Method *stage_estimate(const Stage *stage, VoxelRange range, double *share, Report *report)
 {
     Problem on_grid;
     MethodRequest request;
-    Candidate candidate = {0};
-    const bool is_found =
-        make_request(stage, range, &on_grid, &request) && method_next(&request, &candidate);
-    *share = is_found ? candidate.cost / direct_method.cost(&request) : 1;
-    return is_found ? candidate.method : &direct_method;
+    ChosenMethod chosen = {&direct_method, NULL, 1};
+    const bool ok =
+        !make_request(stage, range, &on_grid, &request) || method_choose(&request, &chosen, report);
+    method_free_tables(chosen.method, chosen.tables);
+    *share = chosen.share;
+    return ok ? chosen.method : NULL;
 }
 
 static bool open_direct(Stage *stage, StageWorker *worker, Report *report)
@@ -87,31 +92,25 @@ bool stage_choose(Stage *stage, const Problem *whole, StageWorker *worker, Voxel
     if (!make_request(stage, range, &on_grid, &request)) {
         return true;
     }
-    for (Candidate candidate = {0}; !stage->tables && method_next(&request, &candidate);) {
-        if (!open_direct(stage, worker, report)) {
-            return false;
-        }
-        request.simulation.direct = worker->solver.direct;
-        if (!candidate.method->prepare(&request, candidate.affordable, &stage->tables, report)) {
-            return false;
-        }
-        stage->method = stage->tables ? candidate.method : &direct_method;
+    ChosenMethod chosen;
+    const bool ok = method_choose(&request, &chosen, report);
+    stage->method = chosen.method;
+    stage->tables = chosen.tables;
+    if (!ok || !stage->tables) {
+        return ok;
     }
-    if (stage->tables && !stage->check &&
-        (stage->check = allocate(1, sizeof *stage->check, report)) == NULL) {
+    if (!open_direct(stage, worker, report) ||
+        (!stage->check && (stage->check = allocate(1, sizeof *stage->check, report)) == NULL)) {
         return false;
     }
-    if (stage->tables) {
-        spot_check_choose(stage->check, whole, stage->fine, stage->problem.quantity, range);
-    }
-    return true;
+    spot_check_choose(stage->check, whole, stage->fine, stage->problem.quantity, range);
+    request.direct = worker->solver.direct;
+    return stage->method->prepare(&request, stage->tables, report);
 }
 
 void stage_release(Stage *stage)
 {
-    if (stage->tables) {
-        stage->method->release(stage->tables);
-    }
+    method_free_tables(stage->method, stage->tables);
     stage->tables = NULL;
     stage->method = &direct_method;
 }

@@ -4,7 +4,7 @@
 #define BLOCHCL_ENGINE_STAGE_H
 
 #include "engine/spot_check.h"
-#include "shortcuts/method.h"
+#include "methods/method.h"
 
 /* The processors of a plan. */
 typedef struct {
@@ -46,10 +46,11 @@ static inline bool stage_is_used(const Stage *stage)
 /* Does nothing unless `is_encoded` has been cleared. */
 bool stage_encode(Stage *stage, Report *report);
 
-/* The method that an encoded stage would take for a range, and its cost as a share of direct's. */
-const Method *stage_estimate(const Stage *stage, VoxelRange range, double *share);
+/* The method that an encoded stage would take for a range, and its cost as a share of direct's.
+ * NULL after a failure. */
+const Method *stage_estimate(const Stage *stage, VoxelRange range, double *share, Report *report);
 
-/* Takes the cheapest method that agrees to do the range, and makes its tables with the help of a
+/* Takes the cheapest method for the range, and makes its tables with the help of a
  * worker of the first processor. `whole` is the plan's problem. */
 bool stage_choose(Stage *stage, const Problem *whole, StageWorker *worker, VoxelRange range,
                   Report *report);

@@ -1,57 +1,58 @@
-/* A waveform as a product of segments. Some axes are "free": their gradients play only while RF is
- * off, so all they do is turn Mxy between segments. The other axes are "bound". */
+/* A waveform as a product of segments. Each is an affine map of M, which is tabulated along some
+ * axes and a polynomial in parameters that change along the others, and then a turn about z. */
 #ifndef BLOCHCL_MODEL_FACTORS_H
 #define BLOCHCL_MODEL_FACTORS_H
 
-#include "model/grid.h"
-#include "model/number.h"
+#include "model/interpolant.h"
 
-#include <stdlib.h>
+#include <stdint.h>
 
-/* Three columns of a matrix and an offset, of three entries each. */
-enum { MAP_SIZE = 12, MAP_BLOCK = 16 };
+enum {
+    MAP_SIZE = 12,     /* three rows, each with the factors of M0, Mx, My and Mz */
+    START_INPUTS = 4,  /* those four at t = 0 */
+    MAX_VARIABLES = 4, /* of the polynomials */
+    MAX_DEGREE = 254,
+    COMPOSED_LINES = 16 /* neighbours along the lane axis are composed together */
+};
 
-/* Start from {0}. From M = 0, each segment applies its map and then its turn. */
+/* A number for each voxel: (the field's value, or for a rate its inverse, - centre) / half. */
+typedef struct {
+    Field field; /* borrowed */
+    bool is_rate;
+    double centre, half;
+} VoxelInput;
+
+/* Start from {0}. */
 typedef struct {
     const Grid *grid;
-    bool is_free[MAX_AXES];
     size_t segments;
-    size_t bound_points, free_points; /* of the grids that each kind of axis spans, in C order */
-    float *maps;                      /* as factors_map_at has it; offsets in `unit` */
-    float *turns;                     /* (segment, cosine or sine, free point) */
     double unit;
+    VoxelInput start[START_INPUTS], variables[MAX_VARIABLES];
+    size_t variable_count;
+
+    /* For each segment a number of runs, and then for each run a word of four bytes. From the
+     * lowest: its number of terms n, and degrees d1, d2, d3. The terms are T_i(u0)·T_d1(u1)·
+     * T_d2(u2)·T_d3(u3) for i < n, in Chebyshev's polynomials of the variables u. */
+    uint32_t *runs;
+    size_t run_words, terms;
+
+    /* The maps have one component, over a grid of their own. That has the user's axes, cut to one
+     * point where they are not tabulated, as the lane axis never is, and a last for (term, entry).
+     */
+    Grid table;
+    Interpolant maps;
+    size_t lane_axis;
+
+    /* (segment, cosine or sine, point). A voxel turns by the point of its index along the lane
+     * axis, and by the one at Σ index·turn_stride after those. */
+    float *turns;
+    size_t turn_points, turn_stride[MAX_AXES];
 } Factors;
-
-/* The voxels in a row: the last axes, as far as they are of one kind. */
-static inline size_t factors_row(const Factors *factors)
-{
-    const Grid *grid = factors->grid;
-    size_t a = grid->rank - 1;
-    while (a > 0 && factors->is_free[a - 1] == factors->is_free[a]) {
-        a--;
-    }
-    return grid->axes[a].length * grid_stride(grid, a);
-}
-
-/* Where maps change along a row, those of MAP_BLOCK neighbours are interleaved, so that composing
- * them reads one run of memory. */
-static inline size_t factors_block(const Factors *factors)
-{
-    return factors->is_free[factors->grid->rank - 1] ? 1 : MAP_BLOCK;
-}
-
-/* Where a bound point's maps begin: entry k of segment s is (s·MAP_SIZE + k)·block further on. */
-static inline size_t factors_map_at(const Factors *factors, size_t point)
-{
-    const size_t block = factors_block(factors);
-    const size_t row = block == 1 ? 1 : factors_row(factors);
-    const size_t blocks = point / row * divide_up(row, block) + point % row / block;
-    return blocks * block * factors->segments * MAP_SIZE + point % row % block;
-}
 
 static inline void factors_free(Factors *factors)
 {
-    free(factors->maps);
+    interpolant_free(&factors->maps);
+    free(factors->runs);
     free(factors->turns);
     *factors = (Factors){0};
 }

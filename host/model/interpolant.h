@@ -2,7 +2,7 @@
 #ifndef BLOCHCL_MODEL_INTERPOLANT_H
 #define BLOCHCL_MODEL_INTERPOLANT_H
 
-#include "model/grid.h"
+#include "model/spins.h"
 
 #include <complex.h>
 #include <stdlib.h>
@@ -20,6 +20,7 @@ typedef struct {
     size_t components, nodes;
     float *values; /* (component, node), in `unit` */
     double unit;
+    const Field *m0; /* if not NULL, the unit of each voxel in place of that one */
 } Interpolant;
 
 static inline void interpolant_free(Interpolant *interpolant)

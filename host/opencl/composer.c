@@ -1,137 +1,151 @@
 #include "opencl/composer.h"
 
+#include "model/grid_line.h"
 #include "model/memory.h"
-#include "model/random.h"
+#include "opencl/composer_sample.h"
+#include "opencl/evaluator.h"
 #include "opencl/tables.h"
-#include "system/clock.h"
 
 enum {
-    MOST_ROOM = 24 << 20,
-    ROWS_PER_TILE = 8, /* that read the tables once between them */
-    FEWEST_VOXELS = 1 << 17,
-    MOST_COMPOSITIONS = 1 << 24 /* in a launch, which keeps it short on any device */
+    USUAL_VOXELS = 1 << 17, /* in a tile, which then stays in the cache */
+    MOST_VOXELS = 1 << 21,
+    MOST_TERMS = 1 << 25 /* in a launch, which keeps it short on any device */
 };
 
-enum { MAPS, TURNS, STARTS, PLANES, BUFFER_COUNT };
+enum { MAPS, RUNS, TURNS, BLOCKS, COLUMNS, INPUTS, OUT, BUFFER_COUNT };
 
 struct Composer {
     const Factors *factors;
+    Evaluator *evaluator; /* of the maps, at every point of their table */
+    const Buffer *maps;
     Queue queue;
-    Shape shape;
     Buffer buffers[BUFFER_COUNT];
+    size_t columns, tile_size;
+    size_t start_planes; /* START_INPUTS, or 0 where all voxels start alike */
+    float *inputs;
+    uint32_t (*blocks)[4];
 };
 
-size_t composer_capacity(const Device *device)
+size_t composer_lines(size_t capacity, size_t columns)
 {
-    /* The planes hold a tile, and up to a row more at each end. */
-    return smaller_of(smaller_of(device->max_allocation, device->memory / 8) / sizeof(float) / 8,
-                      MOST_ROOM);
+    /* The inputs have up to eight planes, and a tile may reach into a line more. */
+    const size_t most = smaller_of(capacity / 2, MOST_VOXELS) / columns;
+    const size_t wanted = divide_up(USUAL_VOXELS, columns * COMPOSED_LINES) * COMPOSED_LINES;
+    return smaller_of(wanted, most < COMPOSED_LINES ? most : most - most % COMPOSED_LINES);
 }
 
 size_t composer_tile_size(const Composer *composer)
 {
-    const size_t wanted = larger_of(ROWS_PER_TILE * factors_row(composer->factors), FEWEST_VOXELS);
-    const size_t short_launch = MOST_COMPOSITIONS / larger_of(composer->factors->segments, 16);
-    return smaller_of(smaller_of(wanted, short_launch),
-                      composer_capacity(composer->queue.device) / 4);
+    return composer->tile_size;
 }
 
-static bool compose(Composer *composer, size_t rows, Report *report)
+/* Sets a voxel's point of the maps and its shared point of the turns. Gives its lane. */
+static size_t locate(const Factors *factors, size_t voxel, uint32_t points[2])
 {
-    const Factors *factors = composer->factors;
-    const Buffer *buffers = composer->buffers;
-    const size_t columns = factors_row(factors);
-    const KernelArgument arguments[] = {{.buffer = &buffers[MAPS]},
-                                        {.buffer = &buffers[TURNS]},
-                                        {.buffer = &buffers[STARTS]},
-                                        {.buffer = &buffers[PLANES]},
-                                        {.number = factors->segments},
-
-                                        {.number = factors->free_points},
-                                        {.number = rows},
-                                        {.number = columns}};
-    const size_t items = larger_of(rows * divide_up(columns, composer->shape.width), 1);
-    return queue_launch(&composer->queue, 0, arguments, COUNT_OF(arguments), items,
-                        composer->shape.group_size, report);
+    size_t index[MAX_AXES];
+    grid_locate(factors->grid, voxel, index);
+    size_t map = 0;
+    size_t turn = 0;
+    for (size_t a = 0; a < factors->grid->rank; a++) {
+        const size_t length = factors->table.axes[a].length;
+        map = map * length + (length > 1 ? index[a] : 0);
+        turn += index[a] * factors->turn_stride[a];
+    }
+    points[0] = (uint32_t)map;
+    points[1] = (uint32_t)turn;
+    return index[factors->lane_axis];
 }
 
-/* With an empty launch, for drivers that finish compiling at the first one. */
-static bool warm_up(Composer *composer, Report *report)
+static bool upload_columns(Composer *composer, Report *report)
 {
-    const double start = clock_seconds();
-    const bool ok = buffer_upload(&composer->queue, &composer->buffers[STARTS], NULL, 0, report) &&
-                    buffer_reserve(&composer->queue, &composer->buffers[PLANES], 0, report) &&
-                    compose(composer, 0, report) && queue_wait(&composer->queue, report);
-    composer->queue.device->setup_seconds += clock_seconds() - start;
+    uint32_t(*columns)[2] = allocate(composer->columns, sizeof *columns, report);
+    for (size_t column = 0; columns && column < composer->columns; column++) {
+        locate(composer->factors, column, columns[column]);
+    }
+    const bool ok = columns && buffer_upload(&composer->queue, &composer->buffers[COLUMNS], columns,
+                                             composer->columns * sizeof *columns, report);
+    free(columns);
     return ok;
 }
 
-static bool upload_factors(Composer *composer, Report *report)
+static size_t input_floats(const Composer *composer, size_t lines)
 {
-    const Factors *factors = composer->factors;
-    return table_upload(&composer->queue, &composer->buffers[MAPS], factors->maps,
-                        factors_map_at(factors, factors->bound_points), report) &&
-           table_upload(&composer->queue, &composer->buffers[TURNS], factors->turns,
-                        factors->segments * 2 * factors->free_points, report);
+    return START_INPUTS +
+           (composer->factors->variable_count + composer->start_planes) * lines * composer->columns;
 }
 
-/* Random maps and turns on a square, against their product in float64. */
+static void unload(Composer *composer)
+{
+    evaluator_close(composer->evaluator);
+    free(composer->inputs);
+    free(composer->blocks);
+    composer->evaluator = NULL;
+    composer->inputs = NULL;
+    composer->blocks = NULL;
+}
+
+static const Buffer *upload_maps(Composer *composer, Report *report)
+{
+    const Interpolant *maps = &composer->factors->maps;
+    if (maps->nodes < grid_voxels(maps->grid)) {
+        composer->evaluator = evaluator_open(composer->queue.device, maps, report);
+        return composer->evaluator ? evaluator_planes(composer->evaluator, report) : NULL;
+    }
+    Buffer *buffer = &composer->buffers[MAPS];
+    return table_upload(&composer->queue, buffer, maps->values, maps->nodes, report) ? buffer
+                                                                                     : NULL;
+}
+
+static bool load(Composer *composer, const Factors *factors, Report *report)
+{
+    unload(composer);
+    composer->factors = factors;
+    composer->columns = grid_stride(factors->grid, factors->lane_axis);
+    composer->start_planes = 0;
+    for (int k = 0; k < START_INPUTS; k++) {
+        composer->start_planes |= factors->start[k].field.values ? START_INPUTS : 0;
+    }
+    Queue *queue = &composer->queue;
+    const size_t lines =
+        smaller_of(composer_lines(table_capacity(queue->device), composer->columns),
+                   grid_voxels(factors->grid) / composer->columns);
+    composer->tile_size = lines * composer->columns;
+    composer->inputs = allocate(input_floats(composer, lines + 1), sizeof(float), report);
+    composer->blocks = allocate(lines + 2, sizeof *composer->blocks, report);
+    return composer->inputs && composer->blocks &&
+           (composer->maps = upload_maps(composer, report)) != NULL &&
+           upload_columns(composer, report) &&
+           buffer_upload(queue, &composer->buffers[RUNS], factors->runs,
+                         factors->run_words * sizeof *factors->runs, report) &&
+           table_upload(queue, &composer->buffers[TURNS], factors->turns,
+                        factors->segments * 2 * factors->turn_points, report);
+}
+
+/* With each axis as the lane axis, on a tile that begins and ends within lines. */
 static bool self_test(void *user, Verdict *verdict, Report *report)
 {
-    enum { SIDE = MAP_BLOCK + 3, SEGMENTS = 3, FIRST = 2, COUNT = SIDE * SIDE - FIRST };
     Composer *composer = user;
-    const Factors *own = composer->factors;
-    const bool row_is_free = own->is_free[own->grid->rank - 1];
-    const Grid grid = {2, {{.length = SIDE}, {.length = SIDE}}};
-    float maps[2 * MAP_BLOCK * SEGMENTS * MAP_SIZE], turns[SEGMENTS * 2 * SIDE];
-    const Factors known = {&grid, {!row_is_free, row_is_free}, SEGMENTS, SIDE, SIDE, maps, turns,
-                           1};
-    Random random = {1};
-    for (size_t i = 0; i < COUNT_OF(maps); i++) {
-        maps[i] = (float)random_between(&random, -0.6, 0.6);
-        turns[i % COUNT_OF(turns)] = (float)random_between(&random, -1, 1);
-    }
-    double values[3 * COUNT] = {0};
-    composer->factors = &known;
-    const bool ok = upload_factors(composer, report) &&
-                    composer_run(composer, &(Tile){NULL, FIRST, COUNT, values, NULL}, report);
-    composer->factors = own;
-    for (size_t i = 0; i < COUNT; i++) {
-        const size_t index[] = {(FIRST + i) / SIDE, (FIRST + i) % SIDE};
-        double m[3] = {0};
-        for (size_t segment = 0; segment < SEGMENTS; segment++) {
-            const float *turn = turns + segment * 2 * SIDE + index[row_is_free];
-            double next[3] = {0};
-            for (size_t k = 0; k < MAP_SIZE; k++) {
-                next[k % 3] +=
-                    (k < 9 ? m[k / 3] : 1) * maps[factors_map_at(&known, index[!row_is_free]) +
-                                                  (segment * MAP_SIZE + k) * factors_block(&known)];
-            }
-            m[0] = next[0] * turn[0] - next[1] * turn[SIDE];
-            m[1] = next[0] * turn[SIDE] + next[1] * turn[0];
-            m[2] = next[2];
+    SampleFactors *sample = allocate(1, sizeof *sample, report);
+    bool ok = sample != NULL;
+    for (size_t lane_axis = 0; ok && lane_axis < SAMPLE_RANK; lane_axis++) {
+        double values[3 * SAMPLE_VOXELS];
+        const Tile tile = {NULL, 1, SAMPLE_VOXELS - 2, values, NULL};
+        sample_factors_make(sample, lane_axis);
+        ok = load(composer, &sample->factors, report) && composer_run(composer, &tile, report);
+        if (ok) {
+            verdict_add(verdict, values, sample->answers + 3, 3 * tile.count, 5e-6);
         }
-        verdict_add(verdict, values + 3 * i, m, 3, 2e-6);
     }
+    free(sample);
     return ok;
 }
 
 Composer *composer_open(Device *device, const Factors *factors, Report *report)
 {
     Composer *composer = allocate(1, sizeof *composer, report);
-    if (!composer) {
-        return NULL;
-    }
-    composer->factors = factors;
-    composer->shape = shape_for_tables(device);
-    const char *row_is_free = factors->is_free[factors->grid->rank - 1] ? "#define ROW_IS_FREE 1\n"
-                                                                        : "#define ROW_IS_FREE 0\n";
-    Queue *queue = &composer->queue;
-    if (!queue_open(queue, device, report) ||
-        !table_program(queue,
-                       (Program){"compose.cl", row_is_free, {"compose"}, self_test, composer},
-                       report) ||
-        !upload_factors(composer, report) || !warm_up(composer, report)) {
+    const Program program = {"compose.cl", NULL, {"compose"}, self_test, composer};
+    if (composer && (!table_queue_open(&composer->queue, device, program, report) ||
+                     !load(composer, factors, report))) {
         composer_close(composer);
         return NULL;
     }
@@ -140,55 +154,112 @@ Composer *composer_open(Device *device, const Factors *factors, Report *report)
 
 void composer_close(Composer *composer)
 {
-    if (!composer) {
-        return;
+    if (composer) {
+        queue_close(&composer->queue, composer->buffers, BUFFER_COUNT);
+        unload(composer);
     }
-    queue_close(&composer->queue, composer->buffers, BUFFER_COUNT);
     free(composer);
 }
 
-/* Where each row's maps begin, and its first free point. */
-static bool upload_starts(Composer *composer, size_t first_row, size_t rows, Report *report)
+static void fill_input(const VoxelInput *input, const Grid *grid, size_t first, size_t count,
+                       float *plane)
+{
+    const double scale = 1 / input->half;
+    for (GridLine line = {first, .end = first + count}; grid_next_line(grid, &line);) {
+        const FieldLine along = field_line(&input->field, grid, &line);
+        for (size_t i = 0; i < line.count; i++) {
+            const double value = along.values[i * along.stride];
+            *plane++ = (float)(((input->is_rate ? 1 / value : value) - input->centre) * scale);
+        }
+    }
+}
+
+static bool send_inputs(Composer *composer, size_t first_line, size_t lines, Report *report)
 {
     const Factors *factors = composer->factors;
-    const size_t columns = factors_row(factors);
-    uint32_t(*starts)[2] = allocate(rows, sizeof *starts, report);
-    for (size_t row = 0; starts && row < rows; row++) {
-        size_t index[MAX_AXES];
-        grid_locate(factors->grid, (first_row + row) * columns, index);
-        for (size_t a = 0; a < factors->grid->rank; a++) {
-            uint32_t *point = &starts[row][factors->is_free[a]];
-            *point = (uint32_t)(*point * factors->grid->axes[a].length + index[a]);
-        }
-        starts[row][0] = (uint32_t)factors_map_at(factors, starts[row][0]);
+    const size_t count = lines * composer->columns;
+    for (int k = 0; k < START_INPUTS; k++) {
+        composer->inputs[k] = (float)(factors->start[k].field.constant / factors->start[k].half);
     }
-    const bool ok = starts && buffer_upload(&composer->queue, &composer->buffers[STARTS], starts,
-                                            rows * sizeof *starts, report);
-    free(starts);
+    for (size_t k = 0; k < factors->variable_count + composer->start_planes; k++) {
+        fill_input(k < factors->variable_count ? &factors->variables[k]
+                                               : &factors->start[k - factors->variable_count],
+                   factors->grid, first_line * composer->columns, count,
+                   composer->inputs + START_INPUTS + k * count);
+    }
+    return buffer_send(&composer->queue, &composer->buffers[INPUTS], composer->inputs,
+                       input_floats(composer, lines) * sizeof(float), report);
+}
+
+/* Gives their number. One more tells where the last ends. */
+static size_t make_blocks(Composer *composer, size_t first_line, size_t lines)
+{
+    const Factors *factors = composer->factors;
+    const size_t length = factors->grid->axes[factors->lane_axis].length;
+    size_t count = 0;
+    for (size_t line = 0; line < lines; count++) {
+        uint32_t *block = composer->blocks[count];
+        const size_t lane = locate(factors, (first_line + line) * composer->columns, block);
+        block[1] += (uint32_t)length;
+        block[2] = (uint32_t)lane;
+        block[3] = (uint32_t)line;
+        line += smaller_of(COMPOSED_LINES, length - lane);
+    }
+    composer->blocks[count][3] = (uint32_t)lines;
+    return count;
+}
+
+static bool compose(Composer *composer, size_t blocks, Report *report)
+{
+    const Factors *factors = composer->factors;
+    const Buffer *buffers = composer->buffers;
+    const Shape shape = shape_for_tables(composer->queue.device);
+    const size_t items = blocks * composer->columns * COMPOSED_LINES / shape.width;
+    const size_t most =
+        divide_up(MOST_TERMS, factors->terms * shape.width * shape.group_size) * shape.group_size;
+    bool ok = true;
+    for (size_t first = 0; ok && first < items; first += most) {
+        const KernelArgument arguments[] = {{.buffer = composer->maps},
+                                            {.buffer = &buffers[RUNS]},
+                                            {.buffer = &buffers[TURNS]},
+                                            {.buffer = &buffers[BLOCKS]},
+                                            {.buffer = &buffers[COLUMNS]},
+                                            {.buffer = &buffers[INPUTS]},
+                                            {.buffer = &buffers[OUT]},
+                                            {.number = factors->segments},
+                                            {.number = factors->terms * MAP_SIZE},
+                                            {.number = factors->turn_points},
+                                            {.number = factors->variable_count},
+                                            {.number = composer->start_planes},
+                                            {.number = blocks},
+                                            {.number = composer->columns},
+                                            {.number = first}};
+        ok = queue_launch(&composer->queue, 0, arguments, COUNT_OF(arguments),
+                          smaller_of(most, items - first), shape.group_size, report);
+    }
     return ok;
 }
 
 bool composer_run(Composer *composer, const Tile *tile, Report *report)
 {
-    const size_t columns = factors_row(composer->factors);
-    const size_t rows = divide_up(tile->first % columns + tile->count, columns);
-    const size_t pitch = rows * columns;
-    Buffer *buffer = &composer->buffers[PLANES];
-    if (!upload_starts(composer, tile->first / columns, rows, report) ||
-        !buffer_reserve(&composer->queue, buffer, 3 * pitch * sizeof(float), report) ||
-        !compose(composer, rows, report)) {
-        return false;
+    Queue *queue = &composer->queue;
+    const size_t first_line = tile->first / composer->columns;
+    const size_t skipped = tile->first % composer->columns;
+    const size_t lines = divide_up(skipped + tile->count, composer->columns);
+    const size_t bytes = 3 * lines * composer->columns * sizeof(float);
+    const size_t blocks = make_blocks(composer, first_line, lines);
+    Buffer *out = &composer->buffers[OUT];
+    const float *values = NULL;
+    if (!buffer_send(queue, &composer->buffers[BLOCKS], composer->blocks,
+                     (blocks + 1) * sizeof *composer->blocks, report) ||
+        !send_inputs(composer, first_line, lines, report) ||
+        !buffer_reserve(queue, out, bytes, report) || !compose(composer, blocks, report) ||
+        (values = buffer_map(queue, out, bytes, report)) == NULL) {
+        return queue_abandon(queue);
     }
-    const float *planes = buffer_map(&composer->queue, buffer, 3 * pitch * sizeof(float), report);
-    if (!planes) {
-        return false;
-    }
-    const float *first = planes + tile->first % columns;
     const double unit = composer->factors->unit;
-    for (size_t i = 0; i < tile->count; i++) {
-        for (size_t k = 0; k < 3; k++) {
-            tile->values[3 * i + k] = unit * first[k * pitch + i];
-        }
+    for (size_t i = 0; i < 3 * tile->count; i++) {
+        tile->values[i] = unit * values[3 * skipped + i];
     }
-    return buffer_unmap(&composer->queue, buffer, planes, report);
+    return buffer_unmap(queue, out, values, report);
 }

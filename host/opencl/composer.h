@@ -8,8 +8,9 @@
 
 typedef struct Composer Composer;
 
-/* The most floats that either table may take on this device. */
-size_t composer_capacity(const Device *device);
+/* How many lines of so many voxels a tile takes, given the table_capacity; 0 if not even one fits.
+ */
+size_t composer_lines(size_t capacity, size_t columns);
 
 /* The factors must outlive the result. */
 Composer *composer_open(Device *device, const Factors *factors, Report *report);

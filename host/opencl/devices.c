@@ -3,6 +3,7 @@
 #include "model/memory.h"
 #include "model/number.h"
 #include "model/text.h"
+#include "opencl/costs.h"
 #include "opencl/errors.h"
 #include "opencl/shape.h"
 
@@ -154,6 +155,7 @@ static bool list_platform(Devices *devices, cl_platform_id platform, Report *rep
         } else if (reserve(&devices->items, &devices->capacity, devices->count + 1, sizeof device,
                            report)) {
             shape_recall(&device);
+            costs_recall(&device);
             devices->items[devices->count++] = device;
         } else {
             return false;

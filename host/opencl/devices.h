@@ -11,6 +11,14 @@ typedef struct {
     size_t width, groups, group_size;
 } Shape;
 
+/* In seconds, for the whole device. */
+typedef struct {
+    double step;     /* of the direct kernel in floats, on one voxel */
+    double product;  /* a multiply-add of a kernel that works on tables */
+    double launch;   /* from the call until its end is known */
+    double transfer; /* of a float to or from the device */
+} DeviceCosts;
+
 typedef struct {
     size_t index;
     char name[256], platform[256], driver[256], version[256];
@@ -20,10 +28,11 @@ typedef struct {
     size_t compute_units, clock_mhz, vector_floats;
     size_t memory, max_allocation, max_constant, max_local; /* bytes */
     size_t max_group;                                       /* work-items */
-    Shape tuned;          /* for floats; {0} unless the user has tuned the device */
-    void *id;             /* a cl_device_id */
-    Session *session;     /* from the first use on */
-    double setup_seconds; /* spent on the context and on programs so far */
+    Shape tuned;             /* for floats; {0} unless the user has tuned the device */
+    DeviceCosts tuned_costs; /* likewise */
+    void *id;                /* a cl_device_id */
+    Session *session;        /* from the first use on */
+    double setup_seconds;    /* spent on the context and on programs so far */
 } Device;
 
 /* Start from {0}. */

@@ -1,14 +1,12 @@
 #include "opencl/evaluator.h"
 
+#include "model/grid_line.h"
 #include "model/memory.h"
 #include "model/random.h"
 #include "opencl/tables.h"
-#include "system/clock.h"
 
-enum {
-    MOST_ROOM = 12 << 20,
-    MOST_VOXELS = 1 << 17 /* so that a tile stays in the cache, and a launch is short anywhere */
-};
+/* So that a tile stays in the cache, and a launch is short anywhere. */
+enum { MOST_VOXELS = 1 << 17 };
 
 enum { VALUES, STAGES, WEIGHTS = STAGES + 2, BUFFER_COUNT = WEIGHTS + MAX_AXES };
 
@@ -25,16 +23,9 @@ typedef struct {
     size_t first, count, size, voxels;
 } Rows;
 
-size_t evaluator_capacity(const Device *device)
-{
-    /* A stage holds a tile, and up to a row more at each end. */
-    return smaller_of(smaller_of(device->max_allocation, device->memory / 16) / sizeof(float) / 16,
-                      MOST_ROOM);
-}
-
 size_t evaluator_tile_size(const Evaluator *evaluator)
 {
-    return smaller_of(evaluator_capacity(evaluator->queue.device), MOST_VOXELS);
+    return smaller_of(table_capacity(evaluator->queue.device), MOST_VOXELS);
 }
 
 /* The last axis has nothing after it to lay across the lanes, so its own points go there. */
@@ -86,22 +77,9 @@ static bool multiply(Evaluator *evaluator, const Buffer *a, const Buffer *b, con
                                         {.number = product.count},
                                         {.number = blocks},
                                         {.number = components}};
-    const size_t items =
-        larger_of(components, 1) * blocks * divide_up(product.columns, shape.width);
+    const size_t items = components * blocks * divide_up(product.columns, shape.width);
     return queue_launch(&evaluator->queue, 0, arguments, COUNT_OF(arguments), items,
                         shape.group_size, report);
-}
-
-/* An empty launch, for drivers that finish compiling at the first one. */
-static bool warm_up(Evaluator *evaluator, Report *report)
-{
-    const double start = clock_seconds();
-    const Buffer *any = &evaluator->buffers[VALUES];
-    const bool ok = multiply(evaluator, any, any, any,
-                             (Matrices){.rows_of_a = 1, .columns = 1, .count = 1}, 0, report) &&
-                    queue_wait(&evaluator->queue, report);
-    evaluator->queue.device->setup_seconds += clock_seconds() - start;
-    return ok;
 }
 
 static bool upload_interpolant(Evaluator *evaluator, Report *report)
@@ -168,11 +146,9 @@ Evaluator *evaluator_open(Device *device, const Interpolant *interpolant, Report
     }
     evaluator->interpolant = interpolant;
     evaluator->shape = shape_for_tables(device);
-    Queue *queue = &evaluator->queue;
-    const Program program = {"contract.cl", "", {"contract"}, self_test, evaluator};
-    const bool ok = queue_open(queue, device, report) && table_program(queue, program, report) &&
-                    upload_interpolant(evaluator, report) && warm_up(evaluator, report);
-    if (!ok) {
+    const Program program = {"contract.cl", NULL, {"contract"}, self_test, evaluator};
+    if (!table_queue_open(&evaluator->queue, device, program, report) ||
+        !upload_interpolant(evaluator, report)) {
         evaluator_close(evaluator);
         return NULL;
     }
@@ -227,25 +203,53 @@ static bool expand(Evaluator *evaluator, size_t a, const Tile *tile, Rows *rows,
                               interpolant->components, report);
 }
 
-/* Planes to (voxel, component) along one line of the last axis, with the linear phase put back. */
-static void unpack_line(const Interpolant *interpolant, size_t voxel, size_t count,
-                        const float *planes, size_t pitch, double *values)
+static bool expand_all(Evaluator *evaluator, const Tile *tile, Rows *rows, Report *report)
 {
-    const size_t last = interpolant->grid->rank - 1;
-    size_t index[MAX_AXES];
-    grid_locate(interpolant->grid, voxel, index);
-    double complex shared = interpolant->unit;
-    for (size_t a = 0; a < last; a++) {
-        shared *= interpolant->axes[a].phase ? interpolant->axes[a].phase[index[a]] : 1;
+    const Interpolant *interpolant = evaluator->interpolant;
+    const Grid *grid = interpolant->grid;
+    *rows = (Rows){&evaluator->buffers[VALUES], 0, 1, interpolant->nodes, grid_voxels(grid)};
+    bool ok = true;
+    for (size_t a = 0; ok && a < grid->rank; a++) {
+        ok = !interpolant->axes[a].weights || expand(evaluator, a, tile, rows, report);
     }
-    const double complex *along = interpolant->axes[last].phase;
-    for (size_t i = 0; i < count; i++, values += interpolant->components) {
-        const double complex mxy = CMPLX(planes[i], planes[pitch + i]) *
-                                   (along ? shared * along[index[last] + i] : shared);
-        values[0] = creal(mxy);
-        values[1] = cimag(mxy);
-        for (size_t c = 2; c < interpolant->components; c++) {
-            values[c] = interpolant->unit * planes[c * pitch + i];
+    return ok;
+}
+
+const Buffer *evaluator_planes(Evaluator *evaluator, Report *report)
+{
+    Rows rows;
+    const Tile all = {.count = grid_voxels(evaluator->interpolant->grid)};
+    return expand_all(evaluator, &all, &rows, report) && queue_wait(&evaluator->queue, report)
+               ? rows.buffer
+               : NULL;
+}
+
+/* Planes to (voxel, component), with the linear phase put back. The complex products are written
+ * out, as C's own check each for NaN. */
+static void unpack_line(const Interpolant *interpolant, const GridLine *line, const float *planes,
+                        size_t pitch, double *values)
+{
+    static const double complex no_phase = 1;
+    const size_t last = interpolant->grid->rank - 1;
+    double complex shared = 1;
+    for (size_t a = 0; a < last; a++) {
+        shared *= interpolant->axes[a].phase ? interpolant->axes[a].phase[line->index[a]] : 1;
+    }
+    const size_t turns = interpolant->axes[last].phase != NULL;
+    const double complex *own =
+        turns ? interpolant->axes[last].phase + line->index[last] : &no_phase;
+    const FieldLine units = interpolant->m0 ? field_line(interpolant->m0, interpolant->grid, line)
+                                            : (FieldLine){&interpolant->unit, 0};
+    const size_t components = interpolant->components;
+    for (size_t i = 0, count = line->count; i < count; i++, values += components, own += turns) {
+        const double unit = units.values[i * units.stride];
+        const double x = creal(*own) * planes[i] - cimag(*own) * planes[pitch + i];
+        const double y = cimag(*own) * planes[i] + creal(*own) * planes[pitch + i];
+        values[0] = unit * (creal(shared) * x - cimag(shared) * y);
+        values[1] = unit * (cimag(shared) * x + creal(shared) * y);
+        values[2] = unit * planes[2 * pitch + i];
+        if (components == 4) {
+            values[3] = unit * planes[3 * pitch + i];
         }
     }
 }
@@ -253,26 +257,17 @@ static void unpack_line(const Interpolant *interpolant, size_t voxel, size_t cou
 bool evaluator_run(Evaluator *evaluator, const Tile *tile, Report *report)
 {
     const Interpolant *interpolant = evaluator->interpolant;
-    const Grid *grid = interpolant->grid;
-    Rows rows = {&evaluator->buffers[VALUES], 0, 1, interpolant->nodes, grid_voxels(grid)};
-    for (size_t a = 0; a < grid->rank; a++) {
-        if (interpolant->axes[a].weights && !expand(evaluator, a, tile, &rows, report)) {
-            return false;
-        }
+    Rows rows;
+    if (!expand_all(evaluator, tile, &rows, report)) {
+        return false;
     }
     const size_t pitch = rows.count * rows.size;
     const float *planes = buffer_map(&evaluator->queue, rows.buffer,
                                      interpolant->components * pitch * sizeof(float), report);
-    if (!planes) {
-        return false;
+    GridLine line = {tile->first, .end = tile->first + tile->count};
+    while (planes && grid_next_line(interpolant->grid, &line)) {
+        unpack_line(interpolant, &line, planes + (line.first - rows.first * rows.voxels), pitch,
+                    tile->values + (line.first - tile->first) * interpolant->components);
     }
-    const size_t length = grid->axes[grid->rank - 1].length;
-    for (size_t done = 0; done < tile->count;) {
-        const size_t voxel = tile->first + done;
-        const size_t count = smaller_of(length - voxel % length, tile->count - done);
-        unpack_line(interpolant, voxel, count, planes + (voxel - rows.first * rows.voxels), pitch,
-                    tile->values + done * interpolant->components);
-        done += count;
-    }
-    return buffer_unmap(&evaluator->queue, rows.buffer, planes, report);
+    return planes && buffer_unmap(&evaluator->queue, rows.buffer, planes, report);
 }

@@ -4,12 +4,9 @@
 
 #include "model/interpolant.h"
 #include "model/tile.h"
-#include "opencl/devices.h"
+#include "opencl/queue.h"
 
 typedef struct Evaluator Evaluator;
-
-/* The most floats that the values, or the weights of one axis, may take on this device. */
-size_t evaluator_capacity(const Device *device);
 
 /* The interpolant must outlive the result. */
 Evaluator *evaluator_open(Device *device, const Interpolant *interpolant, Report *report);
@@ -18,5 +15,8 @@ void evaluator_close(Evaluator *evaluator);
 /* The tile holds at most evaluator_tile_size voxels. */
 bool evaluator_run(Evaluator *evaluator, const Tile *tile, Report *report);
 size_t evaluator_tile_size(const Evaluator *evaluator);
+
+/* Every point of the grid as (component, point), left on the device until the next call. */
+const Buffer *evaluator_planes(Evaluator *evaluator, Report *report);
 
 #endif

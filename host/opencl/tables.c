@@ -1,10 +1,16 @@
 #include "opencl/tables.h"
 
 #include "model/number.h"
-#include "model/text.h"
 #include "opencl/shape.h"
 
 #include <stdlib.h>
+
+size_t table_capacity(const Device *device)
+{
+    /* A buffer may hold four planes, each with a row more at both ends. */
+    return smaller_of(smaller_of(device->max_allocation, device->memory / 8) / sizeof(float) / 12,
+                      24 << 20);
+}
 
 Shape shape_for_tables(const Device *device)
 {
@@ -12,15 +18,14 @@ Shape shape_for_tables(const Device *device)
                    smaller_of(device->is_cpu ? 16 : 64, device->max_group)};
 }
 
-bool table_program(Queue *queue, Program program, Report *report)
+bool table_queue_open(Queue *queue, Device *device, Program program, Report *report)
 {
     char *shape = shape_definitions(&(Variant){.arithmetic = ARITHMETIC_FLOAT},
-                                    shape_for_tables(queue->device), report);
-    char *all = shape ? text_format(report, "%s%s", shape, program.definitions) : NULL;
-    program.definitions = all;
-    const bool ok = all && session_program(queue->device, &program, queue->kernels, report);
+                                    shape_for_tables(device), report);
+    program.definitions = shape;
+    const bool ok = shape && queue_open(queue, device, report) &&
+                    session_program(device, &program, queue->kernels, report);
     free(shape);
-    free(all);
     return ok;
 }
 

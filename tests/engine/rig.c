@@ -1,5 +1,7 @@
 #include "rig.h"
 
+#include "opencl/costs.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -193,8 +195,16 @@ void play_random_pulse(Random *random, size_t count, double flip, double gradien
     }
 }
 
+void assume_slow_devices(void)
+{
+    for (size_t index = 0; index < device_count(); index++) {
+        device_at(index)->tuned_costs = SLOW_DEVICE;
+    }
+}
+
 const char *assert_auto_is_accurate(size_t index)
 {
+    assume_slow_devices();
     Execution execution = on_device(index);
     execution.precision = device_at(index)->has_fp64 ? PRECISION_DOUBLE : PRECISION_SINGLE;
     const Result *direct = run(execution);

@@ -53,6 +53,9 @@ bool next_backend(Trial *trial);
 double largest_difference(const Result *a, const Result *b);
 const char *detail(const Result *result, const char *key);
 
+/* So that the method which METHOD_AUTO takes does not depend on this machine. */
+void assume_slow_devices(void);
+
 /* Holds METHOD_AUTO on a device to the direct kernel at every voxel, in double precision where
  * there is one. Gives the method that was taken. */
 const char *assert_auto_is_accurate(size_t index);

@@ -1,5 +1,4 @@
 #include "rig.h"
-#include "shortcuts/interpolation.h"
 
 #include <stdlib.h>
 
@@ -152,19 +151,22 @@ START_TEST(a_propagator_is_interpolated)
 }
 END_TEST
 
-START_TEST(small_grids_maps_and_rough_waveforms_stay_direct)
+START_TEST(small_grids_wide_maps_and_rough_waveforms_stay_direct)
 {
     Random random = {4};
     play_random_pulse(&random, 500, PI, _i == 2 ? 1e7 : 4e4);
     relax();
-    sweep(PARAM_X, -0.1, 0.1, _i ? 260 : 20);
+    sweep(PARAM_X, -0.1, 0.1, _i ? 260 : 10);
     sweep(PARAM_Y, -0.1, 0.1, 260);
     if (_i == 1) {
         static double map[260 * 260];
         for (size_t i = 0; i < COUNT_OF(map); i++) {
-            map[i] = random_between(&random, -50, 50);
+            map[i] = random_between(&random, -5e4, 5e4);
         }
         assert_ok(spins_map(&spins, PARAM_DF, map, 3, &report));
+    }
+    if (_i) {
+        assume_slow_devices();
     }
     ck_assert_str_eq(detail(run((Execution){0}), "method"), "direct");
 }
@@ -181,5 +183,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, grids_far_past_the_side_lobes_keep_the_promise, 0, 3);
     tcase_add_loop_test(tests, every_kind_of_axis_may_be_interpolated_or_kept, 0, 2);
     tcase_add_test(tests, a_propagator_is_interpolated);
-    tcase_add_loop_test(tests, small_grids_maps_and_rough_waveforms_stay_direct, 0, 3);
+    tcase_add_loop_test(tests, small_grids_wide_maps_and_rough_waveforms_stay_direct, 0, 3);
 }

@@ -1,7 +1,7 @@
 /* The proof itself, on the reference alone, at tolerances far above any rounding. */
+#include "methods/nodes.h"
 #include "reference/reference.h"
 #include "rig.h"
-#include "shortcuts/nodes.h"
 
 #include <stdlib.h>
 

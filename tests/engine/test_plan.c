@@ -96,6 +96,7 @@ START_TEST(masks_and_spreads_wrap_a_method_that_needs_a_grid)
     problem.spread_count = smaller_of((size_t)_i, 2);
     problem.quantity = _i == 4 ? QUANTITY_SPIN_ECHO : QUANTITY_MAGNETIZATION;
     const Result *direct = run(on_device(0));
+    assume_slow_devices();
     const Result *automatic = run((Execution){.device = "0"});
     ck_assert_str_eq(detail(automatic, "method"), "interpolation");
     assert_near(largest_difference(direct, automatic), 0, 5e-5);

@@ -278,8 +278,19 @@ static bool survives(Fault fault, rlim_t largest_file)
     return call || status;
 }
 
+/* So that the method does not depend on this machine. */
+static cl_int report_one_slow_core(cl_device_id device, cl_device_info what, void *value)
+{
+    (void)device;
+    if (value && (what == CL_DEVICE_MAX_CLOCK_FREQUENCY || what == CL_DEVICE_MAX_COMPUTE_UNITS)) {
+        *(cl_uint *)value = what == CL_DEVICE_MAX_COMPUTE_UNITS ? 1 : 200;
+    }
+    return CL_SUCCESS;
+}
+
 static void begin(int index)
 {
+    driver.on_query = report_one_slow_core;
     scenario = &scenarios[index];
     ck_assert_int_eq(chdir(scratch_path("").text), 0);
     setenv("BLOCHCL_CACHE", "cache", 1);

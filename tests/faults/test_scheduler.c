@@ -157,8 +157,12 @@ END_TEST
 
 static cl_int break_at_once(const Launch *launch)
 {
-    return (launch->device == second) == broken && (launch->voxels || broken) ? FAULT_CODE
-                                                                              : CL_SUCCESS;
+    const size_t device = launch->device == second;
+    launches[device]++;
+    if (broken && !device && !launch->voxels) { /* so that the second gets a tile */
+        wait_for(&launches[1], 1);
+    }
+    return device == broken && (launch->voxels || broken) ? FAULT_CODE : CL_SUCCESS;
 }
 
 /* Device 0 simulates the nodes, and both evaluate them. */
@@ -168,6 +172,7 @@ START_TEST(a_failure_during_interpolation_is_told_and_made_good)
     play(400, 1e-6, 500, 1e3, 2e3, 0);
     sweep(PARAM_X, -0.1, 0.1, SIDE);
     sweep(PARAM_Y, -0.1, 0.1, SIDE);
+    assume_slow_devices();
     const Execution automatic = {.device = "all"};
     const Result *sound = run(automatic);
     ck_assert_str_eq(detail(sound, "method"), "interpolation");
@@ -175,7 +180,7 @@ START_TEST(a_failure_during_interpolation_is_told_and_made_good)
     driver.on_launch = break_at_once;
     assert_near(largest_difference(sound, run(automatic)), 0, 5e-5);
     assert_warned_of(broken);
-    ck_assert_ptr_nonnull(strstr(warnings, "goes on without it"));
+    ck_assert_ptr_nonnull(strstr(warnings, broken ? "work was moved" : "goes on without it"));
 }
 END_TEST
 

@@ -134,19 +134,13 @@ START_TEST(every_variant_stays_in_registers_and_in_its_precision)
 }
 END_TEST
 
-static const struct {
-    const char *file, *definitions;
-} table_kernels[] = {{"contract.cl", ""},
-                     {"compose.cl", "#define ROW_IS_FREE 0\n"},
-                     {"compose.cl", "#define ROW_IS_FREE 1\n"}};
+static const char *const table_kernels[] = {"contract.cl", "compose.cl"};
 
 START_TEST(table_kernels_stay_in_registers_and_in_floats)
 {
-    char *shape = shape_definitions(&floats, shape_for_tables(&gpu), &report);
-    assert_fits_registers(table_kernels[_i].file, &floats,
-                          text_format(&report, "%s%s", shape, table_kernels[_i].definitions),
-                          table_kernels[_i].file);
-    free(shape);
+    assert_fits_registers(table_kernels[_i], &floats,
+                          shape_definitions(&floats, shape_for_tables(&gpu), &report),
+                          table_kernels[_i]);
 }
 END_TEST
 

@@ -4,6 +4,7 @@
 #include "faults/fault.h"
 #include "model/number.h"
 #include "opencl/composer.h"
+#include "opencl/composer_sample.h"
 #include "opencl/direct.h"
 #include "opencl/evaluator.h"
 #include "opencl/peak.h"
@@ -211,60 +212,23 @@ START_TEST(the_contraction_is_clean_and_right)
 }
 END_TEST
 
-static void compose_on_host(const Factors *factors, size_t voxel, double m[3])
-{
-    size_t index[MAX_AXES];
-    size_t points[2] = {0}; /* bound and free */
-    grid_locate(factors->grid, voxel, index);
-    for (size_t a = 0; a < factors->grid->rank; a++) {
-        size_t *point = &points[factors->is_free[a]];
-        *point = *point * factors->grid->axes[a].length + index[a];
-    }
-    for (size_t segment = 0; segment < factors->segments; segment++) {
-        const float *map = factors->maps + factors_map_at(factors, points[0]) +
-                           segment * MAP_SIZE * factors_block(factors);
-        const float *turn = factors->turns + segment * 2 * factors->free_points + points[1];
-        double next[3] = {0};
-        for (size_t k = 0; k < MAP_SIZE; k++) {
-            next[k % 3] += map[k * factors_block(factors)] * (k < 9 ? m[k / 3] : factors->unit);
-        }
-        const double complex mxy =
-            CMPLX(next[0], next[1]) * CMPLX(turn[0], turn[factors->free_points]);
-        m[0] = creal(mxy);
-        m[1] = cimag(mxy);
-        m[2] = next[2];
-    }
-}
-
-/* Bit a of _i: axis a is free. */
+/* In short tiles, which cut blocks and lines. _i is the lane axis. */
 START_TEST(the_composition_is_clean_and_right)
 {
-    enum { VOXELS = 4 * 5 * 3, TILE = 23, SEGMENTS = 3 };
-    static const size_t lengths[] = {4, 5, 3};
-    Random random = {(uint64_t)_i};
-    Factors factors = {&spins.grid, .segments = SEGMENTS, .free_points = 1, .unit = 2};
-    for (size_t a = 0; a < COUNT_OF(lengths); a++) {
-        sweep(PARAM_X + a, 0, 1, lengths[a]);
-        factors.is_free[a] = _i >> a & 1;
-        factors.free_points *= factors.is_free[a] ? lengths[a] : 1;
-    }
-    factors.bound_points = VOXELS / factors.free_points;
-    factors.maps = random_floats(&random, factors_map_at(&factors, factors.bound_points));
-    factors.turns = random_floats(&random, factors.free_points * SEGMENTS * 2);
-    Composer *composer = composer_open(device, &factors, &report);
+    enum { TILE = 23 };
+    static SampleFactors sample;
+    sample_factors_make(&sample, (size_t)_i);
+    Composer *composer = composer_open(device, &sample.factors, &report);
     assert_ok(composer);
-    for (size_t first = 0; first < VOXELS; first += TILE) {
+    for (size_t first = 0; first < SAMPLE_VOXELS; first += TILE) {
         double values[3 * TILE];
-        const Tile tile = {&spins, first, smaller_of(TILE, VOXELS - first), values, NULL};
+        const Tile tile = {NULL, first, smaller_of(TILE, SAMPLE_VOXELS - first), values, NULL};
         assert_ok(composer_run(composer, &tile, &report));
         for (size_t i = 0; i < 3 * tile.count; i++) {
-            double m[3] = {0};
-            compose_on_host(&factors, first + i / 3, m);
-            assert_near(values[i], m[i % 3], 1e-6);
+            assert_near(values[i], sample.answers[3 * first + i], 1e-6);
         }
     }
     composer_close(composer);
-    factors_free(&factors);
     assert_no_complaint("compose.cl");
 }
 END_TEST
@@ -329,7 +293,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_waveform_larger_than_constant_memory_goes_in_chunks);
     tcase_add_test(tests, the_signal_of_many_work_groups_is_reduced);
     tcase_add_loop_test(tests, the_contraction_is_clean_and_right, 1, 8);
-    tcase_add_loop_test(tests, the_composition_is_clean_and_right, 1, 7);
+    tcase_add_loop_test(tests, the_composition_is_clean_and_right, 0, SAMPLE_RANK);
     tcase_add_test(tests, the_peak_kernel_is_clean_and_right);
     tcase_add_loop_test(tests, each_kind_of_mistake_draws_a_complaint, 0, COUNT_OF(mistakes));
 }

@@ -6,7 +6,7 @@
  * 2. RF couples the sizes as |M±|' <= ω·|Mz| and |Mz|' <= ω·(|M+| + |M-|)/2. Solved as equalities,
  *    these sum every order of the Dyson series without its cancellations. This suits gradients
  *    that go back and forth, under RF of a few radians in all. */
-#include "shortcuts/growth.h"
+#include "methods/growth.h"
 
 #include "model/memory.h"
 #include "model/number.h"

@@ -1,9 +1,10 @@
-#include "shortcuts/chebyshev.h"
+#include "methods/chebyshev.h"
 
 #include "model/memory.h"
 #include "model/number.h"
 
 #include <math.h>
+#include <string.h>
 
 static double angle_of(size_t k, size_t nodes)
 {
@@ -50,15 +51,32 @@ float *chebyshev_weights(const double *points, size_t count, size_t nodes, Repor
     return weights;
 }
 
-float *chebyshev_transform(size_t nodes, Report *report)
+bool chebyshev_transform(double *values, size_t outer, size_t nodes, size_t inner, Report *report)
 {
-    float *matrix = allocate(nodes * nodes, sizeof *matrix, report);
-    for (size_t degree = 0; matrix && degree < nodes; degree++) {
+    const size_t size = nodes * inner;
+    double *cosines = allocate(nodes * nodes + size, sizeof *cosines, report);
+    if (!cosines) {
+        return false;
+    }
+    for (size_t degree = 0; degree < nodes; degree++) {
         for (size_t k = 0; k < nodes; k++) {
-            matrix[degree * nodes + k] =
-                (float)((degree ? 2 : 1) * cos((double)degree * angle_of(k, nodes)) /
-                        (double)nodes);
+            cosines[degree * nodes + k] =
+                (degree ? 2 : 1) * cos((double)degree * angle_of(k, nodes)) / (double)nodes;
         }
     }
-    return matrix;
+    double *lines = cosines + nodes * nodes;
+    for (double *sums = values; sums < values + outer * size; sums += size) {
+        memcpy(lines, sums, size * sizeof *sums);
+        memset(sums, 0, size * sizeof *sums);
+        for (size_t degree = 0; degree < nodes; degree++) {
+            for (size_t k = 0; k < nodes; k++) {
+                const double cosine = cosines[degree * nodes + k];
+                for (size_t i = 0; i < inner; i++) {
+                    sums[degree * inner + i] += cosine * lines[k * inner + i];
+                }
+            }
+        }
+    }
+    free(cosines);
+    return true;
 }

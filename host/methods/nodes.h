@@ -1,8 +1,8 @@
 /* Nodes along a spin parameter, and how many of them prove interpolation accurate. */
-#ifndef BLOCHCL_SHORTCUTS_NODES_H
-#define BLOCHCL_SHORTCUTS_NODES_H
+#ifndef BLOCHCL_METHODS_NODES_H
+#define BLOCHCL_METHODS_NODES_H
 
-#include "shortcuts/growth.h"
+#include "methods/growth.h"
 
 /* Chebyshev's nodes in u, where x = asin(stretch·u) / asin(stretch), or x = u for a stretch of 0.
  * The stretch spaces them more evenly, which saves up to a third (Kosloff and Tal-Ezer, 1993). */
@@ -24,6 +24,9 @@ typedef struct {
 
 enum { MAY_STRETCH = 1, MAY_SLOPE = 2 };
 
+/* Whether finding nodes for so many parameters takes only a small part of `seconds`. */
+bool nodes_are_worth_finding(const Problem *problem, size_t params, double seconds);
+
 /* The fewest nodes over the parameter's bounds that keep the error within the tolerance. */
 bool nodes_find(const NodeSearch *search, Param param, unsigned freedoms, Nodes *nodes,
                 Report *report);
@@ -31,7 +34,7 @@ bool nodes_find(const NodeSearch *search, Param param, unsigned freedoms, Nodes 
 /* Once these nodes are used, they multiply the errors along later parameters. */
 void nodes_accept(NodeSearch *search, const Nodes *nodes);
 
-/* Of the first voxel to the last, in `unit`. */
+/* For any spin within the bounds, in `unit`. */
 GrowthStart nodes_start(const Problem *problem, const Bounds *bounds, double unit);
 
 /* The x of node k, and of a value of the parameter. */

@@ -1,8 +1,9 @@
-#include "shortcuts/nodes.h"
+#include "methods/nodes.h"
 
+#include "methods/chebyshev.h"
 #include "model/memory.h"
 #include "model/number.h"
-#include "shortcuts/chebyshev.h"
+#include "opencl/costs.h"
 
 enum { MOST_NODES = 2048, SEARCH_STEPS = 9 };
 
@@ -53,6 +54,12 @@ static void search_ellipses(const Growth *growth, double tolerance, unsigned fre
         }
     }
     best->count = fewest <= MOST_NODES ? (size_t)fmax(ceil(fewest), 1) : 0;
+}
+
+bool nodes_are_worth_finding(const Problem *problem, size_t params, double seconds)
+{
+    return (double)(params * problem->waveform->count) * SEARCH_STEPS * 50 * HOST_SECONDS <
+           seconds / 4;
 }
 
 bool nodes_find(const NodeSearch *search, Param param, unsigned freedoms, Nodes *nodes,

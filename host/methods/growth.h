@@ -1,7 +1,7 @@
 /* How large a result can get when one spin parameter is complex. That bounds its detail along the
  * parameter, for all real values of the others within their bounds. */
-#ifndef BLOCHCL_SHORTCUTS_GROWTH_H
-#define BLOCHCL_SHORTCUTS_GROWTH_H
+#ifndef BLOCHCL_METHODS_GROWTH_H
+#define BLOCHCL_METHODS_GROWTH_H
 
 #include "plan/terms.h"
 

@@ -1,6 +1,6 @@
 /* Polynomials through Chebyshev's nodes of the first kind, on [-1, 1]. */
-#ifndef BLOCHCL_SHORTCUTS_CHEBYSHEV_H
-#define BLOCHCL_SHORTCUTS_CHEBYSHEV_H
+#ifndef BLOCHCL_METHODS_CHEBYSHEV_H
+#define BLOCHCL_METHODS_CHEBYSHEV_H
 
 #include "model/report.h"
 
@@ -9,12 +9,10 @@ double chebyshev_node(size_t k, size_t nodes);
 /* The most by which interpolation multiplies an error at the nodes (Lebesgue's constant). */
 double chebyshev_gain(size_t nodes);
 
-/* Each gives a new matrix to apply to the values at the nodes. */
-
-/* (point, node): for the value at each point. */
+/* The weight of each node in the value at each point, (point, node): a new array. */
 float *chebyshev_weights(const double *points, size_t count, size_t nodes, Report *report);
 
-/* (degree, node): for the coefficient of each T_degree. */
-float *chebyshev_transform(size_t nodes, Report *report);
+/* Turns values, (outer, node, inner), into coefficients, (outer, degree, inner). */
+bool chebyshev_transform(double *values, size_t outer, size_t nodes, size_t inner, Report *report);
 
 #endif
