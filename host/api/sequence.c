@@ -3,6 +3,7 @@
 #include "analysis/analysis.h"
 #include "effects/effects.h"
 #include "formats/waveform_files.h"
+#include "job/export.h"
 #include "job/measurement.h"
 #include "job/options.h"
 #include "job/resolve.h"
@@ -16,6 +17,7 @@ struct blochcl_sequence {
     UnitContext units;
     Unscaled relative; /* of a bare shape */
     SarModel sar;
+    PulseqSystem system;
     char *name;      /* for messages */
     double *columns; /* behind blochcl_sequence_full_samples, or NULL */
     Waveform steps;  /* behind blochcl_sequence_samples, with the next; or empty */
@@ -49,6 +51,7 @@ blochcl_status blochcl_sequence_create(const blochcl_job *job, blochcl_sequence 
     }
     if (made && !(made->name && resolve_units(&job->settings, &made->units, report) &&
                   resolve_shape(job, made->units, &made->waveform, &made->relative, report) &&
+                  resolve_system(job, made->units, &made->system, report) &&
                   read_sar(&job->settings, made, report))) {
         blochcl_sequence_free(made);
         made = NULL;
@@ -174,25 +177,28 @@ blochcl_status blochcl_sequence_table(const blochcl_sequence *sequence, char **t
     return status_of(*table != NULL, report);
 }
 
-static bool save(const blochcl_sequence *sequence, const char *path, const Settings *style,
+static bool save(const blochcl_sequence *sequence, const char *path, const Job *style,
                  Report *report)
 {
     const Waveform *waveform = &sequence->waveform;
     if (plot_is_figure(path)) {
         return plot_shape(path, waveform, sequence->relative.duration, sequence->relative.amplitude,
-                          style, report);
+                          settings_of(style), report);
     }
     if (is_bare(sequence) && waveform_file_is_shape(path)) {
         return waveform_write_shape(path, waveform, report);
     }
+    PulseqSystem system = sequence->system;
     return check_scaled(sequence, report) &&
-           waveform_write(path, waveform, sequence->units, report);
+           (!style || !job_has_limits(style) ||
+            resolve_system(style, sequence->units, &system, report)) &&
+           waveform_export(path, waveform, sequence->units, &system, report);
 }
 
 blochcl_status blochcl_sequence_save(const blochcl_sequence *sequence, const char *path,
                                      const blochcl_job *style, blochcl_report *report)
 {
-    const bool ok = sequence ? save(sequence, path, settings_of(style), report)
+    const bool ok = sequence ? save(sequence, path, style, report)
                     : plot_is_figure(path)
                         ? plot_result_check(path, &(Result){0}, settings_of(NULL), report)
                         : waveform_file_check(path, report);

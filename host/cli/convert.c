@@ -1,11 +1,62 @@
 #include "cli.h"
 
+#include <string.h>
+#include <strings.h>
+
+static bool writes_pulseq(const Arguments *arguments)
+{
+    for (size_t i = 0; i < arguments->output_count; i++) {
+        const char *extension = strrchr(arguments->outputs[i], '.');
+        if (extension && strcasecmp(extension, ".seq") == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void warn_of_limits(const Arguments *arguments, const blochcl_report *report)
+{
+    for (const Flag *flag = arguments->flags; flag < arguments->flags + arguments->flag_count;
+         flag++) {
+        if (flag->kind == FLAG_OF_JOB && strcmp(flag->option->group, BLOCHCL_GROUP_LIMITS) == 0 &&
+            report->on_warning) {
+            char message[128];
+            snprintf(message, sizeof message, "--%s: has no effect unless a .seq file is written",
+                     flag->option->name);
+            report->on_warning(report->user, message);
+        }
+    }
+}
+
+/* A design is meant for a scanner, so it gets the usual dead times. */
+static blochcl_status set_dead_times(const Arguments *arguments, blochcl_job *job,
+                                     blochcl_report *report)
+{
+    static const char *const usual[][2] = {
+        {"rf-dead-time", "100us"}, {"rf-ringdown", "30us"}, {"adc-dead-time", "20us"}};
+    blochcl_status status = BLOCHCL_OK;
+    for (size_t i = 0; !status && i < sizeof usual / sizeof usual[0]; i++) {
+        const Flag *flag = arguments->flags, *end = flag + arguments->flag_count;
+        while (flag < end &&
+               (flag->kind != FLAG_OF_JOB || strcmp(flag->option->name, usual[i][0]) != 0)) {
+            flag++;
+        }
+        status = flag < end ? status : blochcl_job_set(job, usual[i][0], usual[i][1], report);
+    }
+    return status;
+}
+
 blochcl_status write_sequence(const Arguments *arguments, const char *input, blochcl_report *report)
 {
     blochcl_job *job = NULL;
     blochcl_sequence *sequence = NULL;
     char *table = NULL;
     bool failed = arguments_job(arguments, input, &job, report);
+    if (!writes_pulseq(arguments)) {
+        warn_of_limits(arguments, report);
+    } else if (!input) {
+        failed = failed || set_dead_times(arguments, job, report);
+    }
     for (size_t i = 0; !failed && i < arguments->output_count; i++) {
         failed = blochcl_sequence_save(NULL, arguments->outputs[i], job, report);
     }
@@ -67,7 +118,8 @@ const Command convert_command = {
     .summary = "Write a waveform or a saved result in another format",
     .usage = "INPUT [options] [-o FILE]...\nINPUT OUTPUT [options]",
     .details = "The extension picks the format, and a warning names whatever that format cannot\n"
-               "hold. Without an output, the table goes to standard output.\n\n"
+               "hold. Without an output, the table goes to standard output. A .seq file keeps\n"
+               "the waveform's exact timing, unless a raster or a dead time is given.\n\n"
                "Examples:\n"
                "  blochcl convert sinc.pta --duration 3ms --flip 90deg -o sinc.csv\n"
                "  blochcl convert gre.seq --pulse 1 -o excitation.csv\n"
@@ -77,7 +129,7 @@ const Command convert_command = {
             OUTPUT_OPTION("Write the waveform or result, or draw it: .png .svg .pdf", true),
             SWITCH_OPTION("waveform", "Of a saved result, write the waveform of its job"),
             {0}},
-    .groups = (const char *const[]){WAVEFORM_GROUPS, NULL},
+    .groups = (const char *const[]){WAVEFORM_GROUPS, BLOCHCL_GROUP_LIMITS, NULL},
     .least_inputs = 1,
     .most_inputs = 2,
     .run = convert,

@@ -1,4 +1,5 @@
 #include "job/optimization.h"
+#include "job/export.h"
 
 #include "formats/result_files.h"
 #include "job/options.h"
@@ -93,11 +94,16 @@ static void pass_evaluation(void *user, Milestone now)
 static bool write_pulse(const OptimizationRun *resolved, const Waveform *waveform, Report *report)
 {
     const Settings *settings = &resolved->run.job->settings;
+    PulseqSystem system;
+    if (!resolve_system(resolved->run.job, resolved->units, &system, report)) {
+        return false;
+    }
+    warn_of_unused_timing(resolved->run.job, report);
     bool ok = true;
     for (const Setting *item = settings->items; item < settings->items + settings->count; item++) {
         Report inner = {.on_warning = pass_warning, .user = report};
         if (!is_output(item) || plot_is_figure(item->value) ||
-            waveform_write(item->value, waveform, resolved->units, &inner)) {
+            waveform_export(item->value, waveform, resolved->units, &system, &inner)) {
             continue;
         }
         if (ok) {

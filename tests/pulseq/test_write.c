@@ -115,9 +115,9 @@ START_TEST(what_pulseq_cannot_hold_is_named)
     assert_ok(waveform_append(&original, &sample, (double complex[]){1e-6, 2e-6}, &report));
     write_and_read();
     waveform_free(&original);
-    assert_near(creal(rf_area(0)), 7e-6 * 7e-6 * units.gamma, 1e-12);
-    static const char *const words[] = {"summed",   "transverse", "spoiling",
-                                        "end at 0", "grows",      "raster"};
+    assert_near(creal(rf_area(0)), 5e-6 * 7e-6 * units.gamma, 1e-12);
+    assert_near(creal(rf_area(1)), 2e-6 * 7e-6 * units.gamma, 1e-12);
+    static const char *const words[] = {"transverse", "spoiling", "end at 0", "grows", "raster"};
     for (size_t i = 0; i < COUNT_OF(words); i++) {
         ck_assert_msg(strstr(warnings, words[i]), "no \"%s\" in %s", words[i], warnings);
     }

@@ -2,6 +2,7 @@
 #ifndef BLOCHCL_FORMATS_PULSEQ_PULSEQ_H
 #define BLOCHCL_FORMATS_PULSEQ_PULSEQ_H
 
+#include "formats/pulseq/system.h"
 #include "formats/waveform_files.h"
 
 typedef struct {
@@ -21,7 +22,9 @@ bool pulseq_read(const WaveformSource *source, Waveform *waveform, Unscaled *uns
 bool pulseq_read_within(const WaveformSource *source, PulseqLimits limits, Waveform *waveform,
                         Report *report);
 
-/* Warns of whatever the format cannot hold. */
+/* Both warn of whatever they change. The first keeps the waveform's exact timing. */
 bool pulseq_write(const char *path, const Waveform *waveform, UnitContext units, Report *report);
+bool pulseq_write_for(const PulseqSystem *system, const char *path, const Waveform *waveform,
+                      UnitContext units, Report *report);
 
 #endif

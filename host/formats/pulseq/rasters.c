@@ -3,16 +3,6 @@
 
 #include "model/number.h"
 
-static Ticks common_divisor(Ticks a, Ticks b)
-{
-    while (b != 0) {
-        const Ticks rest = a % b;
-        a = b;
-        b = rest;
-    }
-    return a;
-}
-
 Ticks divisor_of_times(const EventTrack *track, Ticks origin, Ticks divisor)
 {
     for (size_t i = 0; i < track->count; i++) {
@@ -62,9 +52,11 @@ static Ticks choose_gradient_raster(const Timeline *timeline)
 Rasters timeline_rasters(const Timeline *timeline)
 {
     Ticks rf = 0, adc = USUAL_ADC_RASTER;
-    for (size_t i = 0; i < timeline->rf.count; i += 2) {
-        const Corner *step = &timeline->rf.corners[i];
-        rf = step->value == 0 ? rf : common_divisor(step[1].time - step->time, rf);
+    const RfShape *steps = &timeline->rf;
+    for (size_t i = 0; i < steps->count; i++) {
+        rf = rf_piece_is_on(steps, i)
+                 ? common_divisor(steps->pieces[i].end - rf_piece_start(steps, i), rf)
+                 : rf;
     }
     for (size_t i = 0; i < timeline->readout_count; i++) {
         adc = common_divisor(timeline->readouts[i].dwell, adc);

@@ -2,7 +2,6 @@
 
 #include "model/memory.h"
 #include "model/number.h"
-#include "model/waveform.h"
 
 #include <string.h>
 
@@ -19,35 +18,54 @@ typedef struct {
     Report *report;
 } RfBuilder;
 
-static bool add_piece(const RfBuilder *builder, Ticks end, const double complex *values,
-                      double complex ramp)
+bool rf_shape_add(RfShape *shape, RfPiece piece, const double complex *values, Report *report)
 {
-    RfShape *shape = builder->shape;
     const size_t channels = shape->channels, used = shape->count * channels;
-    bool repeats = shape->count > 0 && ramp == 0 && shape->pieces[shape->count - 1].ramp == 0;
+    bool repeats = shape->count > 0 && piece.ramp == 0 && shape->pieces[shape->count - 1].ramp == 0;
     for (size_t c = 0; repeats && c < channels; c++) {
         repeats = shape->values[used - channels + c] == values[c];
     }
     if (repeats) {
-        shape->pieces[shape->count - 1].end = end;
+        shape->pieces[shape->count - 1].end = piece.end;
         return true;
     }
-    builder->shapes->values += channels;
-    if (builder->shapes->values > builder->shapes->most_values) {
-        return fail_input(
-            builder->report,
-            "%s: the RF shapes need more than %zu samples; choose a part with --blocks or --pulse",
-            builder->shapes->sequence->path, builder->shapes->most_values);
-    }
-    if (!reserve(&shape->pieces, &shape->piece_capacity, shape->count + 1, sizeof(RfPiece),
-                 builder->report) ||
-        !reserve(&shape->values, &shape->value_capacity, used + channels, sizeof *values,
-                 builder->report)) {
+    if (!reserve(&shape->pieces, &shape->piece_capacity, shape->count + 1, sizeof piece, report) ||
+        !reserve(&shape->values, &shape->value_capacity, used + channels, sizeof *values, report)) {
         return false;
     }
-    shape->pieces[shape->count++] = (RfPiece){end, ramp};
+    shape->pieces[shape->count++] = piece;
     memcpy(shape->values + used, values, channels * sizeof *values);
     return true;
+}
+
+void rf_shape_free(RfShape *shape)
+{
+    free(shape->pieces);
+    free(shape->values);
+}
+
+bool rf_piece_is_on(const RfShape *shape, size_t i)
+{
+    bool is_on = false;
+    for (size_t c = 0; c < shape->channels; c++) {
+        is_on = is_on || shape->values[i * shape->channels + c] != 0;
+    }
+    return is_on;
+}
+
+static bool add_piece(const RfBuilder *builder, Ticks end, const double complex *values,
+                      double complex ramp)
+{
+    RfShapes *shapes = builder->shapes;
+    const size_t before = builder->shape->count;
+    const bool ok =
+        rf_shape_add(builder->shape, (RfPiece){.end = end, .ramp = ramp}, values, builder->report);
+    shapes->values += (builder->shape->count - before) * builder->shape->channels;
+    return ok && (shapes->values <= shapes->most_values ||
+                  fail_input(builder->report,
+                             "%s: the RF shapes need more than %zu samples; choose a part with "
+                             "--blocks or --pulse",
+                             shapes->sequence->path, shapes->most_values));
 }
 
 /* From the shape's present end. */
@@ -180,8 +198,7 @@ static bool build(RfShapes *shapes, RfShape *shape, const Shaped *rf, Report *re
     RfShape cells = {.channels = 1};
     const bool ok = add_points(&(RfBuilder){shapes, &cells, report}, rf) &&
                     add_fitted_lines(&(RfBuilder){shapes, shape, report}, &cells);
-    free(cells.pieces);
-    free(cells.values);
+    rf_shape_free(&cells);
     return ok;
 }
 
@@ -218,8 +235,7 @@ void rf_shapes_clear(RfShapes *shapes)
         while (shapes->buckets[i]) {
             RfShape *shape = shapes->buckets[i];
             shapes->buckets[i] = shape->next;
-            free(shape->pieces);
-            free(shape->values);
+            rf_shape_free(shape);
             free(shape);
         }
     }

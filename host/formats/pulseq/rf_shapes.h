@@ -3,12 +3,12 @@
 #define BLOCHCL_FORMATS_PULSEQ_RF_SHAPES_H
 
 #include "formats/pulseq/block.h"
-
-#include <complex.h>
+#include "model/waveform.h"
 
 typedef struct {
     Ticks end;           /* after the event's delay */
     double complex ramp; /* 1/s: the slope over the value, the same on every channel */
+    RfUse use;           /* only for writing */
 } RfPiece;
 
 /* Without amplitude and offsets, in Pulseq's sense of phase. */
@@ -40,6 +40,12 @@ const RfShape *rf_shapes_find(RfShapes *shapes, const Shaped *rf, Report *report
 
 /* Leaves it ready for use. */
 void rf_shapes_clear(RfShapes *shapes);
+
+/* Lengthens the last piece, if this one is the same. */
+bool rf_shape_add(RfShape *shape, RfPiece piece, const double complex *values, Report *report);
+
+void rf_shape_free(RfShape *shape);
+bool rf_piece_is_on(const RfShape *shape, size_t i);
 
 static inline Ticks rf_piece_start(const RfShape *shape, size_t i)
 {

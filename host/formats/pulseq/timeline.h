@@ -3,12 +3,9 @@
 #ifndef BLOCHCL_FORMATS_PULSEQ_TIMELINE_H
 #define BLOCHCL_FORMATS_PULSEQ_TIMELINE_H
 
+#include "formats/pulseq/rf_shapes.h"
+#include "formats/pulseq/system.h"
 #include "formats/pulseq/track.h"
-#include "model/waveform.h"
-
-#define USUAL_RF_RASTER ((Ticks)TICKS_PER_US)
-#define USUAL_GRADIENT_RASTER (10 * USUAL_RF_RASTER)
-#define USUAL_ADC_RASTER (USUAL_RF_RASTER / 10)
 
 /* Filling a raster may take this many points for each corner; beyond it, times are listed. */
 enum { MOST_POINTS_PER_CORNER = 32 };
@@ -21,7 +18,7 @@ typedef struct {
 
 /* Start from {0}. */
 typedef struct {
-    EventTrack rf;           /* steps, in Hz and Pulseq's sense of phase */
+    RfShape rf;              /* steps from start to end, in Hz */
     EventTrack gradients[3]; /* ramps, in Hz/m */
     EventTrack adc;          /* each sample's time, and its phase in Pulseq's sense */
     EventTrack cuts;         /* the end of each block, which holds one readout at most */
@@ -29,18 +26,27 @@ typedef struct {
     size_t readout_count, readout_capacity;
     Ticks duration; /* of the waveform; the last readout may end later */
     bool softened;  /* a gradient step became a ramp */
+    double frame;   /* rad: how far b1_freq and df have turned Mxy at the end */
 } Timeline;
 
-typedef struct {
-    Ticks rf, gradient, block, adc;
-} Rasters;
+/* All but the cuts. Of the system it heeds only max_slew. */
+bool timeline_arrange(Timeline *timeline, const Waveform *waveform, double gamma,
+                      const PulseqSystem *system, Report *report);
 
-bool timeline_arrange(Timeline *timeline, const Waveform *waveform, double gamma, Report *report);
+/* Where the waveform keeps its exact timing: the cuts, and the rasters that hold it. */
+bool timeline_cut(Timeline *timeline, Report *report);
 Rasters timeline_rasters(const Timeline *timeline);
+
 void timeline_free(Timeline *timeline);
 
 /* The greatest common divisor of `divisor` and the corners' times after `origin`. */
 Ticks divisor_of_times(const EventTrack *track, Ticks origin, Ticks divisor);
+
+/* Even, so that a sample's middle is a whole tick. */
+static inline Ticks sample_length(const Sample *sample)
+{
+    return 2 * later_of(1, llround(sample->dt * TICKS_PER_S / 2));
+}
 
 static inline Ticks readout_end(const AdcEvent *readout)
 {

@@ -1,14 +1,16 @@
 /* A timeline as the text of Pulseq 1.5. */
 #include "formats/pulseq/pulseq.h"
 
+#include "formats/pulseq/export_checks.h"
 #include "formats/pulseq/signature.h"
-#include "formats/pulseq/timeline.h"
 #include "model/memory.h"
 #include "model/number.h"
 #include "system/output.h"
 
 #include <search.h>
 #include <string.h>
+
+enum { MOST_SCANNER_POINTS = 5000000 };
 
 typedef struct {
     char *text;
@@ -19,6 +21,8 @@ typedef struct {
     const Timeline *timeline;
     Report *report;
     Rasters rasters;
+    bool for_scanner;
+    RfShape rf; /* of one block */
     Text sections[TABLE_SHAPES + 1];
     size_t ids[TABLE_SHAPES + 1];
     EventTrack part; /* of a track, within one block */
@@ -89,17 +93,22 @@ static size_t add_time_shape(PulseqWriter *writer, Ticks raster)
 /* The block's RF steps, without the silence before and after them. */
 static void take_rf(PulseqWriter *writer, Ticks start, Ticks end, size_t *cursor)
 {
-    EventTrack *part = &writer->part;
+    const RfShape *all = &writer->timeline->rf;
+    RfShape *part = &writer->rf;
     size_t sounding = part->count = 0;
-    for (Ticks time = start; time < end;) {
-        const TrackLine step = track_line(&writer->timeline->rf, time, cursor);
-        const Ticks next = earlier_of(step.end, end);
-        if (part->count > 0 || step.from.value != 0) {
-            writer->failed |= !track_add(part, time, step.from.value, writer->report) ||
-                              !track_add(part, next, step.from.value, writer->report);
+    for (; *cursor < all->count && rf_piece_start(all, *cursor) < end; ++*cursor) {
+        RfPiece piece = all->pieces[*cursor];
+        const bool is_on = rf_piece_is_on(all, *cursor), runs_on = piece.end > end;
+        piece.end = earlier_of(piece.end, end);
+        part->start = part->count ? part->start : later_of(start, rf_piece_start(all, *cursor));
+        if (part->count > 0 || is_on) {
+            writer->failed |=
+                !rf_shape_add(part, piece, all->values + *cursor * all->channels, writer->report);
         }
-        sounding = step.from.value != 0 ? part->count : sounding;
-        time = next;
+        sounding = is_on ? part->count : sounding;
+        if (runs_on) {
+            break;
+        }
     }
     part->count = sounding;
 }
@@ -121,58 +130,84 @@ static void take_gradient(PulseqWriter *writer, int axis, Ticks start, Ticks end
     }
 }
 
-/* Whether the part's corners lie on a raster that is not much finer than they need. */
-static bool fills_raster(const EventTrack *part, Ticks raster)
+/* Whether the steps lie on the raster, and filling it is worth the points. A scanner wants that of
+ * any shaped pulse. */
+static bool fills_raster(const PulseqWriter *writer)
 {
-    const Ticks origin = part->corners[0].time;
-    return divisor_of_times(part, origin, raster) == raster &&
-           (part->corners[part->count - 1].time - origin) / raster <=
-               (Ticks)(MOST_POINTS_PER_CORNER * part->count);
+    const RfShape *rf = &writer->rf;
+    const Ticks raster = writer->rasters.rf,
+                points = (rf->pieces[rf->count - 1].end - rf->start) / raster;
+    bool fills = writer->for_scanner
+                     ? rf->count > 1 && points * (Ticks)rf->channels <= MOST_SCANNER_POINTS
+                     : points <= (Ticks)(2 * MOST_POINTS_PER_CORNER * rf->count);
+    for (size_t i = 0; fills && i < rf->count; i++) {
+        fills = (rf->pieces[i].end - rf->start) % raster == 0;
+    }
+    return fills;
 }
 
-static size_t add_rf_shape(PulseqWriter *writer, bool on_raster, double peak, bool is_phase)
+typedef enum { RF_MAGNITUDES, RF_PHASES, RF_TIMES } RfShapeKind;
+
+/* The channels follow one another, each with the same times. Off the raster, a step is its two
+ * ends. */
+static size_t add_rf_shape(PulseqWriter *writer, RfShapeKind kind, bool on_raster, double peak)
 {
-    const Corner *corners = writer->part.corners;
-    for (size_t i = 0; i < writer->part.count; i += 2) {
-        const double turns = corners[i].value == 0 ? 0 : carg(corners[i].value) / TWO_PI;
-        const double value = is_phase ? turns - floor(turns) : cabs(corners[i].value) / peak;
-        Ticks points = on_raster ? (corners[i + 1].time - corners[i].time) / writer->rasters.rf : 2;
-        while (points-- > 0) {
-            push(writer, value);
+    const RfShape *rf = &writer->rf;
+    const double raster = (double)writer->rasters.rf;
+    for (size_t n = 0; n < rf->channels * rf->count; n++) {
+        const size_t i = n % rf->count;
+        const double complex value = rf->values[i * rf->channels + n / rf->count];
+        const double turns = value == 0 ? 0 : carg(value) / TWO_PI;
+        const double held = kind == RF_PHASES ? turns - floor(turns) : cabs(value) / peak;
+        const Ticks start = rf_piece_start(rf, i) - rf->start,
+                    length = rf->pieces[i].end - rf->start - start;
+        for (Ticks k = 0; k < (on_raster ? length / writer->rasters.rf : 2); k++) {
+            const double time = on_raster ? (double)start / raster + (double)k + 0.5
+                                          : (double)(start + k * length) / raster;
+            push(writer, kind == RF_TIMES ? time : held);
         }
     }
-    return add_shape(writer, true);
+    return add_shape(writer, kind != RF_TIMES || on_raster);
 }
 
 /* The middle of the stretch from the pulse's first peak to its last. */
-static Ticks rf_centre(const EventTrack *part, double peak)
+static Ticks rf_centre(const RfShape *rf, double peak)
 {
-    size_t first = 0, last = part->count - 1;
-    while (cabs(part->corners[first].value) < 0.99999 * peak) {
+    size_t first = 0, last = rf->count * rf->channels - 1;
+    while (cabs(rf->values[first]) < 0.99999 * peak) {
         first++;
     }
-    while (cabs(part->corners[last].value) < 0.99999 * peak) {
+    while (cabs(rf->values[last]) < 0.99999 * peak) {
         last--;
     }
-    return (part->corners[first].time + part->corners[last].time) / 2 - part->corners[0].time;
+    return (rf_piece_start(rf, first / rf->channels) + rf->pieces[last / rf->channels].end) / 2 -
+           rf->start;
 }
 
 /* Each add_<event> gives the event's id, or 0 if there is nothing to play. */
 static size_t add_rf(PulseqWriter *writer, Ticks block_start)
 {
-    const EventTrack *part = &writer->part;
-    const double peak = track_peak(part);
-    if (part->count == 0 || peak == 0 || writer->failed) {
+    static const char uses[] = {[RF_USE_UNKNOWN] = 'u',
+                                [RF_USE_EXCITATION] = 'e',
+                                [RF_USE_REFOCUSING] = 'r',
+                                [RF_USE_OTHER] = 'o'};
+    const RfShape *rf = &writer->rf;
+    if (rf->count == 0 || writer->failed) {
         return 0;
     }
-    const bool on_raster = fills_raster(part, writer->rasters.rf);
-    const size_t magnitude = add_rf_shape(writer, on_raster, peak, false);
-    const size_t phase = add_rf_shape(writer, on_raster, peak, true);
-    const size_t times = on_raster ? 0 : add_time_shape(writer, writer->rasters.rf);
-    text_append(&writer->sections[TABLE_RF], "%zu %s %zu %zu %zu %s %s 0 0 0 0 u\n",
+    double peak = 0;
+    for (size_t i = 0; i < rf->count * rf->channels; i++) {
+        peak = fmax(peak, cabs(rf->values[i]));
+    }
+    const bool on_raster = fills_raster(writer);
+    const size_t magnitude = add_rf_shape(writer, RF_MAGNITUDES, on_raster, peak);
+    const size_t phase = add_rf_shape(writer, RF_PHASES, on_raster, peak);
+    const size_t times =
+        on_raster && rf->channels == 1 ? 0 : add_rf_shape(writer, RF_TIMES, on_raster, peak);
+    text_append(&writer->sections[TABLE_RF], "%zu %s %zu %zu %zu %s %s 0 0 0 0 %c\n",
                 ++writer->ids[TABLE_RF], number(peak).text, magnitude, phase, times,
-                microseconds(rf_centre(part, peak)).text,
-                microseconds(part->corners[0].time - block_start).text);
+                microseconds(rf_centre(rf, peak)).text, microseconds(rf->start - block_start).text,
+                uses[rf->pieces[0].use]);
     return writer->ids[TABLE_RF];
 }
 
@@ -277,60 +312,43 @@ static char *finish_text(PulseqWriter *writer)
     return text_finish(&text, writer->report);
 }
 
-static void warn_of_losses(const char *path, const Waveform *waveform, const PulseqWriter *writer)
-{
-    const Timeline *timeline = writer->timeline;
-    bool turns = false, transverse = false, spoils = false, open_ended = false;
-    for (size_t i = 0; i < waveform->count; i++) {
-        turns = turns || waveform->samples[i].b1_freq != 0 || waveform->samples[i].df != 0;
-        transverse = transverse || waveform->samples[i].transverse != 0;
-        spoils = spoils || waveform->samples[i].spoil;
-    }
-    for (int axis = 0; axis < 3; axis++) {
-        const EventTrack *track = &timeline->gradients[axis];
-        open_ended = open_ended || track->corners[0].value != 0 ||
-                     track->corners[track->count - 1].value != 0;
-    }
-    const struct {
-        bool applies;
-        const char *message;
-    } losses[] = {
-        {waveform->channels > 1, "Pulseq holds one RF shape, so the channels are summed"},
-        {transverse, "Pulseq holds no transverse field, so it is added to the RF"},
-        {turns, "b1_freq and df become RF and ADC phase, which turns the final Mxy"},
-        {spoils, "Pulseq holds no ideal spoiling, so it is left out"},
-        {timeline->softened, "Pulseq holds no gradient steps, so they become ramps of equal area"},
-        {open_ended, "a gradient does not start and end at 0; add ramps before a scanner plays it"},
-        {timeline->cuts.corners[timeline->cuts.count - 1].time > timeline->duration,
-         "the sequence grows by up to half a dwell time, to hold its last ADC sample"},
-        {writer->rasters.rf != USUAL_RF_RASTER || writer->rasters.adc != USUAL_ADC_RASTER ||
-             writer->rasters.gradient != USUAL_GRADIENT_RASTER ||
-             writer->rasters.block != USUAL_GRADIENT_RASTER,
-         "the timing needs unusual raster times; check [DEFINITIONS] against your scanner's"}};
-    for (size_t i = 0; i < COUNT_OF(losses); i++) {
-        if (losses[i].applies) {
-            report_warn(writer->report, "%s: %s", path, losses[i].message);
-        }
-    }
-}
-
 bool pulseq_write(const char *path, const Waveform *waveform, UnitContext units, Report *report)
 {
+    return pulseq_write_for(&(PulseqSystem){0}, path, waveform, units, report);
+}
+
+bool pulseq_write_for(const PulseqSystem *system, const char *path, const Waveform *waveform,
+                      UnitContext units, Report *report)
+{
     Timeline timeline = {0};
-    PulseqWriter writer = {.timeline = &timeline, .report = report};
+    RegridChanges changes = {0};
+    PulseqWriter writer = {.timeline = &timeline,
+                           .report = report,
+                           .for_scanner = system->has_timing,
+                           .rf = {.channels = waveform->channels}};
     char *text = NULL;
     if (waveform_check(waveform, report) &&
-        timeline_arrange(&timeline, waveform, units.gamma, report)) {
-        writer.rasters = timeline_rasters(&timeline);
+        (system->has_timing ? regrid(&timeline, waveform, units.gamma, system, &changes, report)
+                            : timeline_arrange(&timeline, waveform, units.gamma, system, report) &&
+                                  timeline_cut(&timeline, report)) &&
+        export_check_limits(&timeline, waveform, units.gamma, system, report)) {
+        writer.rasters = system->has_timing ? system->rasters : timeline_rasters(&timeline);
         add_blocks(&writer);
         text = finish_text(&writer);
     }
-    const bool ok = text && output_write_whole(path, text, strlen(text), report);
+    const bool ok =
+        text ? output_write_whole(path, text, strlen(text), report) : fail_at(report, "%s", path);
     if (ok) {
-        warn_of_losses(path, waveform, &writer);
+        export_warn_of_losses(path, waveform, &timeline, report);
+        if (system->has_timing) {
+            export_warn_of_changes(path, &changes, system, report);
+        } else {
+            export_warn_of_exact_timing(path, &timeline, writer.rasters, report);
+        }
     }
     free(text);
     tdestroy(writer.shapes, free_printed);
+    rf_shape_free(&writer.rf);
     free(writer.part.corners);
     free(writer.values.values);
     timeline_free(&timeline);
