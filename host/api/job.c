@@ -91,3 +91,14 @@ blochcl_status blochcl_job_set_design(blochcl_job *job, const char *name, const 
 {
     return status_of(job_set_piece(job, name, value, NULL, report), report);
 }
+
+blochcl_status blochcl_job_set_pattern(blochcl_job *job, const double *values, bool is_complex,
+                                       size_t rank, const size_t *shape, blochcl_report *report)
+{
+    Piece *piece = job->piece_count ? &job->pieces[job->piece_count - 1] : NULL;
+    const bool ok =
+        (piece || fail_input(report, "pattern: the job has no design yet; add one first")) &&
+        option_find(design_find(piece->design, report)->options, "pattern", report) &&
+        copy_given_array(&piece->pattern, "pattern", values, is_complex, rank, shape, report);
+    return status_of(ok, report);
+}

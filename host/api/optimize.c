@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-static bool set_array(Array *array, const char *name, const double *values, bool is_complex,
+bool copy_given_array(Array *array, const char *name, const double *values, bool is_complex,
                       size_t rank, const size_t *shape, Report *report)
 {
     if (!values || rank > MAX_AXES || (rank > 0 && !shape)) {
@@ -43,14 +43,14 @@ static bool set_array(Array *array, const char *name, const double *values, bool
 blochcl_status blochcl_job_set_target(blochcl_job *job, const double *values, bool is_complex,
                                       size_t rank, const size_t *shape, blochcl_report *report)
 {
-    return status_of(set_array(&job->target, "target", values, is_complex, rank, shape, report),
-                     report);
+    return status_of(
+        copy_given_array(&job->target, "target", values, is_complex, rank, shape, report), report);
 }
 
 blochcl_status blochcl_job_set_weights(blochcl_job *job, const double *values, size_t rank,
                                        const size_t *shape, blochcl_report *report)
 {
-    return status_of(set_array(&job->weights, "weights", values, false, rank, shape, report),
+    return status_of(copy_given_array(&job->weights, "weights", values, false, rank, shape, report),
                      report);
 }
 

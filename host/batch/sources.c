@@ -1,6 +1,7 @@
 #include "batch/sources.h"
 
 #include "batch/key.h"
+#include "job/design_maps.h"
 #include "job/options.h"
 #include "job/resolve.h"
 #include "model/memory.h"
@@ -90,7 +91,7 @@ static CachedSource *read_and_keep(Sources *sources, KnownFiles *known, const Jo
 void sources_lend(Sources *sources, KnownFiles *known, Job *job)
 {
     CachedSource wanted;
-    if (!source_key(job, known, &wanted.key, &(Report){0})) {
+    if (job_designs_from_its_spins(job) || !source_key(job, known, &wanted.key, &(Report){0})) {
         return;
     }
     CachedSource *const *found =

@@ -66,7 +66,7 @@ bool trial_spiral(Trial *trial, size_t voxels, Report *report)
     }
     const size_t side = (size_t)ceil(sqrt((double)voxels));
     ok = ok &&
-         design_sequence(&piece, 1, (UnitContext){.gamma = GAMMA_PROTON}, &trial->waveform,
+         design_sequence(&piece, 1, (UnitContext){.gamma = GAMMA_PROTON}, NULL, &trial->waveform,
                          report) &&
          trial_sweep(trial, PARAM_X, -0.1, 0.1, side, report) &&
          trial_sweep(trial, PARAM_Y, -0.1, 0.1, side, report) &&

@@ -330,11 +330,12 @@ const Design design_bir4 = {.info = {"bir4", "BIR-4 adiabatic rotation by any an
                                      bir4_options},
                             .make = make_bir4};
 
-const Design design_sech = {{"sech", "hyperbolic secant or HSn adiabatic inversion",
-                             "Silver, Joseph and Hoult, Phys Rev A 31:2753 (1985); Tannus and "
-                             "Garwood, J Magn Reson A 120:133 (1996)",
-                             sech_options},
-                            make_sech};
+const Design design_sech = {
+    .info = {"sech", "hyperbolic secant or HSn adiabatic inversion",
+             "Silver, Joseph and Hoult, Phys Rev A 31:2753 (1985); Tannus and "
+             "Garwood, J Magn Reson A 120:133 (1996)",
+             sech_options},
+    .make = make_sech};
 
 const Design design_wurst = {.info = {"wurst", "WURST adiabatic inversion, with a linear sweep",
                                       "Kupce and Freeman, J Magn Reson A 115:273 (1995)",

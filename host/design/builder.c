@@ -142,3 +142,19 @@ NumberText shown_at_least(double value)
     const double last_digit = pow(10, floor(log10(value)) - 3);
     return number_format(ceil(value / last_digit / ROUNDING) * last_digit, 8);
 }
+
+bool repeat_on_channels(Waveform *waveform, size_t channels, Report *report)
+{
+    Waveform wide = {.channels = channels};
+    bool ok = waveform_reserve(&wide, waveform->count, report);
+    for (size_t i = 0; ok && i < waveform->count; i++) {
+        double complex b1[MAX_CHANNELS];
+        for (size_t c = 0; c < channels; c++) {
+            b1[c] = waveform->b1[i * waveform->channels];
+        }
+        ok = waveform_append(&wide, &waveform->samples[i], b1, report);
+    }
+    waveform_free(waveform);
+    *waveform = wide;
+    return ok;
+}

@@ -34,19 +34,24 @@ typedef struct {
     UnitContext units;
     double dt; /* s */
     DesignLimits limits;
-    double start; /* s, the length of the sequence so far */
+    double start;             /* s, the length of the sequence so far */
+    const Array *pattern;     /* the piece's, or NULL */
+    const MapReader *maps;    /* or NULL */
+    const Waveform *previous; /* for a design that changes the pulse before it; NULL without one */
     Waveform waveform;
 } PieceBuilder;
 
 typedef struct {
     DesignInfo info;
     bool (*make)(PieceBuilder *builder, Report *report);
+    /* It replaces the piece before it, if that has RF and this has no "input". */
+    bool changes_previous;
 } Design;
 
 extern const Design design_hard, design_sinc, design_gaussian, design_slr, design_sech,
     design_wurst, design_trapezoid, design_readout, design_echo_planar, design_spiral,
     design_spectral_spatial, design_delay, design_file, design_multiband, design_pins, design_bir4,
-    design_goia;
+    design_goia, design_verse, design_shim, design_spokes, design_kt_points;
 
 /* clang-format off */
 #define OPTION_IN(group, name, placeholder, help) \
@@ -120,6 +125,9 @@ bool builder_append(PieceBuilder *builder, size_t count, Report *report);
 
 /* Puts empty samples before the others. */
 bool builder_prepend(PieceBuilder *builder, size_t count, Report *report);
+
+/* Gives a waveform any number of channels, each with the RF of its first. */
+bool repeat_on_channels(Waveform *waveform, size_t channels, Report *report);
 
 /* For messages: a value to four digits, and a bound rounded up so that it still holds as typed. */
 NumberText shown(double value);

@@ -1,4 +1,6 @@
+#include "analysis/flip.h"
 #include "design/sequence.h"
+#include "design/transmit.h"
 #include "model/text.h"
 
 #include <string.h>
@@ -16,6 +18,10 @@ static const Design *const designs[] = {&design_hard,
                                         &design_spiral,
                                         &design_echo_planar,
                                         &design_spectral_spatial,
+                                        &design_verse,
+                                        &design_shim,
+                                        &design_spokes,
+                                        &design_kt_points,
                                         &design_trapezoid,
                                         &design_readout,
                                         &design_delay,
@@ -81,8 +87,32 @@ static bool read_scanner(const Settings *settings, UnitContext units, RasterAndL
            settings_positive(settings, "max-slew", DIM_SLEW, units, &limits->slew, report);
 }
 
-static bool add_piece(JoinedPieces *sequence, const Piece *piece, UnitContext units,
-                      RasterAndLimits *scanner, Report *report)
+bool design_reads_maps(const Piece *piece)
+{
+    const Design *design = find(piece->design, &(Report){0});
+    return design == &design_shim || design == &design_spokes || design == &design_kt_points ||
+           ((design == &design_spiral || design == &design_echo_planar) &&
+            transmit_is_asked(&piece->settings));
+}
+
+static bool changes_previous(const Piece *piece)
+{
+    const Design *design = find(piece->design, &(Report){0});
+    return design && design->changes_previous && !settings_find(&piece->settings, "input");
+}
+
+typedef struct {
+    UnitContext units;
+    const MapReader *maps;
+    RasterAndLimits scanner;
+    JoinedPieces sequence;
+    /* A pulse that the next piece changes, and the options that say where it goes. */
+    Waveform held;
+    const Settings *placement;
+} Assembly;
+
+/* With `is_changed`, a pulse is held for the next piece, and only that must keep within max-b1. */
+static bool add_piece(Assembly *assembly, const Piece *piece, bool is_changed, Report *report)
 {
     const char *place = piece->place ? piece->place : piece->design;
     const Design *design = find(piece->design, report);
@@ -94,41 +124,60 @@ static bool add_piece(JoinedPieces *sequence, const Piece *piece, UnitContext un
             return false;
         }
     }
-    if (!read_scanner(&piece->settings, units, scanner, report)) {
+    if (!read_scanner(&piece->settings, assembly->units, &assembly->scanner, report)) {
         return false;
     }
-    const DesignLimits stated = scanner->limits;
+    const DesignLimits stated = assembly->scanner.limits;
+    Waveform previous = assembly->held;
+    assembly->held = (Waveform){0};
+    if (previous.count == 0 || settings_find(&piece->settings, "overlay")) {
+        assembly->placement = &piece->settings;
+    }
     PieceBuilder builder = {.place = place,
                             .settings = &piece->settings,
-                            .units = units,
-                            .dt = scanner->dt,
-                            .limits = {stated.b1, isinf(stated.gradient) ? 40e-3 : stated.gradient,
+                            .units = assembly->units,
+                            .dt = assembly->scanner.dt,
+                            .limits = {is_changed ? INFINITY : stated.b1,
+                                       isinf(stated.gradient) ? 40e-3 : stated.gradient,
                                        isinf(stated.slew) ? 150 : stated.slew},
-                            .start = sequence->duration,
+                            .start = assembly->sequence.duration,
+                            .pattern = piece->pattern.real ? &piece->pattern : NULL,
+                            .maps = assembly->maps,
+                            .previous = previous.count > 0 ? &previous : NULL,
                             .waveform.channels = 1};
-    const bool ok =
-        design->make(&builder, report) && sequence_add(sequence, &builder, stated, report);
+    bool ok = design->make(&builder, report);
+    waveform_free(&previous);
+    if (ok && is_changed && peak_b1(&builder.waveform) > 0) {
+        assembly->held = builder.waveform;
+        return true;
+    }
+    builder.settings = assembly->placement;
+    ok = ok && sequence_add(&assembly->sequence, &builder, stated, report);
     waveform_free(&builder.waveform);
     return ok;
 }
 
-bool design_sequence(const Piece *pieces, size_t count, UnitContext units, Waveform *waveform,
-                     Report *report)
+bool design_sequence(const Piece *pieces, size_t count, UnitContext units, const MapReader *maps,
+                     Waveform *waveform, Report *report)
 {
-    JoinedPieces sequence = {.waveform.channels = 1};
-    RasterAndLimits scanner = {4e-6, {INFINITY, INFINITY, INFINITY}};
+    Assembly assembly = {.units = units,
+                         .maps = maps,
+                         .scanner = {4e-6, {INFINITY, INFINITY, INFINITY}},
+                         .sequence.waveform.channels = 1};
     bool ok = true;
     /* Backwards, so that the first value given also holds for the pieces before it. */
     for (size_t i = count; ok && i-- > 0;) {
-        ok = read_scanner(&pieces[i].settings, units, &scanner, report);
+        ok = read_scanner(&pieces[i].settings, units, &assembly.scanner, report);
     }
     for (size_t i = 0; ok && i < count; i++) {
-        ok = add_piece(&sequence, &pieces[i], units, &scanner, report);
+        ok = add_piece(&assembly, &pieces[i], i + 1 < count && changes_previous(&pieces[i + 1]),
+                       report);
     }
-    ok = ok && waveform_check(&sequence.waveform, report);
+    ok = ok && waveform_check(&assembly.sequence.waveform, report);
     if (!ok) {
-        waveform_free(&sequence.waveform);
+        waveform_free(&assembly.sequence.waveform);
     }
-    *waveform = sequence.waveform;
+    waveform_free(&assembly.held);
+    *waveform = assembly.sequence.waveform;
     return ok;
 }

@@ -1,7 +1,33 @@
 /* A waveform file as a piece. It keeps its own samples. */
-#include "design/builder.h"
+#include "design/file.h"
+
 #include "effects/effects.h"
 #include "steps/steps.h"
+
+static bool read_samples(const WaveformSource *source, Waveform *waveform, Unscaled *unscaled,
+                         Report *report)
+{
+    const bool ok = waveform_read(source, waveform, unscaled, report) &&
+                    steps_list(waveform, source->units.gamma, report);
+    /* Among other pieces its samples are rows like theirs. */
+    for (size_t i = 0; ok && i < waveform->count; i++) {
+        waveform->samples[i].is_continuous = false;
+    }
+    return ok;
+}
+
+bool file_read_whole(const PieceBuilder *builder, const char *path, Waveform *waveform,
+                     Report *report)
+{
+    Unscaled unscaled;
+    return read_samples(&(WaveformSource){path, &(Settings){0}, builder->units}, waveform,
+                        &unscaled, report) &&
+           ((!unscaled.duration && !unscaled.amplitude) ||
+            fail_input(report,
+                       "%s: %s is a bare shape; scale it in a piece before this one, as in "
+                       "file FILE --duration 3ms --flip 90deg --gz 10mT/m + verse",
+                       builder->place, path));
+}
 
 static bool make_file(PieceBuilder *builder, Report *report)
 {
@@ -11,15 +37,9 @@ static bool make_file(PieceBuilder *builder, Report *report)
     if (!source.path) {
         return fail_input(report, "%s: names no file; give its path as input", builder->place);
     }
-    Waveform *waveform = &builder->waveform;
-    const bool ok = waveform_read(&source, waveform, &unscaled, report) &&
-                    steps_list(waveform, builder->units.gamma, report);
-    /* Among other pieces its samples are rows like theirs. */
-    for (size_t i = 0; ok && i < waveform->count; i++) {
-        waveform->samples[i].is_continuous = false;
-    }
-    return ok && effects_scale(waveform, source.path, unscaled, builder->settings, builder->units,
-                               report);
+    return read_samples(&source, &builder->waveform, &unscaled, report) &&
+           effects_scale(&builder->waveform, source.path, unscaled, builder->settings,
+                         builder->units, report);
 }
 
 static const Option options[] = {

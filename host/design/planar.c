@@ -2,6 +2,10 @@
 
 #include "analysis/flip.h"
 #include "design/planar_pulse.h"
+#include "model/memory.h"
+#include "optimize/minimize.h"
+
+enum { MAX_VOXELS_KEPT = 16384, MAX_SLOWDOWN = 30 };
 
 static bool read_plane(const PieceBuilder *builder, ExcitationPlane *plane, Report *report)
 {
@@ -70,19 +74,31 @@ bool planar_trajectory(PieceBuilder *builder, const PlanarPulse *planar, double 
     builder->waveform = (Waveform){.channels = 1};
     const bool ok = planar->trajectory(builder, &planar->plane, report);
     builder->limits = limits;
-    return ok;
+    return ok && (planar->use != USE_REFOCUSING || planar_prewind(builder, report));
 }
 
-/* Sets *excess to the factor by which the pulse must slow down to keep within its limits. */
-static bool make_at_speed(PieceBuilder *builder, const PlanarPulse *planar, double slowdown,
-                          double *excess, Report *report)
+static bool has_channels(const PlanarPulse *planar)
 {
-    if (!planar_trajectory(builder, planar, slowdown, report) ||
-        !planar_fill_rf(builder, planar, report)) {
-        return false;
+    return planar->maps && planar->maps->sensitivities;
+}
+
+/* The factor by which the pulse must slow down to keep within its limits. Peak B1 falls in
+ * proportion to it, and so does SAR over a fixed time. */
+static double find_excess(const PieceBuilder *builder, const PlanarPulse *planar)
+{
+    const double excess = peak_b1(&builder->waveform) / builder->limits.b1;
+    if (!has_channels(planar)) {
+        return excess;
     }
-    *excess = peak_b1(&builder->waveform) / builder->limits.b1;
-    return true;
+    const double sar = transmit_sar_excess(planar->maps, &builder->waveform);
+    return fmax(excess, planar->maps->sar.tr > 0 ? sar : sqrt(sar));
+}
+
+static bool make_at_speed(PieceBuilder *builder, const PlanarPulse *planar, double slowdown,
+                          Report *report)
+{
+    return planar_trajectory(builder, planar, slowdown, report) &&
+           (has_channels(planar) ? planar_fill_channels : planar_fill_rf)(builder, planar, report);
 }
 
 /* Slows the shortest pulse as far as `length` allows, and fills the rest with silence before it. */
@@ -90,7 +106,6 @@ static bool stretch(PieceBuilder *builder, const PlanarPulse *planar, double slo
                     size_t length, Report *report)
 {
     double low = slowdown, high = 2 * slowdown * (double)length / (double)builder->waveform.count;
-    double excess = 0;
     while (high > 1.0001 * low) {
         const double middle = (low + high) / 2;
         if (!planar_trajectory(builder, planar, middle, report)) {
@@ -98,22 +113,31 @@ static bool stretch(PieceBuilder *builder, const PlanarPulse *planar, double slo
         }
         *(builder->waveform.count <= length ? &low : &high) = middle;
     }
-    return make_at_speed(builder, planar, low, &excess, report) &&
+    return make_at_speed(builder, planar, low, report) &&
            builder_prepend(builder, length - builder->waveform.count, report);
 }
 
-static bool make_pulse(PieceBuilder *builder, PlanarPulse planar, Report *report)
+/* The small-tip pulse, as short as the limits allow or as long as "duration". */
+static bool make_small_tip(PieceBuilder *builder, PlanarPulse *planar, Report *report)
 {
     double slowdown = 1;
     size_t length = 0;
-    if (!planar_calibrate(builder, &planar, false, report)) {
+    if (!(has_channels(planar)
+              ? make_at_speed(builder, planar, 1, report)
+              : planar_calibrate(builder, planar, planar->use != USE_EXCITATION, report))) {
         return false;
     }
-    /* Peak B1 falls about in proportion to the slowdown. */
-    double excess = peak_b1(&builder->waveform) / builder->limits.b1;
-    while (excess > ROUNDING) {
-        slowdown *= 1.002 * excess;
-        if (!make_at_speed(builder, &planar, slowdown, &excess, report)) {
+    /* A fit takes long, so it is given a margin that makes another one unlikely. */
+    const double margin = has_channels(planar) ? 1.03 : 1.002;
+    for (double excess; (excess = find_excess(builder, planar)) > ROUNDING;) {
+        slowdown *= margin * excess;
+        if (slowdown > MAX_SLOWDOWN && has_channels(planar)) {
+            return fail_input(report,
+                              "%s: would have to be over %d times slower to keep within the "
+                              "limits on B1 and SAR; give a higher regularisation or a lower flip",
+                              builder->place, MAX_SLOWDOWN);
+        }
+        if (!make_at_speed(builder, planar, slowdown, report)) {
             return false;
         }
     }
@@ -122,13 +146,93 @@ static bool make_pulse(PieceBuilder *builder, PlanarPulse planar, Report *report
         return false;
     }
     if (length < builder->waveform.count) {
+        const char *rf = has_channels(planar) ? "max-b1 and the limits on SAR" : "max-b1";
         return fail_input(report, "%s: too short for %s; a duration of %sms would fit",
-                          builder->place, slowdown > 1 ? "max-b1" : "max-gradient, max-slew and dt",
+                          builder->place, slowdown > 1 ? rf : "max-gradient, max-slew and dt",
                           number_format(shortest * 1e3, 9).text);
     }
-    return (length == builder->waveform.count ||
-            stretch(builder, &planar, slowdown, length, report)) &&
-           planar_check(builder, &planar, report);
+    return length == builder->waveform.count ||
+           (stretch(builder, planar, slowdown, length, report) &&
+            (!has_channels(planar) || find_excess(builder, planar) <= ROUNDING ||
+             fail_input(report,
+                        "%s: exceeds the limits on B1 and SAR at this duration; leave it "
+                        "out, or give a higher regularisation",
+                        builder->place)));
+}
+
+/* Enough voxels for several in each cell of the resolution. */
+static size_t count_fitted(const PlanarPulse *planar)
+{
+    enum { PER_CELL = 6, FEWEST = 1500 };
+    double cells = 1;
+    for (int a = 0; a < 2; a++) {
+        const int axis = planar->plane.axis[a];
+        cells *=
+            1 + (planar->maps->high[axis] - planar->maps->low[axis]) / planar->plane.resolution[a];
+    }
+    return (size_t)fmin(fmax(PER_CELL * cells, FEWEST),
+                        fmin((double)planar->maps->count, MAX_VOXELS_KEPT / 2.0));
+}
+
+static bool make_pulse(PieceBuilder *builder, PlanarPulse planar, Report *report)
+{
+    TransmitMaps spins = {0};
+    double complex *ideal = NULL;
+    const bool is_optimised = planar.use != USE_EXCITATION;
+    bool ok = true;
+    if (planar.maps) {
+        spins = *planar.maps; /* borrowed; the other half checks the fit */
+        planar.fitted = count_fitted(&planar);
+        spins.count = smaller_of(spins.count, 2 * planar.fitted);
+    } else if (is_optimised) {
+        ok = planar_cover_plane(builder, &planar, &spins, report);
+        planar.fitted = spins.count;
+    }
+    if (ok && spins.spins) {
+        planar.maps = &spins;
+        planar.ideal = ideal = allocate(spins.count, sizeof *ideal, report);
+        ok = ideal && planar_ideal_flips(builder, &planar, spins.spins, spins.count, ideal, report);
+    }
+    ok = ok && make_small_tip(builder, &planar, report) &&
+         (!has_channels(&planar) || transmit_check_tr(builder, planar.maps, report)) &&
+         (!is_optimised || planar_optimise(builder, &planar, report));
+    if (ok && has_channels(&planar)) {
+        planar_check_channels(builder, &planar, report);
+    } else if (ok) {
+        ok = planar_check(builder, &planar, report);
+    }
+    if (!spins.sensitivities) {
+        transmit_free(&spins);
+    }
+    free(ideal);
+    return ok;
+}
+
+static bool read_method(const PieceBuilder *builder, PlanarPulse *planar, TransmitMaps *maps,
+                        Report *report)
+{
+    static const char *const fits[] = {"magnitude", "mxy", NULL};
+    const bool has_maps = transmit_is_asked(builder->settings);
+    int fit = 0;
+    planar->iterations = 100;
+    if (!builder_use(builder, &planar->use, &planar->flip, report) ||
+        !settings_choice(builder->settings, "fit", fits, &fit, report) ||
+        !settings_count(builder->settings, "iterations", 1, 1000000, &planar->iterations, report) ||
+        (!has_maps && !builder_needs(builder, "fit", "map", report))) {
+        return false;
+    }
+    if (planar->use == USE_EXCITATION && builder_has(builder, "iterations")) {
+        return fail_input(report,
+                          "%s: has no effect on an excitation; give use refocusing or inversion",
+                          settings_find(builder->settings, "iterations")->place);
+    }
+    if (planar->use != USE_EXCITATION && planar->flip > PI * ROUNDING) {
+        return fail_input(report, "%s: the flip is too large; give at most 180deg", builder->place);
+    }
+    planar->has_free_phase = fit == 0 && planar->use != USE_REFOCUSING;
+    planar->maps = has_maps ? maps : NULL;
+    return (planar->use == USE_EXCITATION || minimize_check_built(report)) &&
+           (!has_maps || transmit_read(builder, MAX_VOXELS_KEPT, maps, report));
 }
 
 /* The default resolution stays coarse where a finer one does not fit the other options. */
@@ -150,10 +254,11 @@ static bool make_finest(PieceBuilder *builder, const PlanarPulse *planar, Report
 
 bool planar_make(PieceBuilder *builder, Trajectory *trajectory, SweptAxes sweeps, Report *report)
 {
+    TransmitMaps maps = {0};
     PlanarPulse planar = {.trajectory = trajectory, .sweeps = sweeps};
     bool ok =
         read_plane(builder, &planar.plane, report) &&
-        builder_use(builder, &planar.use, &planar.flip, report) &&
+        read_method(builder, &planar, &maps, report) &&
         builder_quantity(builder, "phase", DIM_ANGLE, &planar.phase, report) &&
         target_read(builder, planar.plane.fov, planar.plane.resolution, &planar.target, report);
     if (ok) {
@@ -165,10 +270,11 @@ bool planar_make(PieceBuilder *builder, Trajectory *trajectory, SweptAxes sweeps
         }
         ok = make_finest(builder, &planar, report);
     }
-    if (ok && planar.size[0] > planar.plane.fov * ROUNDING) {
+    if (ok && !planar.maps && planar.size[0] > planar.plane.fov * ROUNDING) {
         report_warn(report, "%s: the target is wider than the fov, so its side lobes overlap it",
                     builder->place);
     }
     target_free(&planar.target);
+    transmit_free(&maps);
     return ok;
 }

@@ -7,6 +7,7 @@
 #ifndef BLOCHCL_DESIGN_PLANAR_H
 #define BLOCHCL_DESIGN_PLANAR_H
 
+#include "design/transmit.h"
 #include "design/window.h"
 
 /* clang-format off */
@@ -16,8 +17,13 @@
     OPTION("size", "LENGTH[,LENGTH]", \
            "full width on each axis (default 0.3 fov; a pattern spans the fov)"), \
     OPTION("centre", "LENGTH,LENGTH", "where the target lies (default 0,0)"), \
-    FLIP_OPTION, PHASE_OPTION, WINDOW_OPTION, \
-    OPTION("duration", "TIME", "slow down to this length (default the shortest within the limits)")
+    OPTION("use", "NAME", "excitation (default); refocusing or inversion, which are optimised"), \
+    OPTION("flip", "ANGLE", "flip angle (default 90deg for excitation, else 180deg)"), \
+    OPTION("iterations", "COUNT", "of the optimiser (default 100)"), \
+    PHASE_OPTION, WINDOW_OPTION, \
+    OPTION("duration", "TIME", "slow down to this length (default the shortest within the limits)"), \
+    MAP_OPTION("fit", "NAME", "magnitude (default) leaves the phase free; mxy does not"), \
+    TRANSMIT_OPTIONS
 /* clang-format on */
 
 typedef struct {

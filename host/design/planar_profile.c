@@ -316,6 +316,7 @@ bool planar_ideal_flips(const PieceBuilder *builder, const PlanarPulse *planar,
                          3 * fmax(planar->plane.resolution[0], planar->plane.resolution[1]);
     const double radius = planar->target.shape == TARGET_GAUSSIAN ? 2 * reach : reach;
     ideal.plane.fov = radius + reach;
+    ideal.use = planar->use == USE_REFOCUSING ? USE_INVERSION : planar->use; /* no prewinder */
     ideal.target.centre[0] = ideal.target.centre[1] = 0;
     PieceBuilder own = *builder;
     own.waveform = (Waveform){.channels = 1};

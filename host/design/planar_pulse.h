@@ -24,6 +24,13 @@ typedef struct {
     PlanarTarget target;
     PlanePoint anchor;
     double anchor_flip;
+
+    /* For a pulse that is fitted to spins: those of transmit maps, or else a lattice. */
+    const TransmitMaps *maps;
+    size_t fitted;               /* the first so many of them */
+    const double complex *ideal; /* from planar_ideal_flips, for all of them */
+    bool has_free_phase;
+    size_t iterations; /* of the optimiser */
 } PlanarPulse;
 
 /* Replaces the waveform with the trajectory, `slowdown` times slower than the limits allow. */
@@ -48,5 +55,21 @@ bool planar_check(const PieceBuilder *builder, const PlanarPulse *planar, Report
  * rad, with the phase of the RF. */
 bool planar_ideal_flips(const PieceBuilder *builder, const PlanarPulse *planar,
                         const TestSpin *spins, size_t count, double complex *flips, Report *report);
+
+/* Turns the trajectory into the RF of all the maps' channels. */
+bool planar_fill_channels(PieceBuilder *builder, const PlanarPulse *planar, Report *report);
+
+/* As planar_check, on the voxels of the maps. */
+void planar_check_channels(const PieceBuilder *builder, const PlanarPulse *planar, Report *report);
+
+/* Spins of one channel on a lattice, to half the fov from the target's centre or just around it. */
+bool planar_cover_plane(const PieceBuilder *builder, const PlanarPulse *planar, TransmitMaps *maps,
+                        Report *report);
+
+/* Starts the path at k = 0, as a pulse must that leaves its echo without a phase slope. */
+bool planar_prewind(PieceBuilder *builder, Report *report);
+
+/* Varies the RF until it refocuses or inverts as the ideal flips would. */
+bool planar_optimise(PieceBuilder *builder, const PlanarPulse *planar, Report *report);
 
 #endif

@@ -186,12 +186,18 @@ static bool read_slice(const PieceBuilder *builder, const PulseParameters *pulse
         return false;
     }
     slice->gradient = factor * bandwidth / (fabs(builder->units.gamma) * thickness);
-    const double excess = slice->gradient / builder->limits.gradient;
+    return pulse_check_gradient(builder, slice->gradient, thickness, report);
+}
+
+bool pulse_check_gradient(const PieceBuilder *builder, double gradient, double thickness,
+                          Report *report)
+{
+    const double excess = gradient / builder->limits.gradient;
     return excess <= ROUNDING ||
            fail_input(report,
                       "%s: the slice needs a gradient of %smT/m, above max-gradient of %smT/m; a "
                       "thickness of %smm would fit, or a longer pulse of lower bandwidth",
-                      builder->place, shown(slice->gradient * 1e3).text,
+                      builder->place, shown(gradient * 1e3).text,
                       shown(builder->limits.gradient * 1e3).text,
                       shown_at_least(thickness * excess * 1e3).text);
 }

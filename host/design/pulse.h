@@ -67,6 +67,10 @@ bool pulse_read_slices(const PieceBuilder *builder, double *thickness, double *s
 bool pulse_check_thickness(const PieceBuilder *builder, const ProfileLine *line, double nominal,
                            double thickness, double *factor, Report *report);
 
+/* Refuses a slice gradient above the limit. */
+bool pulse_check_gradient(const PieceBuilder *builder, double gradient, double thickness,
+                          Report *report);
+
 /* Refuses an offset in Hz that the raster cannot follow. */
 bool pulse_check_offset(const PieceBuilder *builder, double offset, Report *report);
 

@@ -2,31 +2,15 @@
 
 #include "analysis/flip.h"
 
-/* Gives a waveform without RF any number of channels. */
-static bool match_channels(Waveform *waveform, size_t channels, Report *report)
-{
-    if (waveform->channels == channels) {
-        return true;
-    }
-    Waveform wide = {.channels = channels};
-    bool ok = true;
-    for (size_t i = 0; ok && i < waveform->count; i++) {
-        ok = waveform_append(&wide, &waveform->samples[i], NULL, report);
-    }
-    waveform_free(waveform);
-    *waveform = wide;
-    return ok;
-}
-
 static bool share_channels(Waveform *a, Waveform *b, Report *report)
 {
     if (a->channels == b->channels) {
         return true;
     }
     if (peak_b1(b) == 0) {
-        return match_channels(b, a->channels, report);
+        return repeat_on_channels(b, a->channels, report);
     }
-    return peak_b1(a) == 0 ? match_channels(a, b->channels, report)
+    return peak_b1(a) == 0 ? repeat_on_channels(a, b->channels, report)
                            : fail_input(report,
                                         "has %zu RF channels, but the pieces before it "
                                         "have %zu; give all pulses the same number",

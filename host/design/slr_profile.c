@@ -204,7 +204,7 @@ static Filter first_filter(const SlrProfile *profile, size_t most_taps)
     const size_t taps = (size_t)fmin(fmax(8, profile->time_bandwidth) * per_cycle + 1, MAX_TAPS);
     filter.taps = (larger_of(smaller_of(taps, most_taps), 3) - 1) | 1U;
     filter.far_edge =
-        fmin(profile->band_spacing - profile->time_bandwidth / 2,
+        fmin(profile->band_spacing / 2,
              fmin(profile->time_bandwidth / 2 + TAIL_CYCLES, (double)filter.taps / 2));
     return filter;
 }

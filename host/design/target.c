@@ -11,11 +11,8 @@ static double complex pixel(const Array *array, size_t i)
     return CMPLX(array->real[i], array->imaginary ? array->imaginary[i] : 0);
 }
 
-static bool read_pattern(const char *path, Array *array, Report *report)
+static bool check_pattern(const char *path, const Array *array, Report *report)
 {
-    if (!array_read(path, array, report)) {
-        return false;
-    }
     if (array->rank != 2) {
         return fail_input(report, "%s has %zu dimensions; give an array of two", path, array->rank);
     }
@@ -88,9 +85,14 @@ bool target_read(const PieceBuilder *builder, double fov, const double resolutio
 {
     static const char *const shapes[] = {"disc", "rectangle", "gaussian", NULL};
     const Setting *pattern = settings_find(builder->settings, "pattern");
-    const double size = pattern ? fov : 0.3 * fov;
-    int shape = pattern ? TARGET_ARRAY : TARGET_DISC;
+    const bool has_pattern = pattern || builder->pattern;
+    const double size = has_pattern ? fov : 0.3 * fov;
+    int shape = has_pattern ? TARGET_ARRAY : TARGET_DISC;
     *target = (PlanarTarget){.size = {size, size}};
+    if (builder->pattern && (pattern || builder_has(builder, "shape"))) {
+        return fail_input(report, "%s: has an array as its pattern, and a %s too; give one of them",
+                          builder->place, pattern ? "file" : "shape");
+    }
     if (!builder_either(builder, "shape", "pattern", report) ||
         !settings_choice(builder->settings, "shape", shapes, &shape, report) ||
         !builder_size(builder, "size", target->size, report) ||
@@ -98,17 +100,19 @@ bool target_read(const PieceBuilder *builder, double fov, const double resolutio
         return false;
     }
     target->shape = (TargetShape)shape;
-    if (!pattern) {
+    if (!has_pattern) {
         return true;
     }
-    Array array = {0};
-    bool ok = read_pattern(pattern->value, &array, report);
+    Array file = {0};
+    const Array *array = pattern ? &file : builder->pattern;
+    bool ok = (!pattern || array_read(pattern->value, &file, report)) &&
+              check_pattern(pattern ? pattern->value : "the pattern", array, report);
     if (ok) {
-        keep_proportions(builder, &array, target->size);
-        ok = take_pixels(target, &array, resolution, report);
+        keep_proportions(builder, array, target->size);
+        ok = take_pixels(target, array, resolution, report);
     }
-    array_free(&array);
-    return ok || fail_at(report, "%s", pattern->place);
+    array_free(&file);
+    return ok || fail_at(report, "%s", pattern ? pattern->place : builder->place);
 }
 
 void target_free(PlanarTarget *target)

@@ -16,6 +16,7 @@ void job_free(Job *job)
         free(job->pieces[i].design);
         free(job->pieces[i].place);
         settings_free(&job->pieces[i].settings);
+        array_free(&job->pieces[i].pattern);
     }
     free(job->pieces);
     waveform_free(&job->waveform);

@@ -72,6 +72,9 @@ bool job_holds_arrays(const Job *job)
     for (int param = 0; param < PARAM_COUNT; param++) {
         found = found || job->arrays[param].values;
     }
+    for (size_t p = 0; p < job->piece_count; p++) {
+        found = found || job->pieces[p].pattern.real;
+    }
     return found;
 }
 

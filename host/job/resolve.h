@@ -35,7 +35,8 @@ void run_free(Run *run);
 bool resolve_units(const Settings *settings, UnitContext *units, Report *report);
 
 /* Into a zeroed source; free its waveform either way. Of the options it depends only on the input
- * and the groups FILE and NUCLEUS, which lets the jobs of a batch share one. */
+ * and the groups FILE and NUCLEUS, which lets the jobs of a batch share one; but see
+ * job_designs_from_its_spins. */
 bool resolve_source(const Job *job, UnitContext units, Source *source, Report *report);
 
 /* The waveform as played, into a zeroed one; free it either way. With `any_peak`, a bare shape

@@ -2,6 +2,7 @@
 #include "job/resolve.h"
 
 #include "effects/effects.h"
+#include "job/design_maps.h"
 #include "job/options.h"
 #include "job/warnings.h"
 #include "model/text.h"
@@ -90,8 +91,9 @@ bool resolve_source(const Job *job, UnitContext units, Source *source, Report *r
             warn_ineffective(&job->settings, option->name, "without an input file", report);
         }
     }
+    const MapReader maps = job_map_reader(job);
     return job->piece_count
-               ? design_sequence(job->pieces, job->piece_count, units, waveform, report)
+               ? design_sequence(job->pieces, job->piece_count, units, &maps, waveform, report)
                : waveform_copy(waveform, &job->waveform, report);
 }
 

@@ -69,6 +69,12 @@ BLOCHCL_API blochcl_status blochcl_job_add_design(blochcl_job *job, const char *
 BLOCHCL_API blochcl_status blochcl_job_set_design(blochcl_job *job, const char *name,
                                                   const char *value, blochcl_report *report);
 
+/* In place of the last piece's "pattern" file: an array of two axes in C order, which is copied. A
+ * complex number is two doubles. */
+BLOCHCL_API blochcl_status blochcl_job_set_pattern(blochcl_job *job, const double *values,
+                                                   bool is_complex, size_t rank,
+                                                   const size_t *shape, blochcl_report *report);
+
 /* Plain arrays, in C order, which the job copies. A complex number is two doubles. */
 
 /* Only dt is needed; a NULL array is all zeros. */

@@ -1,6 +1,7 @@
 #include "design/helpers.h"
 
 #include "engine/engine.h"
+#include "job/design_maps.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -8,6 +9,7 @@
 
 double test_gamma = GAMMA_PROTON;
 Waveform waveform;
+Job test_job;
 
 bool design(const char *format, ...)
 {
@@ -30,8 +32,9 @@ bool design(const char *format, ...)
         }
     }
     waveform_free(&waveform);
+    const MapReader maps = job_map_reader(&test_job);
     const bool ok =
-        design_sequence(pieces, count, (UnitContext){test_gamma, 3}, &waveform, &report);
+        design_sequence(pieces, count, (UnitContext){test_gamma, 3}, &maps, &waveform, &report);
     for (size_t i = 0; i < count; i++) {
         settings_free(&pieces[i].settings);
     }

@@ -2,7 +2,7 @@
 #ifndef BLOCHCL_TESTS_DESIGN_HELPERS_H
 #define BLOCHCL_TESTS_DESIGN_HELPERS_H
 
-#include "design/design.h"
+#include "job/job.h"
 #include "model/number.h"
 #include "support/support.h"
 
@@ -12,6 +12,9 @@
  * alone, because Check runs each in its own process. */
 extern double test_gamma;
 extern Waveform waveform;
+
+/* Its spins are the maps of a design that names none. */
+extern Job test_job;
 
 /* As in "sinc duration=2ms + delay". */
 bool design(const char *format, ...) PRINTF_LIKE(1);

@@ -173,7 +173,7 @@ START_TEST(every_design_works_with_its_defaults)
     for (size_t i = 0; design_info(i); i++) {
         const char *name = design_info(i)->name;
         ck_assert(design_find(name, &report) == design_info(i));
-        if (strcmp(name, "file") != 0) {
+        if (!strstr("file verse shim spokes kt-points", name)) {
             assert_ok(design("%s", name));
             assert_playable(40e-3, 150);
             ck_assert_double_lt(highest_b1(), 40e-6);
