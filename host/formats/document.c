@@ -382,8 +382,14 @@ bool document_parse(const char *name, const char *bytes, size_t size, Node *root
 {
     Bytes text;
     *root = (Node){0};
-    const bool ok =
-        text_decode(name, bytes, size, &text, report) && parse_text(name, &text, root, report);
+    if (!text_decode(name, bytes, size, &text, report)) {
+        return false;
+    }
+    /* The fences of pasted Markdown become comments. */
+    for (char *fence = strstr(text.data, "```"); fence; fence = strstr(fence + 1, "```")) {
+        *fence = fence == text.data || fence[-1] == '\n' ? '#' : '`';
+    }
+    const bool ok = parse_text(name, &text, root, report);
     free(text.data);
     if (!ok) {
         document_free(root);

@@ -210,14 +210,16 @@ static bool read_job(Job *job, const Node *map, const char *file, const char *co
              check_version(&map->children[i], file, report);
     }
     for (size_t i = 0; ok && i < map->count; i++) {
+        ok = !option_is(map->children[i].key, "jobs") || is_among("jobs", others) ||
+             fail_input(report, "%s:%zu: jobs: this is a batch file; give it to blochcl batch",
+                        file, map->children[i].line);
+    }
+    for (size_t i = 0; ok && i < map->count; i++) {
         const Node *entry = &map->children[i];
         if (is_among(entry->key, others) || option_is(entry->key, "version")) {
             continue;
         }
-        if (option_is(entry->key, "jobs")) {
-            ok = fail_input(report, "%s:%zu: jobs: this is a batch file; give it to blochcl batch",
-                            file, entry->line);
-        } else if (option_is(entry->key, "design")) {
+        if (option_is(entry->key, "design")) {
             ok = read_design(job, entry, file, report);
         } else {
             ok = read_key((Key){.job = job, .file = file}, job_options(), map, entry, report);

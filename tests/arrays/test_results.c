@@ -203,7 +203,7 @@ START_TEST(a_table_that_is_no_grid_is_refused)
         "a.csv:4: the rows are not a whole grid");
     assert_load_refused(scratch_file("b.csv", "x,mx,my,mz\n0,1,1,1\n").text, "unit is missing");
     const Path waveform = scratch_file("c.csv", "# gives mx, my, mz\nt [us],b1_re [uT]\n0,1\n");
-    assert_load_refused(waveform.text, "last columns are mx");
+    assert_load_refused(waveform.text, "which has columns mx");
     ck_assert(!result_file_recognised(waveform.text));
 }
 
@@ -257,6 +257,20 @@ START_TEST(a_large_result_lives_in_a_nameless_file)
     double last = 1;
     assert_ok(result_read(&result, result_size(&result) - 1, 1, &last, &report));
     ck_assert(last == 0);
+    result_free(&result);
+}
+
+START_TEST(a_tables_columns_may_come_in_any_order)
+{
+    const Path path = scratch_file("m.csv", "mz,y [m],my,mx,x [m]\n3,0,2,1,7\n6,1,5,4,7\n"
+                                            "9,0,8,7,8\n12,1,11,10,8\n");
+    Result result = {0};
+    ck_assert(result_file_recognised(path.text));
+    assert_ok(result_load(path.text, &result, &report));
+    ck_assert_str_eq(result.grid.axes[0].name, "x");
+    for (size_t i = 0; i < 12; i++) {
+        ck_assert(result.store.memory[i] == (double)i + 1);
+    }
     result_free(&result);
 }
 
@@ -346,6 +360,7 @@ void add_tests(TCase *tests)
         }
     }
     tcase_add_test(tests, a_table_has_axes_in_the_users_units);
+    tcase_add_test(tests, a_tables_columns_may_come_in_any_order);
     tcase_add_test(tests, a_table_that_is_no_grid_is_refused);
     tcase_add_test(tests, what_a_format_cannot_hold_is_refused_before_the_run);
     tcase_add_test(tests, a_large_result_lives_in_a_nameless_file);

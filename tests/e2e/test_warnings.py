@@ -176,6 +176,11 @@ def test_only_a_value_in_a_wrong_unit_gets_that_warning(blochcl, hard_pulse, wor
     assert (wrong in said and "wrong unit" in said) if wrong else "wrong unit" not in said
 
 
+def test_a_batch_file_given_to_run_is_called_one(blochcl, tmp_path):
+    (tmp_path / "b.yaml").write_text("```yaml\ndefaults: {t2: 1s}\njobs: [{name: a}]\n```\n")
+    assert "this is a batch file" in blochcl.refused("run", "b.yaml")
+
+
 def test_a_designs_options_are_judged_too(blochcl):
     said = blochcl("design", "sinc", "--duration=1ms", "--flip=30rad", "--thickness=5m").stderr
     assert "the angle is 30 rad" in said and "the length is 5 m," in said

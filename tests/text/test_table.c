@@ -80,6 +80,8 @@ static const char *const faults[][2] = {
     {"a,b\n1,2\n#N/A,4\n", "f.csv:3: column 1: \"#N/A\""},
     {"a;b\n0,5;1\n0.5;1\n", "f.csv:3: column 1: \"0.5\" does not have the decimal comma"},
     {"a\tb\n1,250\t1\n", "f.csv:2: the comma in \"1,250\" may mark decimals or thousands"},
+    {"a,b,c\n1,,3\n4,5,6\n", "f.csv:3: column 2 has a value here, but its cell on line 2 is empty"},
+    {"a [s],b [s],c [s]\nx,y,3\n4,5,6\n", "f.csv:2: column 1: \"x\" is not a number"},
     {"a,b\n1,2\n1e999,4\n", "f.csv:3: column 1"},
 };
 

@@ -9,22 +9,61 @@
 #include <ctype.h>
 #include <math.h>
 
-static bool ends_with_components(const Table *table, Quantity quantity)
+static void move_to_end(Table *table, size_t c)
 {
-    const size_t count = quantity_components(quantity);
-    char names[4 * sizeof(Label)] = "";
-    for (size_t c = 0; table->count >= count && c < count; c++) {
-        text_append_to(names, sizeof names, "%s%s", c ? "," : "",
-                       table->columns[table->count - count + c].label.name);
-    }
-    return names_match(names, component_names(quantity));
+    const Column moved = table->columns[c];
+    memmove(&table->columns[c], &table->columns[c + 1], (table->count - c - 1) * sizeof moved);
+    table->columns[table->count - 1] = moved;
 }
 
-static bool find_quantity(const Table *table, Quantity *quantity)
+/* Puts them last and in their order, as far as the table has them. */
+static bool gather_components(Table *table, Quantity quantity)
 {
-    *quantity = ends_with_components(table, QUANTITY_PROPAGATOR) ? QUANTITY_PROPAGATOR
-                                                                 : QUANTITY_MAGNETIZATION;
-    return ends_with_components(table, *quantity);
+    for (const char *names = component_names(quantity); *names; names += *names == ',') {
+        const size_t length = strcspn(names, ",");
+        const Label wanted = label_parse(names, length);
+        size_t c = 0;
+        while (c < table->count && !names_match(table->columns[c].label.name, wanted.name)) {
+            c++;
+        }
+        if (c == table->count) {
+            return false;
+        }
+        move_to_end(table, c);
+        names += length;
+    }
+    return true;
+}
+
+static bool find_quantity(Table *table, Quantity *quantity)
+{
+    *quantity = gather_components(table, QUANTITY_PROPAGATOR) ? QUANTITY_PROPAGATOR
+                                                              : QUANTITY_MAGNETIZATION;
+    return gather_components(table, *quantity);
+}
+
+static size_t first_change(const Table *table, const Column *column)
+{
+    size_t row = 1;
+    while (row < table->rows && column->values[row] == column->values[0]) {
+        row++;
+    }
+    return row;
+}
+
+/* The slowest axis comes first, wherever its column stood. Axes of one value keep their places. */
+static void sort_axes(Table *table, size_t axes)
+{
+    for (size_t a = 0; a < axes; a++) {
+        for (size_t b = a + 1; b < axes; b++) {
+            const size_t change = first_change(table, &table->columns[b]);
+            if (change < table->rows && change > first_change(table, &table->columns[a])) {
+                const Column slower = table->columns[b];
+                table->columns[b] = table->columns[a];
+                table->columns[a] = slower;
+            }
+        }
+    }
 }
 
 bool csv_holds_result(const char *path)
@@ -41,10 +80,12 @@ bool csv_holds_result(const char *path)
     if (file) {
         fclose(file);
     }
+    const bool is_plain = strcasestr(letters, "mxmymz") || strcasestr(letters, "betarebetaim");
+    const bool may_be =
+        strcasestr(letters, "betaim") || (strcasestr(letters, "mx") && strcasestr(letters, "my"));
     Table table;
-    if ((!strcasestr(letters, "mxmymz") && !strcasestr(letters, "betarebetaim")) ||
-        !table_read(path, &table, &(Report){0})) {
-        return false;
+    if (!may_be || !table_read(path, &table, &(Report){0})) {
+        return is_plain; /* so that the fault is reported as one of a result */
     }
     const bool holds = find_quantity(&table, &(Quantity){0});
     table_free(&table);
@@ -123,15 +164,16 @@ static bool add_axis(const Table *table, const Column *column, size_t *period, R
     return ok;
 }
 
-static bool from_table(const Table *table, Result *result, Report *report)
+static bool from_table(Table *table, Result *result, Report *report)
 {
     if (!find_quantity(table, &result->quantity)) {
-        (void)fail_input(report, "is no result, whose last columns are mx, my and mz; if it is a "
+        (void)fail_input(report, "is no result, which has columns mx, my and mz; if it is a "
                                  "waveform, simulate it first with blochcl run and -o");
         return table_fail_at_header(table, report);
     }
     const size_t components = quantity_components(result->quantity);
     const size_t axes = table->count - components;
+    sort_axes(table, axes);
     size_t period = table->rows;
     for (size_t a = 0; a < axes; a++) {
         if (!add_axis(table, &table->columns[a], &period, result, report)) {

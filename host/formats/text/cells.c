@@ -15,6 +15,15 @@ static bool is_digit(char c)
     return c >= '0' && c <= '9';
 }
 
+int span_shown_length(Span span)
+{
+    size_t length = smaller_of(span_length(span), 40);
+    while (length && length < span_length(span) && (span.start[length] & 0xC0) == 0x80) {
+        length--;
+    }
+    return (int)length;
+}
+
 bool span_starts_with(Span span, const char *word)
 {
     return span_length(span) >= strlen(word) && strncasecmp(span.start, word, strlen(word)) == 0;

@@ -20,8 +20,11 @@ static inline size_t span_length(Span span)
     return (size_t)(span.end - span.start);
 }
 
+/* Up to 40 bytes, in whole characters. */
+int span_shown_length(Span span);
+
 /* The arguments of a "%.*s" that shows a span's beginning in a message. */
-#define SPAN_SHOWN(span) (int)(span_length(span) < 40 ? span_length(span) : 40), (span).start
+#define SPAN_SHOWN(span) span_shown_length(span), (span).start
 
 Span span_trim(Span span);
 

@@ -164,8 +164,8 @@ bool table_require_labels(const Table *table, const char *example, Report *repor
     }
     if (table->header_line) {
         fail_input(report,
-                   "this line has %zu names, but the rows have %zu values; name each column in a "
-                   "header, or pass %s",
+                   "this line has %zu names, but the rows have %zu values; give each column a "
+                   "name and leave none empty, or pass %s",
                    table->header_count, table->count, example);
     } else {
         fail_input(report,

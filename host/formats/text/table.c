@@ -13,6 +13,7 @@ enum { MAX_CELLS = 2 * MAX_TABLE_COLUMNS };
 typedef struct {
     Lines body; /* stands just before the first row */
     char separator, mark;
+    size_t width;         /* up to the last value of the first row */
     bool used[MAX_CELLS]; /* spreadsheets leave whole columns empty */
 } TableLayout;
 
@@ -65,11 +66,31 @@ static bool next_row(Lines *lines, Span *row)
     return false;
 }
 
+/* The separator under which the line has a number, and as many cells as the header above it; or 0.
+ * Such a line is a row, however many mistakes it has. */
+static char separator_under_header(Span header, Span line)
+{
+    for (const char *separator = ";,\t"; *separator; separator++) {
+        Span names = header, cells = line, name, cell;
+        size_t numbers = 0, units = 0, count = 0;
+        for (; cell_next(&names, *separator, &name) && cell_next(&cells, *separator, &cell);
+             count++) {
+            numbers += cell_is_number(cell);
+            units += unit_is_known(label_parse(name.start, span_length(name)).unit);
+        }
+        if (numbers && units && count > 1 && count == header_width(header) && !span_length(cells)) {
+            return *separator == '\t' ? ' ' : *separator;
+        }
+    }
+    return 0;
+}
+
 static bool find_body(const char *text, Table *table, TableLayout *layout, Report *report)
 {
     Lines lines = {.rest = text};
     Span row = {text, text};
     while (!layout->separator) {
+        const Span above = row;
         if (!next_row(&lines, &row)) {
             return fail_input(report,
                               "%s: it has no rows of numbers; give one row for each sample or "
@@ -77,6 +98,9 @@ static bool find_body(const char *text, Table *table, TableLayout *layout, Repor
                               table->name);
         }
         layout->separator = row_separator(row);
+        if (!layout->separator) {
+            layout->separator = separator_under_header(above, row);
+        }
     }
     layout->body = (Lines){row.start, lines.number - 1};
     table->preamble = text_format(report, "%.*s", (int)(row.start - text), text);
@@ -167,6 +191,7 @@ static bool make_columns(Table *table, TableLayout *layout, Report *report)
     next_row(&lines, &row);
     for (size_t at = 0; cell_next(&row, layout->separator, &cell) && at < MAX_CELLS; at++) {
         layout->used[at] = cell.start < cell.end;
+        layout->width = layout->used[at] ? at + 1 : layout->width;
         if (layout->used[at] && !table_add_column(table, &(Label){0}, report)) {
             return fail_at(report, "%s:%zu", table->name, lines.number);
         }
@@ -235,6 +260,12 @@ static bool read_row(Span text, const TableLayout *layout, Table *table, size_t 
     Span cell;
     for (size_t at = 0; cell_next(&text, layout->separator, &cell); at++) {
         if (at >= MAX_CELLS || !layout->used[at]) {
+            if (cell.start < cell.end && at < layout->width) {
+                return fail_input(report,
+                                  "column %zu has a value here, but its cell on line %zu is empty; "
+                                  "fill that in, with 0 if that is meant",
+                                  at + 1, table->lines[0]);
+            }
             stray += cell.start < cell.end;
         } else if (!read_cell(cell, layout->mark, table->rows, &table->columns[filled++], row,
                               report)) {

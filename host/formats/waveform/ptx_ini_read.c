@@ -62,9 +62,8 @@ static Span value_of(Span text)
         }
     }
     text = span_trim(text);
-    if (span_length(text) > 1 && strchr("\"'", *text.start) && text.end[-1] == *text.start) {
-        text = (Span){text.start + 1, text.end - 1};
-    }
+    text.start += span_length(text) && strchr("\"'", *text.start);
+    text.end -= span_length(text) && strchr("\"'", text.end[-1]);
     return text;
 }
 
