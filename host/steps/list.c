@@ -57,13 +57,33 @@ static bool list_silence(Lister *lister, Sample sample, Report *report)
     return true;
 }
 
+/* Rows of whole microseconds, or else of whole picoseconds, are worth up to twice as many: they
+ * read well, and stay on a raster. */
+static double count_rows(double length, double longest)
+{
+    static const double units[] = {1e-6, 2 * INSTANT};
+    const double least = ceil(length / longest - 1e-9);
+    for (size_t k = 0; k < COUNT_OF(units) && least > 1 && least <= MOST_ROWS && length < 1e3;
+         k++) {
+        const int64_t whole = llround(length / units[k]);
+        const bool is_whole = fabs(length - (double)whole * units[k]) < INSTANT / 2;
+        for (int64_t rows = (int64_t)least; is_whole && rows <= 2 * (int64_t)least && rows <= whole;
+             rows++) {
+            if (whole % rows == 0) {
+                return (double)rows;
+            }
+        }
+    }
+    return least;
+}
+
 static bool list_sample(Lister *lister, size_t i, double longest, Report *report)
 {
     const Waveform *waveform = lister->waveform;
     const Sample *sample = &waveform->samples[i];
     const bool is_cut = sample->is_continuous && waveform_has_rf(waveform, i);
     longest = sample->b1_ramp != 0 ? fmin(longest, LONGEST_RAMP_ROW) : longest;
-    const double pieces = is_cut && sample->dt > longest ? ceil(sample->dt / longest - 1e-9) : 1;
+    const double pieces = is_cut && sample->dt > longest ? count_rows(sample->dt, longest) : 1;
     if (!lister->rows) {
         lister->count += pieces;
         lister->changes |=

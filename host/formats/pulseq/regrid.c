@@ -226,6 +226,18 @@ static bool fit_gradients(Timeline *timeline, const Waveform *waveform, double g
     return ok;
 }
 
+/* Rounds the samples' ends and not their lengths, so that those on a raster stay there. */
+static void round_ends(Waveform *waveform)
+{
+    double ahead = 0;
+    for (size_t i = 0; i < waveform->count; i++) {
+        Sample *sample = &waveform->samples[i];
+        const double wanted = sample->dt + ahead;
+        sample->dt = seconds_of(sample_length(&(Sample){.dt = fmin(wanted, 2 * LONGEST_TIME)}));
+        ahead = wanted - sample->dt;
+    }
+}
+
 bool regrid(Timeline *timeline, const Waveform *waveform, double gamma, const PulseqSystem *system,
             RegridChanges *changes, Report *report)
 {
@@ -244,6 +256,7 @@ bool regrid(Timeline *timeline, const Waveform *waveform, double gamma, const Pu
         ok = (k != 3 || waveform_extend(&padded, waveform, report)) &&
              waveform_append(&padded, &margins[k / 3][k % 3], NULL, report);
     }
+    round_ends(&padded);
     ok = ok && timeline_arrange(timeline, &padded, gamma, &limited, report) &&
          fit_gradients(timeline, &padded, gamma, &limited, &changes->k_error, report) &&
          regrid_rf(&timeline->rf, system->rasters.rf, &changes->flip_error, report);
