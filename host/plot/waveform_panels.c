@@ -42,7 +42,8 @@ static double trace_value(const Waveform *waveform, Trace trace, size_t channel,
     case TRACE_RF_PHASE:
         return b1 == 0 ? NAN : carg(b1) < 1e-6 - PI ? PI : carg(b1);
     case TRACE_RF_FREQUENCY:
-        return sample->b1_freq;
+        /* Without RF, that of a continuous sample only turns a pulse's frame back. */
+        return sample->is_continuous && !waveform_has_rf(waveform, i) ? 0 : sample->b1_freq;
     case TRACE_OFFSET:
         return sample->df;
     case TRACE_TRANSVERSE:

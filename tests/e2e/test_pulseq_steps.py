@@ -154,6 +154,14 @@ def test_a_long_saturation_pulse_gives_the_z_spectrum(blochcl, offset, t2):
     np.testing.assert_allclose(m[..., 0] + 1j * m[..., 1], mxy, rtol=0, atol=1e-5)
 
 
+@pytest.mark.parametrize("offset", [1 / 1.5, 2 / 1.5, 0.9])
+def test_the_propagator_keeps_its_sign_however_often_the_frame_turns(blochcl, offset):
+    faint = saturation(offset).replace("1 120 1", "1 1e-9 1")
+    np.testing.assert_allclose(
+        simulate(blochcl, faint, "--quantity=propagator"), [1, 0, 0, 0], rtol=0, atol=1e-7
+    )
+
+
 def test_without_relaxation_a_constant_pulse_is_one_step_and_its_frame_another(blochcl):
     (blochcl.folder / "a.seq").write_text(saturation(-20000.1))
     assert blochcl.json("run", "a.seq", "--backend=reference")["samples"] == 2

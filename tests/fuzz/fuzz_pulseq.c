@@ -1,5 +1,6 @@
-/* Any bytes as a Pulseq file. What is accepted must be a sound waveform. */
+/* Any bytes as a Pulseq file. What is accepted must be a sound waveform, also in steps. */
 #include "formats/pulseq/pulseq.h"
+#include "steps/choose.h"
 
 #include <stdint.h>
 #include <stdio.h>
@@ -27,7 +28,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     Waveform waveform;
     if (settings_add(&settings, option[0], option[1], NULL, &report) &&
         pulseq_read_within(&source, limits, &waveform, &report)) {
-        if (!waveform_check(&waveform, &report)) {
+        const StepRequest request = {usual_extremes(GAMMA_PROTON, 0.1, 0.05), 5000, 4,
+                                     size % 3 == 0};
+        StepOutcome outcome;
+        if (!waveform_check(&waveform, &report) ||
+            !steps_divide(&waveform, &request, &outcome, &report) ||
+            !waveform_check(&waveform, &report)) {
             abort();
         }
         waveform_free(&waveform);

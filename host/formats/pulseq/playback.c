@@ -154,10 +154,11 @@ static bool find_rf(Player *player, const BlockSpan *span, Sample *sample, doubl
     return is_on;
 }
 
-/* For a sample without RF. */
+/* For a sample without RF. A propagator changes its sign with each turn, so only pairs of turns
+ * drop out. */
 static void turn_frame_back(Player *player, Sample *sample)
 {
-    sample->b1_freq -= remainder(player->frame, 1) / sample->dt;
+    sample->b1_freq -= remainder(player->frame, 2) / sample->dt;
     player->frame = 0;
     player->follows = false;
 }
@@ -165,7 +166,7 @@ static void turn_frame_back(Player *player, Sample *sample)
 /* Where the spins are seen under RF, an instant from the end of the last sample turns it back. */
 static bool end_frame(Player *player)
 {
-    if (remainder(player->frame, 1) == 0) {
+    if (remainder(player->frame, 2) == 0) {
         return true;
     }
     Waveform *waveform = player->waveform;
