@@ -115,8 +115,9 @@ static bool choose_devices(Engine *engine, const Execution *execution, double st
 {
     const bool is_free = execution->backend == BACKEND_DEFAULT && !execution->device;
     *count = 0;
+    /* With no driver, listing the devices costs nothing, and leads to the advice below. */
     if (execution->backend == BACKEND_REFERENCE ||
-        (is_free && !repays_a_device(engine, execution, steps))) {
+        (is_free && !repays_a_device(engine, execution, steps) && opencl_may_have_driver())) {
         return true;
     }
     if (!list_devices(engine, report)) {

@@ -4,6 +4,8 @@
 
 #include "model/facts.h"
 
+#include "system/process.h"
+
 typedef struct Session Session;
 
 /* A work-item holds `groups` vectors of `width` voxels. */
@@ -71,10 +73,5 @@ BusyTimes device_busy_times(const Device *device);
 void device_reset(Device *device);
 
 void device_facts(const Devices *devices, const Device *device, Facts *facts);
-
-#define DRIVER_ADVICE                                                                              \
-    "install your GPU's OpenCL driver (on Debian or Ubuntu: nvidia-opencl-icd or NVIDIA's own "    \
-    "driver, mesa-opencl-icd or ROCm for AMD, intel-opencl-icd), or pocl-opencl-icd to run on "    \
-    "the CPU"
 
 #endif

@@ -1,5 +1,5 @@
-/* The sources call POSIX functions, and a few of glibc's for strings. On Windows and macOS the
- * build puts this header before every file, to supply what is missing there. */
+/* The sources call POSIX functions, and a few of glibc's. Where some are missing, the build puts
+ * this header before every file to supply them. */
 #ifndef BLOCHCL_SYSTEM_PORTABLE_H
 #define BLOCHCL_SYSTEM_PORTABLE_H
 

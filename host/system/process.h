@@ -30,6 +30,23 @@ typedef struct {
 /* Such as "Linux 6.1.0 x86_64". It leaves out the host's name. */
 SystemName system_name(void);
 
+/* A guess that loads no driver, and so is quick. False if none seems to be installed. */
+bool opencl_may_have_driver(void);
+
+#if defined(_WIN32)
+#define DRIVER_ADVICE                                                                              \
+    "install your GPU's driver from NVIDIA, AMD or Intel, which includes OpenCL, or Intel's CPU "  \
+    "Runtime for OpenCL to run on the CPU"
+#elif defined(__APPLE__)
+#define DRIVER_ADVICE                                                                              \
+    "the OpenCL driver is part of macOS, but a virtual machine may offer no device"
+#else
+#define DRIVER_ADVICE                                                                              \
+    "install your GPU's OpenCL driver (on Debian or Ubuntu: nvidia-opencl-icd or NVIDIA's own "    \
+    "driver, mesa-opencl-icd or ROCm for AMD, intel-opencl-icd), or pocl-opencl-icd to run on "    \
+    "the CPU"
+#endif
+
 /* A function of the system's OpenCL library, or NULL if either is absent. */
 typedef void (*AnyFunction)(void);
 AnyFunction opencl_function(const char *name);

@@ -253,7 +253,7 @@ START_TEST(a_large_result_lives_in_a_nameless_file)
     assert_ok(grid_add_axis(&result.grid, "y", (Unit){"m", 1}, NULL, 2400, &report));
     assert_ok(result_make_store(&result, scratch_path("m.npy").text, &report));
     ck_assert(result.store.in_file && !result.store.memory);
-    ck_assert_uint_eq(scratch_file_count(), 0);
+    ck_assert_uint_eq(scratch_file_count(), ON_WINDOWS); /* there it is only hidden */
     double last = 1;
     assert_ok(result_read(&result, result_size(&result) - 1, 1, &last, &report));
     ck_assert(last == 0);

@@ -1,7 +1,7 @@
 /* Each kind of event plays as the specification says. */
 #include "pulseq/sequences.h"
 
-#include <glob.h>
+#include "system/disk.h"
 
 #define ONE_GRADIENT "[BLOCKS]\n1 10 0 1 0 0 0 0\n[GRADIENTS]\n"
 
@@ -217,22 +217,26 @@ START_TEST(a_file_saved_on_windows_with_notes_reads_the_same)
     assert_near(moment(0, 0), -0.1, 1e-14);
 }
 
+static bool load_shared_file(void *count, const char *path)
+{
+    warnings[0] = '\0';
+    assert_ok(read_path(path, NULL, NULL));
+    /* These were edited after signing, or have unknown extensions. */
+    const bool odd =
+        (strstr(path, "v1.5/gr-") && strstr(path, "shaped")) || strstr(path, "unknown");
+    ck_assert_msg(odd || !warnings[0], "%s", warnings);
+    return ++*(size_t *)count > 0;
+}
+
 START_TEST(every_shared_file_loads)
 {
-    glob_t found;
-    ck_assert_int_eq(glob(data_path("pulseq/*/*.seq").text, 0, NULL, &found), 0);
-    ck_assert_int_eq(glob(data_path("jemris/*.seq").text, GLOB_APPEND, NULL, &found), 0);
-    ck_assert_int_eq(glob(data_path("transmit/*.seq").text, GLOB_APPEND, NULL, &found), 0);
-    for (size_t i = 0; i < found.gl_pathc; i++) {
-        const char *path = found.gl_pathv[i];
-        warnings[0] = '\0';
-        assert_ok(read_path(path, NULL, NULL));
-        /* These were edited after signing, or have unknown extensions. */
-        const bool odd =
-            (strstr(path, "v1.5/gr-") && strstr(path, "shaped")) || strstr(path, "unknown");
-        ck_assert_msg(odd || !warnings[0], "%s", warnings);
+    static const char *const patterns[] = {"pulseq/*/*.seq", "jemris/*.seq", "transmit/*.seq"};
+    for (size_t i = 0; i < COUNT_OF(patterns); i++) {
+        size_t count = 0;
+        ck_assert(files_matching(data_path(patterns[i]).text, strlen(data_path("").text),
+                                 load_shared_file, &count) &&
+                  count > 0);
     }
-    globfree(&found);
 }
 
 void add_tests(TCase *tests)

@@ -8,6 +8,12 @@
 #include <math.h>
 #include <string.h>
 
+#ifdef _WIN32
+enum { ON_WINDOWS = 1 };
+#else
+enum { ON_WINDOWS = 0 };
+#endif
+
 void add_tests(TCase *tests);
 
 /* Zeroed before each test; its warnings collect in `warnings`. */

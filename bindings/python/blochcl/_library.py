@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import sys
 from ctypes import POINTER, c_bool, c_char_p, c_double, c_int, c_size_t, c_void_p
 from pathlib import Path
 from typing import Any
@@ -152,7 +153,8 @@ _OTHERS: dict[str, list[Any]] = {
 
 
 def _load() -> dict[str, Any]:
-    path = os.environ.get("BLOCHCL_LIBRARY") or str(Path(__file__).with_name("libblochcl.so"))
+    ending = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
+    path = os.environ.get("BLOCHCL_LIBRARY") or str(Path(__file__).with_name(f"libblochcl{ending}"))
     signatures = {name: [c_int, *types, POINTER(Report)] for name, types in _FALLIBLE.items()}
     functions = {}
     try:

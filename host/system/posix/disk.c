@@ -15,6 +15,13 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#ifdef __linux__
+#include <sys/syscall.h>
+#ifndef F_OFD_SETLK
+#define F_OFD_SETLK 37 /* Linux has had it since 3.15, and glibc since 2.20 */
+#endif
+#endif
+
 #ifdef __APPLE__
 #define st_ctim st_ctimespec
 #define CACHE_IN_HOME "/Library/Caches/blochcl"
@@ -129,9 +136,9 @@ bool file_give_name(int descriptor, const char *path)
 
 size_t file_copy_range(int from, size_t from_offset, int to, size_t to_offset, size_t size)
 {
-#ifdef __linux__
-    const ssize_t moved = copy_file_range(from, &(off_t){(off_t)from_offset}, to,
-                                          &(off_t){(off_t)to_offset}, size, 0);
+#ifdef SYS_copy_file_range /* glibc has had a function for it only since 2.27 */
+    const long moved = syscall(SYS_copy_file_range, from, &(off_t){(off_t)from_offset}, to,
+                               &(off_t){(off_t)to_offset}, size, 0);
     return moved > 0 ? (size_t)moved : 0;
 #else
     (void)from, (void)from_offset, (void)to, (void)to_offset, (void)size;

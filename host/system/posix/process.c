@@ -1,6 +1,7 @@
 #include "system/process.h"
 
 #include "model/text.h"
+#include "system/disk.h"
 
 #include <dlfcn.h>
 #include <pthread.h>
@@ -96,3 +97,27 @@ AnyFunction opencl_function(const char *name)
     void *function = dlsym(RTLD_DEFAULT, name);
     return (AnyFunction)(function || !opencl_library ? function : dlsym(opencl_library, name));
 }
+
+#ifdef __APPLE__
+
+bool opencl_may_have_driver(void)
+{
+    return true;
+}
+
+#else
+
+static void note_driver(void *found, const char *name)
+{
+    *(bool *)found |= text_ends_with(name, ".icd");
+}
+
+bool opencl_may_have_driver(void)
+{
+    const char *vendors = getenv("OCL_ICD_VENDORS");
+    bool found = vendors && path_status(vendors).kind == PATH_ORDINARY;
+    folder_list(vendors && *vendors ? vendors : "/etc/OpenCL/vendors", note_driver, &found);
+    return found && opencl_function("clGetPlatformIDs");
+}
+
+#endif

@@ -92,3 +92,9 @@ AnyFunction opencl_function(const char *name)
     pthread_once(&once, open_opencl);
     return opencl_library ? (AnyFunction)GetProcAddress(opencl_library, name) : NULL;
 }
+
+/* The library comes with the drivers, not with Windows. */
+bool opencl_may_have_driver(void)
+{
+    return opencl_function("clGetPlatformIDs") != NULL;
+}
