@@ -168,6 +168,11 @@ static bool read_target(OptimizationRun *resolved, Report *report)
     }
     resolved->fit = fits[fit];
     if (fit == SPIN_ECHO) {
+        if (bounds_relax(&run->spin_bounds)) {
+            return fail_input(report,
+                              "%s: the echo is that of a pure rotation; leave out T1 and T2",
+                              place_of(&job->settings, "fit"));
+        }
         run->problem.quantity = QUANTITY_SPIN_ECHO;
         fit = resolved->target.imaginary ? FIT_MXY : FIT_MAGNITUDE;
     }

@@ -118,8 +118,12 @@ static bool simulate(Optimizer *optimizer)
         optimizer->has_ended = true;
         return false;
     }
-    /* The first builds the kernels. */
-    optimizer->evaluation_time = is_first ? 0 : clock_seconds() - start;
+    optimizer->evaluation_time = clock_seconds() - start;
+    if (is_first) {
+        plan_details(optimizer->plan, &optimizer->optimum->details);
+        const Fact *setup = facts_find(&optimizer->optimum->details, "seconds.setup");
+        optimizer->evaluation_time -= setup ? setup->value : 0;
+    }
     optimizer->optimum->evaluations++;
     return ok;
 }
@@ -223,8 +227,8 @@ static void start_search(Optimizer *optimizer)
     try_within_limits(optimizer);
     copy_values(&optimizer->current, &optimizer->trial);
     const double share = variables->rf.norm > 0 ? 0.02 : 0.2;
-    rf_variables_disturb(&variables->rf, share * fmin(sqrt(optimizer->derivatives.loss), 1),
-                         &optimizer->current);
+    pulse_variables_disturb(variables, share * fmin(sqrt(optimizer->derivatives.loss), 1),
+                            &optimizer->current);
 }
 
 /* False if it evaluated nothing. */

@@ -1,5 +1,6 @@
 #include "optimize/pulse_variables.h"
 
+#include "analysis/gradient_peaks.h"
 #include "model/memory.h"
 #include "model/number.h"
 
@@ -11,6 +12,9 @@ static const double FIRST_STIFFNESS = 0.004, GREATEST_STIFFNESS = 1000;
 
 /* m: stands in for the spins' extent along an axis on which they have none. */
 static const double USUAL_EXTENT = 0.05;
+
+/* m: a smaller extent is the rounding of positions that are meant to be equal. */
+static const double LEAST_EXTENT = 1e-7;
 
 typedef struct {
     double sensitivity; /* RMS, of all channels together */
@@ -76,7 +80,7 @@ bool pulse_variables_create(PulseVariables *variables, const Problem *problem,
     variables->rf.stiffness = FIRST_STIFFNESS;
     variables->count = variables->rf.count;
     for (int k = 0; ok && k < variables->axis_count; k++) {
-        const bool varies = variables->varies_axis[k] = typical.extent[k] > 0;
+        const bool varies = variables->varies_axis[k] = typical.extent[k] > LEAST_EXTENT;
         ok = gradient_variables_create(&variables->axes[k], waveform, k, limits,
                                        rate * (varies ? typical.extent[k] : USUAL_EXTENT), report);
         variables->axes[k].stiffness = FIRST_STIFFNESS;
@@ -116,6 +120,23 @@ void pulse_variables_apply(PulseVariables *variables, const double *x, double un
             gradient_variables_apply(&variables->axes[k], variables->x + at, waveform);
             at += variables->axes[k].count;
         }
+    }
+}
+
+void pulse_variables_disturb(PulseVariables *variables, double length, Waveform *waveform)
+{
+    rf_variables_disturb(&variables->rf, length, waveform);
+    pulse_variables_set_origin(variables, waveform);
+    for (int k = 0; k < 3; k++) {
+        GradientVariables *axis = &variables->axes[k];
+        if (!variables->varies_axis[k] || peak_gradient(waveform, k) > 0) {
+            continue;
+        }
+        const double count = (double)axis->count;
+        for (size_t j = 0; j < axis->count; j++) {
+            variables->x[j] = length * sqrt(2 / count) * cos(PI * (k + 1) * (double)j / count);
+        }
+        gradient_variables_apply(axis, variables->x, waveform);
     }
 }
 

@@ -33,6 +33,10 @@ void pulse_variables_set_origin(PulseVariables *variables, const Waveform *wavef
 void pulse_variables_apply(PulseVariables *variables, const double *x, double unit,
                            Waveform *waveform);
 
+/* Adds a smooth change of about that length, in rad, to the RF and to each varied axis that has no
+ * gradient. */
+void pulse_variables_disturb(PulseVariables *variables, double length, Waveform *waveform);
+
 /* Gives the waveform's penalties, and sets the slope of them and the loss, per rad. */
 double pulse_variables_slope(PulseVariables *variables, const Waveform *waveform,
                              const Derivatives *derivatives, double *slope);

@@ -192,6 +192,7 @@ def test_job_and_batch_files_optimise_as_the_flags_do(blochcl, hard, tmp_path):
         (("--target=1", "--max-b1=25"), "uT"),
         (("--target=1", "--gz=9mT/m", "--max-gradient=8mT/m"), "do not vary"),
         (("--target=1", "--record=all"), "final magnetization"),
+        (("--target=1", "--fit=spin-echo", "--t2=1s"), "--fit: the echo"),
         (("--target=1", "--delay-rf=1us"), "scanner imperfections"),
         (("--target=1", "-o", "hard.csv"), "would be overwritten"),
         (("--target=1", "-o", "new.nii"), "no waveform format"),
@@ -219,3 +220,12 @@ def test_published_problems_reach_their_targets(blochcl, shared_data, name, fit,
     m = magnetization(blochcl, "new.csv", *spins)
     assert facts["before"]["nrmse"] == pytest.approx(start, abs=1e-4)
     assert nrmse(m[:, 2] if fit == "mz" else np.hypot(m[:, 0], m[:, 1]), np.load(target)) < goal
+
+
+def test_a_gradient_grows_from_nothing_where_the_target_needs_one(blochcl, hard, slice_problem):
+    spins, fit = slice_problem
+    search = ("--vary=rf,gradient", "--max-b1=20uT", "--max-slew=150T/m/s", "--evaluations=400")
+    blochcl("optimize", hard, *spins, *fit, *search, "-o", "new.csv")
+    m = magnetization(blochcl, "new.csv", *spins)
+    assert nrmse(np.hypot(m[:, 0], m[:, 1]), np.load(blochcl.folder / "slice.npy")) < 0.1
+    assert not np.any([columns(blochcl, "new.csv")[axis] for axis in ("gx", "gy")])
