@@ -134,7 +134,7 @@ static void copy_values(Waveform *to, const Waveform *from)
     memcpy(to->b1, from->b1, from->count * from->channels * sizeof *to->b1);
 }
 
-/* Whether there is room for one more evaluation, and after it for that of the last copy. */
+/* Whether there is room for one more evaluation, for that of the last copy, and for a delay. */
 static bool may_go_on(Optimizer *optimizer)
 {
     const Optimization *asked = optimizer->asked;
@@ -142,7 +142,7 @@ static bool may_go_on(Optimizer *optimizer)
         end_search(optimizer, ENDING_EVALUATIONS);
     }
     if (asked->seconds > 0 &&
-        elapsed(optimizer) + 2 * optimizer->evaluation_time >= asked->seconds) {
+        elapsed(optimizer) + 3 * optimizer->evaluation_time >= asked->seconds) {
         end_search(optimizer, ENDING_TIME);
     }
     on_engine_progress(optimizer, 0);
