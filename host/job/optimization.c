@@ -94,16 +94,11 @@ static void pass_evaluation(void *user, Milestone now)
 static bool write_pulse(const OptimizationRun *resolved, const Waveform *waveform, Report *report)
 {
     const Settings *settings = &resolved->run.job->settings;
-    PulseqSystem system;
-    if (!resolve_system(resolved->run.job, resolved->units, &system, report)) {
-        return false;
-    }
-    warn_of_unused_timing(resolved->run.job, report);
     bool ok = true;
     for (const Setting *item = settings->items; item < settings->items + settings->count; item++) {
         Report inner = {.on_warning = pass_warning, .user = report};
         if (!is_output(item) || plot_is_figure(item->value) ||
-            waveform_export(item->value, waveform, resolved->units, &system, &inner)) {
+            waveform_export(item->value, waveform, resolved->units, &resolved->system, &inner)) {
             continue;
         }
         if (ok) {
@@ -242,6 +237,7 @@ bool optimization_execute(Engine *engine, const OptimizationRun *resolved,
     if (ok) {
         warn_ineffective_flags(&job->settings, BLOCHCL_GROUP_COMPARISON, "outside blochcl compare",
                                report);
+        warn_of_unused_timing(job, report);
         warn_ineffective(&job->settings, "seed", "on an optimisation, which is not random", report);
     }
     EvaluationCallback callback = {on_evaluation, report->user};

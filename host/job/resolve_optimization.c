@@ -249,6 +249,7 @@ bool resolve_optimization(const Job *job, OptimizationRun *resolved, Report *rep
                     check_options(run, report) &&
                     read_vary(settings, &optimization->varies_gradient, report) &&
                     read_target(resolved, report) && read_limits(resolved, report) &&
+                    resolve_system(job, resolved->units, &resolved->system, report) &&
                     read_stopping(settings, optimization, report);
     optimization->execution = run->execution;
     return ok;

@@ -2,6 +2,7 @@
 #ifndef BLOCHCL_JOB_RESOLVE_OPTIMIZATION_H
 #define BLOCHCL_JOB_RESOLVE_OPTIMIZATION_H
 
+#include "job/export.h"
 #include "job/resolve.h"
 #include "optimize/optimize.h"
 
@@ -9,6 +10,7 @@
 typedef struct {
     Run run; /* of the starting waveform, and without the target */
     UnitContext units;
+    PulseqSystem system;
     Array target, weights;
     const char *fit; /* as in --fit */
     Optimization optimization;
