@@ -22,6 +22,7 @@ set(blochcl_files_of_MATIO matio.h matio|libmatio)
 set(blochcl_files_of_NIFTI nifti2_io.h nifti2 znz)
 set(blochcl_files_of_ZIP zip.h zip z|zlib)
 set(blochcl_files_of_CAIRO cairo.h cairo png16|png)
+set(blochcl_files_of_DIGEST sha2.h md)
 set(blochcl_files_of_LBFGS lbfgs.h lbfgs)
 
 function(blochcl_find_files name header)
