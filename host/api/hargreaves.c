@@ -228,6 +228,7 @@ blochcl_status blochcl_job_set_hargreaves(blochcl_job *job, const blochcl_matrix
     const size_t frequencies = size_of(&arguments[DF]), positions = position_count(&arguments[DP]);
     const size_t voxels = positions * frequencies;
     int mode = 0;
+    job->is_drop_in = true;
     const bool ok =
         check_lengths(arguments, report) && set_mode(job, arguments, count, &mode, report) &&
         job_set(job, "gamma", ITS_GAMMA, NULL, report) &&

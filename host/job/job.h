@@ -33,6 +33,7 @@ typedef struct blochcl_job {
     Array target, weights; /* given as arrays, if they have values */
     char *source;          /* the job file or saved result that it came from, or NULL */
     const Source *read;    /* borrowed: what resolve_source would give, or NULL */
+    bool is_drop_in; /* its options stand for another program's arguments, and get no warnings */
 } Job;
 
 void job_free(Job *job);

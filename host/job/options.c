@@ -63,6 +63,8 @@ static const Option options[] = {
         "1H (default), 2H, 3He, 7Li, 13C, 15N, 17O, 19F, 23Na, 31P or 129Xe"),
     ONE(NUCLEUS, "gamma", "RATIO", "Any other gyromagnetic ratio, such as 10.7084MHz/T"),
     ONE(NUCLEUS, "b0", "FIELD", "Main field, for ppm and --concomitant, such as 3T"),
+    SWITCH(NUCLEUS, "trust-units",
+           "Do not warn of values so large or small that the unit looks wrong"),
 
     ONE(SCANNER, "delay-gx", "TIME", "Delay of the x gradient; may be part of a sample"),
     ONE(SCANNER, "delay-gy", "TIME", "Delay of the y gradient"),

@@ -20,18 +20,17 @@ enum {
     HAS_RF = 1 << 3,
     HAS_FREE_DT = 1 << 4, /* that --duration does not undo */
     HAS_RELAXATION = 1 << 5,
-    HAS_T1 = 1 << 6,
-    HAS_MAGNETIZATION = 1 << 7,
-    HAS_M0_AT_START = 1 << 8,
-    HAS_MAP = 1 << 9, /* which is read at each position */
-    HAS_CONCOMITANT = 1 << 10,
-    HAS_TRANSVERSE_AT_START = 1 << 12,
-    HAS_ONE_PLAY = 1 << 11, /* not the steady state, which forgets the start */
-    HAS_X = 1 << 13,        /* a spin that is not always at x = 0 */
-    HAS_Y = 1 << 14,
-    HAS_Z = 1 << 15,
+    HAS_MAGNETIZATION = 1 << 6,
+    HAS_MAP = 1 << 7, /* which is read at each position */
+    HAS_CONCOMITANT = 1 << 8,
+    HAS_TRANSVERSE_AT_START = 1 << 9,
+    HAS_ONE_PLAY = 1 << 10, /* not the steady state, which forgets the start */
+    HAS_X = 1 << 11,        /* a spin that is not always at x = 0 */
+    HAS_Y = 1 << 12,
+    HAS_Z = 1 << 13,
     HAS_POSITION = HAS_X | HAS_Y | HAS_Z,
-    HAS_INITIAL = 1 << 16
+    HAS_INITIAL = 1 << 14,
+    HAS_NO_IDLE_M0 = 1 << 15
 };
 
 /* The options, up to a NULL, change nothing unless the job has one of `needs`. */
@@ -72,10 +71,10 @@ static const Dependence of_problem[] = {
      HAS_RF | HAS_TRANSVERSE_AT_START,
      "as nothing leaves the z axis; add RF, or --initial 0,1,0"},
     {{"t1"}, HAS_RF | HAS_INITIAL, "as the spins stay in equilibrium; add RF, or --initial"},
+    {{"m0"}, HAS_NO_IDLE_M0, "with --initial, unless there is a --t1"},
     {{"relaxation"}, HAS_RELAXATION, "without --t1 or --t2"},
     {{"initial", "m0"}, HAS_MAGNETIZATION, "on the propagator"},
     {{"initial"}, HAS_ONE_PLAY, "on the steady state"},
-    {{"m0"}, HAS_M0_AT_START | HAS_T1, "with --initial, unless there is a --t1"},
 };
 
 /* A value of 0, or a switch that is off, asks for nothing. */
@@ -125,7 +124,10 @@ static bool differs_from_default(const Spins *spins, Param first, Param last)
     bool differs = false;
     for (Param param = first; param <= last; param++) {
         const Field *field = &spins->fields[param];
-        differs = differs || field->values || field->constant != param_info(param)->initial;
+        const double *values = field->values ? field->values : &field->constant;
+        for (size_t i = 0; !differs && i < (field->values ? field->count : 1); i++) {
+            differs = values[i] != param_info(param)->initial;
+        }
     }
     return differs;
 }
@@ -152,14 +154,16 @@ static unsigned problem_has(const Settings *settings, const Problem *problem)
     const unsigned varied =
         (settings_find(settings, "fit") ? HAS_RF : 0) |
         (strcasestr(settings_text(settings, "vary", ""), "gradient") ? HAS_RF | HAS_GRADIENT : 0);
-    return waveform_has(settings, problem->waveform) | varied |
+    const bool has_idle_m0 = spins->has_initial &&
+                             !differs_from_default(spins, PARAM_T1, PARAM_T1) &&
+                             differs_from_default(spins, PARAM_M0, PARAM_M0);
+    return waveform_has(settings, problem->waveform) | (has_idle_m0 ? 0 : HAS_NO_IDLE_M0) | varied |
            (differs_from_default(spins, PARAM_T1, PARAM_T2) ? HAS_RELAXATION : 0) |
-           (differs_from_default(spins, PARAM_T1, PARAM_T1) ? HAS_T1 : 0) | axes_spanned(problem) |
+           axes_spanned(problem) |
            (differs_from_default(spins, PARAM_MX, PARAM_MY) || is_echo || is_propagator
                 ? HAS_TRANSVERSE_AT_START
                 : 0) |
-           (is_propagator ? 0 : HAS_MAGNETIZATION) |
-           (spins->has_initial ? HAS_INITIAL : HAS_M0_AT_START) |
+           (is_propagator ? 0 : HAS_MAGNETIZATION) | (spins->has_initial ? HAS_INITIAL : 0) |
            (settings_find(settings, "map") ? HAS_MAP : 0) |
            (problem->concomitant_b0 != 0 ? HAS_CONCOMITANT : 0) |
            (problem->repetition.steady_state ? 0 : HAS_ONE_PLAY);
@@ -211,10 +215,16 @@ static void check_units(const Settings *settings, const Option *table, UnitConte
     }
 }
 
+static bool trusts_units(const Settings *settings)
+{
+    bool trusts = false;
+    return settings_switch(settings, "trust-units", &trusts, &(Report){0}) && trusts;
+}
+
 void warn_of_waveform(const Job *job, UnitContext units, const Waveform *waveform, Report *report)
 {
     const Settings *settings = &job->settings;
-    if (!report->on_warning) {
+    if (!report->on_warning || job->is_drop_in) {
         return;
     }
     const char *input = settings_text(settings, "input", NULL);
@@ -232,6 +242,9 @@ void warn_of_waveform(const Job *job, UnitContext units, const Waveform *wavefor
     const unsigned has = waveform_has(settings, waveform) | (takes_dt ? 0 : HAS_FREE_DT);
     check_dependences(settings, units, has, of_waveform, COUNT_OF(of_waveform), report);
     check_repeated(settings, "eddy", has, report);
+    if (trusts_units(settings)) {
+        return;
+    }
     check_units(settings, job_options(), units, report);
     for (const Piece *piece = job->pieces; piece < job->pieces + job->piece_count; piece++) {
         check_units(&piece->settings, design_find(piece->design, report)->options, units, report);
@@ -292,7 +305,7 @@ static void check_b0(const Job *job, UnitContext units, Report *report)
 void warn_of_problem(const Job *job, UnitContext units, const Problem *problem, Report *report)
 {
     const Settings *settings = &job->settings;
-    if (!report->on_warning) {
+    if (!report->on_warning || job->is_drop_in) {
         return;
     }
     const unsigned has = problem_has(settings, problem);
@@ -304,7 +317,9 @@ void warn_of_problem(const Job *job, UnitContext units, const Problem *problem, 
     if (!(has & HAS_CONCOMITANT) && !has_df_file) {
         check_b0(job, units, report);
     }
-    plausibility_of_spins(problem->spins, problem->gamma, report);
+    if (!trusts_units(settings)) {
+        plausibility_of_spins(problem->spins, problem->gamma, report);
+    }
 }
 
 static bool is_only_for_runs(const Option *option, bool has_scanner)

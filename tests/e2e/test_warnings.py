@@ -52,8 +52,8 @@ BY_PLACEHOLDER = {
     "FILE": "extra.npy",
     "N": "2",
 }
-# These say how to compute or print, and the runs below already do as they say.
-ALREADY_SO = {"backend", "method", "json", "help", "output"}
+# These say how to compute or what to print, which the runs below cannot show.
+EXEMPT = {"backend", "method", "json", "help", "output", "trust-units"}
 
 TABLE = "dt [us],b1 [uT],gx [mT/m],adc\n"
 INPUTS = {
@@ -78,7 +78,7 @@ def options_of(blochcl, command):
     return {
         name: VALUES.get(name, BY_PLACEHOLDER.get(placeholder, "1")) if placeholder else None
         for name, placeholder in listed
-        if name not in ALREADY_SO
+        if name not in EXEMPT
     }
 
 
@@ -168,6 +168,7 @@ def test_the_other_commands_warn_of_their_last_option(blochcl, tmp_path, hard_pu
         ("--t1 1e6s --t2 1e6s --b1-scale 0..10/21", None),
         ("--duration 1us --flip 90deg", None),
         ("--duration 3s", None),
+        ("--gz 10T/m --t1 1400s --flip 90rad --trust-units", None),
         ("--nucleus 13C --t1 60s --t2 15s", None),
     ],
 )

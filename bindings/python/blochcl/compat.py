@@ -96,7 +96,8 @@ def abrm_nd(
     dt, gamma = 1e-5, 1 / (2 * np.pi * 1e-5)
     gradient = np.pad(turns[: len(angles)], [(0, 0), (0, 3 - points.shape[1])])
     job = _job(options)
-    for name, value in {"gamma": gamma, "quantity": "propagator", "skip-metrics": True}.items():
+    fixed = {"gamma": gamma, "quantity": "propagator", "skip-metrics": True, "trust-units": True}
+    for name, value in fixed.items():
         job.set(name, value)
     job.set_waveform(Waveform(dt, -angles, -gradient))
     coordinates = np.ascontiguousarray(points.T)
