@@ -3,6 +3,7 @@
 #include "model/memory.h"
 #include "model/number.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -17,7 +18,9 @@ bool element_is_known(Element element)
     case 'u':
         return size == 1 || is_word;
     case 'f':
-        return is_word || size == sizeof(long double);
+        /* A file does not say whose long double it holds. It is taken for x86's, and read only
+         * there. */
+        return is_word || (size == sizeof(long double) && LDBL_MANT_DIG == 64);
     default:
         return false;
     }
