@@ -87,3 +87,32 @@ share_kernel_caches() {
 run_c_tests() {
     (cd "$1" && ctest --parallel "$jobs" --output-on-failure --no-tests=error "${@:2}")
 }
+
+# Other systems' libraries, compilers and root folders are kept here between runs.
+tools=${BLOCHCL_TOOLS:-${XDG_CACHE_HOME:-$HOME/.cache}/blochcl-tools}
+
+# made_once NAME FUNCTION [ARGUMENT]...: has the function fill $tools/NAME, which it gets as its
+# first argument, unless this very call has done so before.
+made_once() {
+    local folder=$tools/$1
+    if [[ ! -f $folder.made || $(<"$folder.made") != "${*:2}" ]]; then
+        mkdir -p "$tools"
+        rm -rf --one-file-system "$folder" "$folder.made"
+        "$2" "$folder" "${@:3}"
+        echo "${*:2}" >"$folder.made"
+    fi
+}
+
+# conda_prefix FOLDER PLATFORM PACKAGE...; the packages must suit these oldest systems.
+conda_prefix() {
+    command -v micromamba >/dev/null || die "this needs micromamba, for conda-forge's packages"
+    CONDA_OVERRIDE_GLIBC=2.17 CONDA_OVERRIDE_OSX=11.0 CONDA_OVERRIDE_WIN=10 \
+        micromamba create --quiet --yes --root-prefix "$tools/conda" --prefix "$1" --platform "$2" \
+        --override-channels --channel conda-forge "${@:3}"
+}
+
+# python_tools FOLDER REQUIREMENT...
+python_tools() {
+    python3 -m venv "$1"
+    "$1/bin/pip" install --quiet --disable-pip-version-check --no-compile "${@:2}"
+}
