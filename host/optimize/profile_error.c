@@ -9,8 +9,11 @@ bool profile_error_create(ProfileError *error, const Target *target, const Probl
 {
     const size_t count = grid_voxels(&problem->spins->grid);
     *error = (ProfileError){target->fit, allocate(count, sizeof(FittedVoxel), report), 0, 0};
+    if (!error->voxels) {
+        return false;
+    }
     double heaviest = 0, total = 0;
-    for (size_t voxel = 0; error->voxels && voxel < count; voxel++) {
+    for (size_t voxel = 0; voxel < count; voxel++) {
         const double real = target->real[voxel];
         const double imaginary = target->imaginary ? target->imaginary[voxel] : 0;
         const double weight = target->weights ? target->weights[voxel] : 1;
@@ -32,10 +35,9 @@ bool profile_error_create(ProfileError *error, const Target *target, const Probl
         error->target_power += voxel->weight * creal(voxel->wanted * conj(voxel->wanted));
     }
     error->target_power = error->target_power > 0 ? error->target_power : 1;
-    return error->voxels &&
-           (error->count > 0 ||
-            fail_input(report, "no voxel is left to fit, as each is NaN in the target, skipped, or "
-                               "has an M0 or weight of 0; give the target a value in some voxels"));
+    return error->count > 0 ||
+           fail_input(report, "no voxel is left to fit, as each is NaN in the target, skipped, or "
+                              "has an M0 or weight of 0; give the target a value in some voxels");
 }
 
 void profile_error_free(ProfileError *error)
