@@ -182,6 +182,9 @@ static bool add_pulses(Figure *figure, const OptimizationPlot *plot)
     if (!fill_pulse_row(figure, plot, rf_magnitude_panel, &row)) {
         return false;
     }
+    for (PlotLine *line = row.panels[AFTER]->lines; line; line = line->next) {
+        line->name = label_plain("");
+    }
     row.panels[BEFORE]->title = label_plain("Before");
     row.panels[AFTER]->title = label_plain("After");
     return figure_add_row(figure, &row) &&
