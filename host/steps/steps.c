@@ -3,7 +3,7 @@
 #include "model/number.h"
 #include "steps/choose.h"
 
-/* Steps times channels: about a gigabyte. A waveform that is already long may grow twofold. */
+/* Steps times channels: about a gigabyte. A waveform that is already long may grow fourfold. */
 enum { USUAL_MOST_STEPS = 8000000 };
 
 static const double USUAL_DISTANCE = 0.2; /* m */
@@ -23,7 +23,7 @@ static bool needs_steps(const Waveform *waveform)
 static bool divide_within_memory(Waveform *waveform, const SpinExtremes *spins, size_t *per_sample,
                                  Report *report)
 {
-    const size_t most = larger_of(USUAL_MOST_STEPS / waveform->channels, 2 * waveform->count);
+    const size_t most = larger_of(USUAL_MOST_STEPS / waveform->channels, 4 * waveform->count);
     const StepRequest request = {*spins, smaller_of(most, MAX_SAMPLES), 256, per_sample != NULL};
     StepOutcome outcome;
     if (!steps_divide(waveform, &request, &outcome, report)) {

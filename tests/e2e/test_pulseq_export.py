@@ -1,6 +1,7 @@
 """Written Pulseq files, as PyPulseq checks them and as spins feel them."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pypulseq
@@ -48,11 +49,16 @@ def test_every_design_suits_the_usual_scanner(blochcl, spins):
     listed = blochcl("design", "--help").stdout.split("\nDesigns")[1].split("\n\n")[0]
     names = re.findall(r"^  (\S+)", listed, re.MULTILINE)
     assert {"sinc", "spiral", "readout"} <= set(names)
+    data = Path(__file__).resolve().parents[2] / "samples" / "data"
+    maps = ["--x=-100..100mm/15", "--y=-100..100mm/15", f"--map=b1-scale={data}/b1_channels.nii.gz"]
     for name in names:
-        # Some need an input, such as a file or maps.
-        if blochcl("design", name, status=None).returncode == 0:
-            assert_same_profile(blochcl, [name])
-            check(blochcl.folder / "a.seq")
+        design = [name, *(maps if "--map" in blochcl("design", name, "--help").stdout else [])]
+        if name == "verse":
+            design = ["sinc", "--thickness=5mm", "+", name]
+        elif name == "file":
+            design.append(data / "eight_channels.csv")
+        assert_same_profile(blochcl, design)
+        check(blochcl.folder / "a.seq")
 
 
 @pytest.mark.parametrize(
