@@ -79,6 +79,7 @@ static bool visit_part(void *context, size_t part, Report *report)
         row.axis = grid->axes[a].length > 1 ? a : row.axis;
     }
     const size_t length = grid->rank ? grid->axes[row.axis].length : 1;
+    const double *in_place = result_voxel_size(result) == 3 ? result->store.memory : NULL;
     double block[3 * FINAL_BLOCK];
     size_t block_first = 0, block_end = 0;
     for (; row.voxel < end; move_past(&row, grid)) {
@@ -87,14 +88,14 @@ static bool visit_part(void *context, size_t part, Report *report)
         if (visitor->wants && !visitor->wants(visitor->context, &row)) {
             continue;
         }
-        if (row.voxel + row.count > block_end) {
+        if (!in_place && row.voxel + row.count > block_end) {
             block_first = row.voxel;
             block_end = row.voxel + (length < most ? most / length * length : row.count);
             if (!final_read(result, block_first, block_end - block_first, block, report)) {
                 return false;
             }
         }
-        row.m = &block[3 * (row.voxel - block_first)];
+        row.m = in_place ? &in_place[3 * row.voxel] : &block[3 * (row.voxel - block_first)];
         visitor->visit(visitor->context, &row);
     }
     return true;

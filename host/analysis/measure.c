@@ -56,13 +56,18 @@ static bool describe_profile(const Measurement *measurement, const VoxelTotals *
     if (grid_voxels(&measurement->result->grid) == measurement->cases->count) {
         add_efficiency(response, peak, facts);
     }
-    if (!(peak >= LEAST_RESPONSE) || profile->rank == 0 || profile->axes[0].length == 0) {
+    /* Among several cases, one without a response is the worst and must not drop out. */
+    const bool responds = peak >= LEAST_RESPONSE;
+    if ((!responds && !measurement->table) || profile->rank == 0 || totals->mxy.count == 0) {
         return true;
     }
     if (!facts_find(measurement->facts, "profile")) {
         facts_text(measurement->facts, "profile", "Profile", kinds[response->kind]);
     }
     facts_number(facts, "peak", "Peak", peak, PERCENT);
+    if (!responds || profile->axes[0].length == 0) {
+        return true;
+    }
     if (profile->rank == 1) {
         measure_line(profile, measurement->result, facts);
     }

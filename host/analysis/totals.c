@@ -166,11 +166,11 @@ void describe_totals(const VoxelTotals *totals, Facts *facts)
     describe_summary(facts, "mz", "Mz", &totals->mz, PLAIN_NUMBER);
     const ValueSummary *squares = &totals->squared_error;
     if (squares->count > 0) {
-        facts_number(facts, "target.max_error", "Largest error against the target",
-                     sqrt(squares->high), PLAIN_NUMBER);
-        facts_number(facts, "target.rms_error", "RMS error against the target",
-                     sqrt(mean_of(squares)), PLAIN_NUMBER);
-        facts_number(facts, "target.nrmse", "NRMSE against the target",
+        facts_number(facts, "target.max_error", "Largest target error", sqrt(squares->high),
+                     PLAIN_NUMBER);
+        facts_number(facts, "target.rms_error", "RMS target error", sqrt(mean_of(squares)),
+                     PLAIN_NUMBER);
+        facts_number(facts, "target.nrmse", "NRMSE to target",
                      sqrt(squares->sum / totals->target_squares), PERCENT);
     }
 }

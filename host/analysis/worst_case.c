@@ -108,9 +108,9 @@ static void add_row(const MetricTable *table, size_t row, size_t columns, const 
 static void append_cell(char *text, size_t size, const MetricTable *table, size_t row, size_t c)
 {
     const Fact *heading = &table->headings.items[c];
-    text_append_to(text, size, "%s%s%s",
-                   number_format(table->columns[c].values[row] / heading->scale + 0.0, 5).text,
-                   *heading->unit ? " " : "", heading->unit);
+    const double value = table->columns[c].values[row] / heading->scale + 0.0;
+    const char *unit = isinf(value) ? "" : heading->unit;
+    text_append_to(text, size, "%s%s%s", number_format(value, 5).text, *unit ? " " : "", unit);
 }
 
 /* "b1-scale 0.8, df 50 Hz" */

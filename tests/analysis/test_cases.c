@@ -94,10 +94,11 @@ START_TEST(too_much_b1_makes_no_excitation_an_inversion)
 {
     Result result = new_result();
     add_range(&result, "z", -0.01, 0.01, 401);
-    add_range(&result, "b1-scale", 0.5, 1.5, 3);
+    add_range(&result, "b1-scale", 0, 1.5, 4);
     Facts facts = measured(&result, hard_90);
     ck_assert_str_eq(facts_find(&facts, "profile")->text, "excitation");
-    assert_near(fact(&facts, "sweep[0].peak"), sqrt(0.5), 1e-12);
+    assert_near(fact(&facts, "sweep[1].peak"), sqrt(0.5), 1e-12);
+    assert_near(fact(&facts, "worst.peak.value"), 0, 0);
     facts_free(&facts);
 }
 END_TEST

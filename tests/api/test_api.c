@@ -191,6 +191,28 @@ START_TEST(on_progress_cancels_a_run)
 }
 END_TEST
 
+START_TEST(a_result_gives_its_kspace_its_flips_and_its_cases)
+{
+    assert_works(blochcl_job_set(job, "b1-scale", "1,0.5", &report));
+    assert_works(blochcl_job_set(job, "keep-signal", "true", &report));
+    run();
+    assert_near(blochcl_result_kspace(result)[0], 42.5759, 1e-12);
+    double flips[2];
+    assert_works(blochcl_result_flip_map(result, flips, &report));
+    assert_near(flips[0], PI / 2, 1e-12);
+    assert_near(flips[1], PI / 4, 1e-12);
+    const blochcl_fact *heading = NULL;
+    size_t cases = 0;
+    assert_near(blochcl_result_case_metric(result, 0, &heading, &cases)[1], 0.5, 0);
+    ck_assert_str_eq(heading->key, "b1_scale");
+    ck_assert_uint_eq(cases, 2);
+    ck_assert_ptr_null(blochcl_result_case_metric(result, 1000, &heading, &cases));
+    const Path path = scratch_path("cases.csv");
+    assert_works(blochcl_result_save_as(result, "metrics", path.text, NULL, &report));
+    assert_refused(!blochcl_result_save_as(result, "flips", path.text, NULL, &report), "flip-map");
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_checked_fixture(tests, start, finish);
@@ -202,4 +224,5 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_sequence_gives_back_its_samples_as_played);
     tcase_add_test(tests, a_failed_comparison_still_gives_its_facts);
     tcase_add_test(tests, on_progress_cancels_a_run);
+    tcase_add_test(tests, a_result_gives_its_kspace_its_flips_and_its_cases);
 }
