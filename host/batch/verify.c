@@ -12,13 +12,14 @@
 
 enum { DEFAULT_SUBSET = 64 };
 
-bool verification_read(const Run *run, bool wanted, Verification *verification, Report *report)
+bool verification_read(Run *run, bool wanted, Verification *verification, Report *report)
 {
     const Settings *settings = &run->job->settings;
     *verification = (Verification){0};
     if (!wanted) {
         return true;
     }
+    run->execution.prefers_device = true;
     const bool all = strcasecmp(settings_text(settings, "subset", ""), "all") == 0;
     verification->voxels = all ? MAX_VOXELS : DEFAULT_SUBSET;
     return (all ||

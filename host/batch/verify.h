@@ -10,7 +10,7 @@ typedef struct {
 } Verification;
 
 /* From the job's "subset" and "tolerance", if it is `wanted`. */
-bool verification_read(const Run *run, bool wanted, Verification *verification, Report *report);
+bool verification_read(Run *run, bool wanted, Verification *verification, Report *report);
 
 /* Of the voxels in `range`. Adds the details "verify.*", and fails with
  * BLOCHCL_CHECK_FAILED beyond the tolerance. */

@@ -23,7 +23,8 @@ typedef struct {
     const char *device; /* an index, a fragment of a name, "gpu", "cpu", "all", or NULL */
     MethodChoice method;
     Precision precision;
-    bool is_reused; /* the plan will be executed hundreds of times */
+    bool is_reused;      /* the plan will be executed hundreds of times */
+    bool prefers_device; /* even for a tiny run, as its result is to be checked by the reference */
 } Execution;
 
 typedef struct {

@@ -155,7 +155,7 @@ static bool attempt(Plan *plan, Pass *pass, Report *report)
                     use_first_worker(plan, pass, true, report);
     for (int s = 0; s < STAGE_COUNT; s++) {
         if (ok && stage_is_used(&stages[s])) {
-            plan->method = stages[s].method->name;
+            plan->method = plan_method_name(plan, stages[s].method);
             plan->arithmetic = stages[s].encodings[first_working(&plan->processors, 0)].arithmetic;
         }
         for (size_t i = 0; i < plan->worker_count; i++) {

@@ -38,7 +38,9 @@ Plan *plan_create(Engine *engine, const Problem *problem, const Execution *execu
     *source = (ListSource){.problem = &plan->problem, .bounds = &plan->bounds};
     if (!spread_points_make(&source->points, problem, report) ||
         (execution->method == METHOD_AUTO && !fine_grid_make(&plan->fine, source, report)) ||
-        !engine_processors(engine, execution, problem_steps(problem, &plan->bounds),
+        !engine_processors(engine, execution,
+                           execution->prefers_device ? INFINITY
+                                                     : problem_steps(problem, &plan->bounds),
                            &plan->processors.items, &plan->processors.count, report)) {
         plan_free(plan);
         return NULL;
@@ -66,6 +68,7 @@ void plan_free(Plan *plan)
     plan_reset(plan);
     spread_points_free(&plan->workload.source.points);
     fine_grid_free(&plan->fine);
+    fewer_steps_free(&plan->fewer_steps);
     waveform_free(&plan->values[0]);
     waveform_free(&plan->values[1]);
     waveform_free(&plan->unrolled);
@@ -171,6 +174,32 @@ static bool use_playing_stage(Plan *plan, int which, Report *report)
     return true;
 }
 
+/* An error in one repetition's map comes back in each, and fades no slower than the spins relax. */
+static double map_magnification(const Plan *plan)
+{
+    const Range *times = &plan->bounds.of[PARAM_T1];
+    const double fading =
+        -expm1(-waveform_duration(plan->problem.waveform) / fmax(times[0].high, times[1].high));
+    const Repetition *repetition = &plan->problem.repetition;
+    return repetition->steady_state ? 1 / fading : fmin((double)repetition->count, 1 / fading);
+}
+
+static bool take_fewer_steps(Plan *plan, int which, Report *report)
+{
+    Stage *stage = &plan->workload.stages[which];
+    if (plan->execution.method != METHOD_AUTO || stage->options.accuracy == ACCURACY_DOUBLE) {
+        return true;
+    }
+    if (!stage->is_encoded &&
+        !fewer_steps_choose(&plan->fewer_steps, stage,
+                            which == STAGE_MAP ? map_magnification(plan) : 1, report)) {
+        return false;
+    }
+    fewer_steps_apply(&plan->fewer_steps, stage);
+    plan->is_merged = plan->fewer_steps.is_taken;
+    return true;
+}
+
 bool plan_encode(Plan *plan, bool is_backward, Report *report)
 {
     const Problem *problem = &plan->problem;
@@ -192,10 +221,22 @@ bool plan_encode(Plan *plan, bool is_backward, Report *report)
               use_playing_stage(plan, is_backward ? STAGE_ADJOINT : STAGE_PLAY, report);
     plan->workload.source.spells_start = is_steady || is_power || problem->spread_count > 0 ||
                                          problem->quantity == QUANTITY_SPIN_ECHO;
+    plan->is_merged = false;
+    if (is_backward != plan->was_backward) {
+        stages[STAGE_MAP].is_encoded = false; /* derivatives take every sample */
+    }
+    plan->was_backward = is_backward;
+    ok = ok &&
+         (is_backward || take_fewer_steps(plan, is_map_enough ? STAGE_MAP : STAGE_PLAY, report));
     for (int s = 0; ok && s < STAGE_COUNT; s++) {
         ok = !stage_is_used(&stages[s]) || stage_encode(&stages[s], report);
     }
     return ok;
+}
+
+const char *plan_method_name(const Plan *plan, const Method *method)
+{
+    return method == &direct_method && plan->is_merged ? "merging" : method->name;
 }
 
 bool plan_estimate(Plan *plan, VoxelRange range, const char **method, double *share, Report *report)
@@ -208,7 +249,7 @@ bool plan_estimate(Plan *plan, VoxelRange range, const char **method, double *sh
     }
     const Method *chosen =
         stage_is_used(play) ? stage_estimate(play, range, share, report) : &direct_method;
-    *method = chosen ? chosen->name : NULL;
+    *method = chosen ? plan_method_name(plan, chosen) : NULL;
     return chosen != NULL;
 }
 
@@ -233,10 +274,13 @@ void plan_details(Plan *plan, Facts *details)
     /* Over several ranges, a method that was checked in any of them counts, with the largest error.
      */
     const Fact *before = facts_find(details, "checked_error");
-    if (plan->method && (!isnan(plan->checked_error) || !before)) {
+    const FewerSteps *fewer = &plan->fewer_steps;
+    const double checked =
+        plan->is_merged ? fmax(plan->checked_error, 0) + fewer->checked_error : plan->checked_error;
+    if (plan->method && (!isnan(checked) || !before)) {
         facts_text(details, "method", "method", plan->method);
         facts_number(details, "checked_error", "checked error",
-                     fmax(plan->checked_error, before ? before->value : NAN), unit_si(DIM_NONE));
+                     fmax(checked, before ? before->value : NAN), unit_si(DIM_NONE));
     }
     facts_text(details, "precision", NULL,
                !first->device || plan->execution.precision == PRECISION_DOUBLE ? "double"
@@ -246,6 +290,9 @@ void plan_details(Plan *plan, Facts *details)
     }
     facts_count(details, "voxels", "voxels", grid_voxels(&plan->problem.spins->grid));
     facts_count(details, "samples", "samples", plan->problem.waveform->count);
+    if (plan->is_merged) {
+        facts_count(details, "merged_samples", "samples once merged", fewer->waveform.count);
+    }
     add_seconds(details, "seconds.setup", "set-up", &plan->setup_seconds);
     add_seconds(details, "seconds.compute", "compute", &plan->compute_seconds);
 }

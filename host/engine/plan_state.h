@@ -2,6 +2,7 @@
 #ifndef BLOCHCL_ENGINE_PLAN_STATE_H
 #define BLOCHCL_ENGINE_PLAN_STATE_H
 
+#include "engine/fewer_steps.h"
 #include "engine/plan.h"
 #include "engine/scheduler.h"
 #include "engine/worker.h"
@@ -17,6 +18,8 @@ struct Plan {
     bool is_unrolled; /* from the present values */
     Scratch by_unrolled;
     FineGrid fine;
+    FewerSteps fewer_steps;       /* of the one stage that gives the values */
+    bool was_backward, is_merged; /* the last call */
     Processors processors;
     Workload workload;
 
@@ -32,6 +35,9 @@ struct Plan {
 
 /* Makes the stages of a forward or a backward call fit the present values. */
 bool plan_encode(Plan *plan, bool is_backward, Report *report);
+
+/* As reported: direct on merged samples is "merging". */
+const char *plan_method_name(const Plan *plan, const Method *method);
 
 /* Lets go of all that lives on the processors. */
 void plan_reset(Plan *plan);

@@ -37,6 +37,11 @@ static size_t first_processor(const Stage *stage)
     return p;
 }
 
+const Encoding *stage_first_encoding(const Stage *stage)
+{
+    return &stage->encodings[first_processor(stage)];
+}
+
 /* False if only direct can serve. `on_grid` receives the problem that the request points to. */
 static bool make_request(const Stage *stage, VoxelRange range, Problem *on_grid,
                          MethodRequest *request)
@@ -47,7 +52,7 @@ static bool make_request(const Stage *stage, VoxelRange range, Problem *on_grid,
     if (!stage->fine || spins * (double)stage->problem.waveform->count < LEAST_STEPS) {
         return false;
     }
-    const Encoding *encoding = &stage->encodings[first_processor(stage)];
+    const Encoding *encoding = stage_first_encoding(stage);
     *on_grid = stage->problem;
     on_grid->spins = &stage->fine->spins;
     const Field *mask = &stage->problem.spins->fields[PARAM_MASK];
@@ -79,7 +84,7 @@ const Method *stage_estimate(const Stage *stage, VoxelRange range, double *share
 
 static bool open_direct(Stage *stage, StageWorker *worker, Report *report)
 {
-    worker->solver.encoding = &stage->encodings[first_processor(stage)];
+    worker->solver.encoding = stage_first_encoding(stage);
     stage->processors->at_work = worker->solver.encoding->processor;
     return direct_method.open(&worker->solver, NULL, &(size_t){0}, report) != NULL;
 }

@@ -46,6 +46,9 @@ static inline bool stage_is_used(const Stage *stage)
 /* Does nothing unless `is_encoded` has been cleared. */
 bool stage_encode(Stage *stage, Report *report);
 
+/* That of the first processor that is not dropped. */
+const Encoding *stage_first_encoding(const Stage *stage);
+
 /* The method that an encoded stage would take for a range, and its cost as a share of direct's.
  * NULL after a failure. */
 const Method *stage_estimate(const Stage *stage, VoxelRange range, double *share, Report *report);
