@@ -7,7 +7,7 @@
 #include "adjoint_slots.h"
 #include "adjoint_sums.h"
 
-#define STEP_SIZE (TWIST_SIZE + Z_SIZE + RF_SIZE)
+#define STEP_SIZE (FRAME_SIZE + Z_SIZE + RF_SIZE)
 #define ALL_GROUPS UNROLLED for (int g = 0; g < GROUPS; g++)
 #define EACH_GROUP SETUP_LOOP for (int g = 0; g < GROUPS; g++)
 
@@ -16,7 +16,7 @@
 
 INLINE uint op_size(uint op)
 {
-    return 3 * LOSS_SIZE + (op >> OP_STEPS_SHIFT) * STEP_SIZE + TWIST_SIZE;
+    return 3 * LOSS_SIZE + (op >> OP_STEPS_SHIFT) * STEP_SIZE + FRAME_SIZE;
 }
 
 enum { BEFORE, BETWEEN, AFTER };
@@ -55,7 +55,7 @@ OUTLINED void play(Voxel *voxels, uint op, __constant plain *at, __constant plai
         ROLLED for (uint i = 0; i < min(left, BATCH); i++)
         {
             ALL_GROUPS {
-                find_step(&voxels[g], at + i * STEP_SIZE + TWIST_SIZE, series, op & OP_LARGE,
+                find_step(&voxels[g], at + i * STEP_SIZE + FRAME_SIZE, series, op & OP_LARGE,
                           &steps[i][g]);
             }
         }
@@ -116,7 +116,7 @@ INLINE lanes word_slope(const Voxel *voxels, real (*slopes)[3], int axis, int k)
     ALL_GROUPS {
         const lanes slope = leading(slopes[g][axis]);
         const lanes input = k == 0      ? 1
-                            : axis == 2 ? leading(from_fine(voxels[g].z_input[k - 1]))
+                            : axis == 2 ? leading(from_extended(voxels[g].z_input[k - 1]))
                                         : leading(voxels[g].rf_input[k - 1]);
 #if ARITHMETIC == ARITHMETIC_PAIR && !defined NO_FMA /* no bare product: see real.h */
         sum = fma(slope, input, g == 0 ? (lanes)(0) : sum);
@@ -158,7 +158,7 @@ OUTLINED void rewind(const Voxel *voxels, Voxel *costates, uint op, __constant p
         regain[g].z = regained(losses[g][BETWEEN].z);
         regain[g].xy = regained(losses[g][BETWEEN].xy);
     }
-    __constant plain *at = words + op_size(op) - TWIST_SIZE;
+    __constant plain *at = words + op_size(op) - FRAME_SIZE;
     real change[GROUPS][3], cochange[GROUPS][3];
     ALL_GROUPS {
         start_change(&voxels[g], change[g]);

@@ -1,7 +1,7 @@
 /* One step backwards, for M and the costate λ = ∂L/∂M.
  *
  * Both are held mirrored, with y negated. In a mirror a turn about an axis in the xz plane runs the
- * other way, so the forward steps and twists of physics.h undo themselves. */
+ * other way, so the forward steps and frame rotations of physics.h undo themselves. */
 #ifndef BLOCHCL_KERNELS_ADJOINT_PHYSICS_H
 #define BLOCHCL_KERNELS_ADJOINT_PHYSICS_H
 
@@ -19,7 +19,7 @@ INLINE void find_back_angles(const Voxel *v, __constant plain *at, real *w)
     w[2] = word(at);
     UNROLLED for (int k = 1; k <= Z_TERMS; k++)
     {
-        w[2] = madd(word(at + k * WORD_SIZE), from_fine(v->z_input[k - 1]), w[2]);
+        w[2] = madd(word(at + k * WORD_SIZE), from_extended(v->z_input[k - 1]), w[2]);
     }
     at += Z_SIZE;
 #if FORM == FORM_PLANAR
@@ -105,11 +105,11 @@ INLINE real regained(real lost)
 }
 
 /* The inverse of relax_step, given what is regained. */
-INLINE void unrelax_step(const Voxel *v, Loss regain, __constant plain *twist_words, real *change)
+INLINE void unrelax_step(const Voxel *v, Loss regain, __constant plain *frame_words, real *change)
 {
-    relax_step(v, regain, twist_words, change);
-#if TWIST && RELAX == RELAX_SHARED
-    /* The twist holds the decay, so that has now happened twice. */
+    relax_step(v, regain, frame_words, change);
+#if ROTATES_FRAME && RELAX == RELAX_SHARED
+    /* The frame's rotation holds the decay, so that has now happened twice. */
     real state[PARTS];
     current(v, change, state);
     const real twice = mul(regain.xy, sub(TWO, regain.xy));

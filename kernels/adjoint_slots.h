@@ -46,17 +46,17 @@ OUTLINED void load_voxel(Voxel *v, const __global plain *tables, const __global 
 {
     SETUP_LOOP for (int k = 0; k < INPUT_COUNT; k++)
     {
-        const fine input = input_of(tables, lookups[k], voxel);
+        const extended input = input_of(tables, lookups[k], voxel);
         if (k >= INPUT_TERMS + Z_TERMS) {
-            v->rf_input[k - INPUT_TERMS - Z_TERMS] = from_fine(input);
+            v->rf_input[k - INPUT_TERMS - Z_TERMS] = from_extended(input);
         } else if (k >= INPUT_TERMS) {
             v->z_input[k - INPUT_TERMS] = input;
         } else if (k >= INPUT_RATE) {
-            v->rate[k - INPUT_RATE] = from_fine(input);
+            v->rate[k - INPUT_RATE] = from_extended(input);
         } else if (k >= INPUT_START) {
-            v->state[k - INPUT_START] = from_fine(input);
+            v->state[k - INPUT_START] = from_extended(input);
         } else {
-            v->m0 = from_fine(input);
+            v->m0 = from_extended(input);
         }
     }
 }

@@ -5,7 +5,7 @@
 #include "inputs.h"
 #include "physics.h"
 
-#define LEAD_SIZE (TWIST_SIZE + (IS_UNEVEN ? LOSS_SIZE : 0))
+#define LEAD_SIZE (FRAME_SIZE + (IS_UNEVEN ? LOSS_SIZE : 0))
 #define STEP_SIZE (LEAD_SIZE + Z_SIZE + RF_SIZE)
 
 #define COMPONENTS (PROPAGATOR ? 4 : 3)
@@ -29,7 +29,7 @@ typedef struct {
     uint count;
 } Inputs;
 
-INLINE fine input(Inputs inputs, int which, uint voxel)
+INLINE extended input(Inputs inputs, int which, uint voxel)
 {
     return input_of(inputs.tables, inputs.lookups[which], voxel);
 }
@@ -37,7 +37,7 @@ INLINE fine input(Inputs inputs, int which, uint voxel)
 /* Spare lanes hold no magnetization, so they add nothing to the signal. */
 INLINE real amount(Inputs inputs, int which, uint voxel)
 {
-    const real value = from_fine(input(inputs, which, voxel));
+    const real value = from_extended(input(inputs, which, voxel));
     return HAS_SIGNAL ? mul(value, lanes_within(voxel, inputs.count)) : value;
 }
 
@@ -49,11 +49,12 @@ INLINE void load_voxel(Voxel *v, Inputs inputs, uint voxel)
     }
     SETUP_LOOP for (int k = 0; k < RF_TERMS; k++)
     {
-        v->rf_input[k] = from_fine(input(inputs, INPUT_TERMS + Z_TERMS + k, voxel));
+        v->rf_input[k] = from_extended(input(inputs, INPUT_TERMS + Z_TERMS + k, voxel));
     }
     SETUP_LOOP for (int k = 0; k < 2; k++)
     {
-        v->rate[k] = RELAX > RELAX_SHARED ? from_fine(input(inputs, INPUT_RATE + k, voxel)) : ZERO;
+        v->rate[k] =
+            RELAX > RELAX_SHARED ? from_extended(input(inputs, INPUT_RATE + k, voxel)) : ZERO;
     }
     v->m0 = RELAX == RELAX_NONE ? ZERO : amount(inputs, INPUT_M0, voxel);
 }
@@ -70,7 +71,7 @@ INLINE __constant plain *rotate_steps(Voxel *voxels, uint op, __constant plain *
         start_change(&voxels[g], change[g]);
         relax_step(&voxels[g], loss_of(&voxels[g], losses, series), at, change[g]);
         /* The turn into the RF's frame may be large, and would swamp the changes to come. */
-        current(&voxels[g], change[g], voxels[g].state);
+        finish_change(&voxels[g], change[g]);
         start_change(&voxels[g], change[g]);
         between[g] = loss_of(&voxels[g], losses + LOSS_SIZE, series);
     }
@@ -93,7 +94,7 @@ INLINE __constant plain *rotate_steps(Voxel *voxels, uint op, __constant plain *
             ALL_GROUPS {
                 take_step(&voxels[g], &steps[i][g], change[g]);
                 const Loss loss =
-                    IS_UNEVEN ? loss_of(&voxels[g], at + TWIST_SIZE, series) : between[g];
+                    IS_UNEVEN ? loss_of(&voxels[g], at + FRAME_SIZE, series) : between[g];
                 relax_step(&voxels[g], loss, at, change[g]);
             }
         }
@@ -102,9 +103,9 @@ INLINE __constant plain *rotate_steps(Voxel *voxels, uint op, __constant plain *
     ALL_GROUPS {
         take_step(&voxels[g], &steps[BATCH == 1 ? 0 : taken][g], change[g]);
         relax_step(&voxels[g], loss_of(&voxels[g], losses + 2 * LOSS_SIZE, series), at, change[g]);
-        current(&voxels[g], change[g], voxels[g].state);
+        finish_change(&voxels[g], change[g]);
     }
-    return at + TWIST_SIZE;
+    return at + FRAME_SIZE;
 }
 
 INLINE void record(const real *seen, Inputs inputs, uint voxel, __global plain *planes, uint pitch)
@@ -158,6 +159,11 @@ OUTLINED void run_chunk(__constant uint *ops, uint op_count, __constant plain *w
                                      ? load_real(out.states + k * WORD_SIZE * pitch + voxel, pitch)
                                  : FORM == FORM_QUATERNION ? from_lanes(k == 3 ? 1 : 0)
                                                            : amount(inputs, INPUT_START + k, voxel);
+            if (IS_COMPENSATED) {
+                voxels[g].residue[k] =
+                    out.is_first ? ZERO
+                                 : load_real(out.states + (PARTS + k) * pitch + voxel, pitch);
+            }
         }
     }
 
@@ -187,13 +193,16 @@ OUTLINED void run_chunk(__constant uint *ops, uint op_count, __constant plain *w
                 UNROLLED for (int k = 0; k < PARTS; k++)
                 {
                     v->state[k] = seen[k];
+                    if (IS_COMPENSATED && (!rotates || ((op & OP_SPOIL) && k < 2))) {
+                        v->residue[k] = ZERO;
+                    }
                 }
             }
             if (op & OP_SPOIL) {
                 v->state[0] = v->state[1] = ZERO;
             }
         }
-        words += rotates ? 0 : (1 + Z_TERMS) * FINE_SIZE + LOSS_SIZE;
+        words += rotates ? 0 : (1 + Z_TERMS) * EXTENDED_SIZE + LOSS_SIZE;
         out.records += op & OP_RECORD ? COMPONENTS * WORD_SIZE * pitch : 0;
         if (HAS_SIGNAL && (op & OP_SIGNAL)) {
             UNROLLED for (int k = 0; k < 2; k++)
@@ -211,6 +220,10 @@ OUTLINED void run_chunk(__constant uint *ops, uint op_count, __constant plain *w
             {
                 store_real(voxels[g].state[k],
                            out.states + k * WORD_SIZE * pitch + first + g * WIDTH, pitch);
+                if (IS_COMPENSATED) {
+                    store_real(voxels[g].residue[k],
+                               out.states + (PARTS + k) * pitch + first + g * WIDTH, pitch);
+                }
             }
         }
     }

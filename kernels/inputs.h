@@ -5,10 +5,10 @@
 #include "real.h"
 
 /* A lookup is (offset, run, length, shift): voxel i has the entry (i + shift) / run % length of
- * the table at `offset`. Entries are fine. */
-INLINE fine input_of(const __global plain *tables, uint4 lookup, uint voxel)
+ * the table at `offset`. Entries are extended. */
+INLINE extended input_of(const __global plain *tables, uint4 lookup, uint voxel)
 {
-    tables += lookup.x * FINE_SIZE;
+    tables += lookup.x * EXTENDED_SIZE;
     uint entry = 0;
     uint left = WIDTH;
     if (lookup.z > 1) {
@@ -16,21 +16,21 @@ INLINE fine input_of(const __global plain *tables, uint4 lookup, uint voxel)
         left = lookup.y - (voxel + lookup.w) % lookup.y;
     }
     if (WIDTH == 1 || left >= WIDTH) {
-        return make_fine((lanes)(tables[entry * FINE_SIZE]),
-                         (lanes)(tables[entry * FINE_SIZE + 1]));
+        return make_extended((lanes)(tables[entry * EXTENDED_SIZE]),
+                             (lanes)(tables[entry * EXTENDED_SIZE + 1]));
     }
-    plain parts[FINE_SIZE][WIDTH];
+    plain parts[EXTENDED_SIZE][WIDTH];
     ROLLED for (int lane = 0; lane < WIDTH; lane++)
     {
-        for (int part = 0; part < FINE_SIZE; part++) {
-            parts[part][lane] = tables[entry * FINE_SIZE + part];
+        for (int part = 0; part < EXTENDED_SIZE; part++) {
+            parts[part][lane] = tables[entry * EXTENDED_SIZE + part];
         }
         if (--left == 0) {
             left = lookup.y;
             entry = entry + 1 == lookup.z ? 0 : entry + 1;
         }
     }
-    return make_fine(load_lanes(parts[0]), load_lanes(parts[1]));
+    return make_extended(load_lanes(parts[0]), load_lanes(parts[1]));
 }
 
 /* 1 in the lanes below `count`, counting from `voxel`, and 0 in the rest. */

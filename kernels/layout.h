@@ -1,20 +1,25 @@
 /* What the host and the kernels agree on; both compile this file.
  *
- * A plan is a list of operations, one uint each, and a list of words that they consume in order.
- * A word is one number in the run's arithmetic; a fine word always has about twice the digits of a
- * float. Each of a voxel's fields is a sum of terms, a word times a per-voxel input, after a first
- * word that all voxels share.
+ * A plan is a list of operations, one uint each, and a list of words that they consume in order. A
+ * word is one number in the run's arithmetic; an extended word always has about twice the digits of
+ * a float. Each of a voxel's fields is a sum of terms, a word times a per-voxel input, after a
+ * first word that all voxels share. */
+// clang-format off
+/*   operation      its words
+ *   OP_ROTATE      3 losses: before, between and after the steps
+ *                  for each step: a frame, if IS_UNEVEN a loss, a z angle, an RF angle
+ *                  a frame
+ *   any other      free precession: a z angle in turns, as extended words; a loss
  *
- *   OP_ROTATE, n steps   3 losses: before, between and after the steps
- *                        n times: twist, if IS_UNEVEN the loss since the last step, z angle, RF
- * angle twist otherwise            precession in turns, as fine words; 1 loss
- *
- *   z angle    1 + Z_TERMS words
- *   RF angle   planar: 1 word, along x, times the RF input if there is one
- *              otherwise (x, y) for the shared part and for each of the RF_TERMS
- *   twist      if TWIST: (cos - 1, sin) of the turn into the frame of the next step's RF
- *   loss       if relaxing: for T1 and for T2, the fraction lost if all voxels share it, or else
- *              the time */
+ *   item           its words
+ *   z angle        1 + Z_TERMS
+ *   RF angle       planar: 1, along x, times the RF input if there is one
+ *                  otherwise: (x, y) for the shared part and for each of the RF_TERMS
+ *   frame          if ROTATES_FRAME: (cos - 1, sin) of the turn about z into the next frame. That
+ *                  has a step's RF along x, and is the waveform's own again for every output.
+ *   loss           if relaxing: for T1 and for T2, the fraction lost since the last loss if all
+ *                  voxels share it, or else the time */
+// clang-format on
 #ifndef BLOCHCL_KERNELS_LAYOUT_H
 #define BLOCHCL_KERNELS_LAYOUT_H
 

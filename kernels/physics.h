@@ -7,14 +7,15 @@
 #define PARTS (FORM == FORM_QUATERNION ? 4 : 3)
 #define Z_SIZE ((1 + Z_TERMS) * WORD_SIZE)
 #define RF_SIZE ((FORM == FORM_PLANAR ? 1 : 2 + 2 * RF_TERMS) * WORD_SIZE)
-#define TWIST_SIZE (TWIST ? 2 * WORD_SIZE : 0)
+#define FRAME_SIZE (ROTATES_FRAME ? 2 * WORD_SIZE : 0)
 #define LOSS_SIZE (RELAX == RELAX_NONE ? 0 : 2 * WORD_SIZE)
 
 typedef struct {
     real state[PARTS]; /* M, or the quaternion (u, c): M turns by 2·acos(c), left-handed about u */
-    fine z_input[Z_TERMS + 1]; /* one spare each: an array cannot be empty */
+    extended z_input[Z_TERMS + 1]; /* one spare each: an array cannot be empty */
     real rf_input[RF_TERMS + 1];
     real m0, rate[2];
+    real residue[PARTS]; /* if IS_COMPENSATED: what the state was too coarse to take in */
 } Voxel;
 
 typedef struct {
@@ -35,7 +36,7 @@ INLINE void start_change(const Voxel *v, real *change)
 {
     UNROLLED for (int k = 0; k < PARTS; k++)
     {
-        change[k] = IS_CARRIED(k) ? ZERO : v->state[k];
+        change[k] = IS_COMPENSATED ? v->residue[k] : IS_CARRIED(k) ? ZERO : v->state[k];
     }
 }
 
@@ -44,6 +45,21 @@ INLINE void current(const Voxel *v, const real *change, real *state)
     UNROLLED for (int k = 0; k < PARTS; k++)
     {
         state[k] = IS_CARRIED(k) ? add(v->state[k], change[k]) : change[k];
+    }
+}
+
+/* Takes the change into the state. Kahan's compensation keeps the rounding of that sum from adding
+ * up over thousands of operations. */
+INLINE void finish_change(Voxel *v, const real *change)
+{
+    real sum[PARTS];
+    current(v, change, sum);
+    UNROLLED for (int k = 0; k < PARTS; k++)
+    {
+        if (IS_COMPENSATED) {
+            v->residue[k] = sub(change[k], sub(sum[k], v->state[k]));
+        }
+        v->state[k] = sum[k];
     }
 }
 
@@ -67,7 +83,18 @@ INLINE void add_rotation(const real *m, const real *u, real c, real *change)
     }
 }
 
-/* The same in less than half the operations, for a step with u[1] = 0. */
+/* The same in less than half the operations, for a step by θ about an axis n in the xz plane.
+ *
+ * With s = sin(θ/2) and c = cos(θ/2), the step holds u = 2s·n and e = 2(c - 1). Let M' be M after
+ * half of the rotation. M moves along a chord that is parallel to the motion at M', so ΔM = M' × u.
+ * As n has no y part, this needs only My' = c·My + s·(M × n)y:
+ *
+ *   drive = 2(My' - My) = e·My + ux·Mz - uz·Mx
+ *   ΔMx = uz·My'        ΔMz = -ux·My'
+ *
+ * My swings like a cosine, so its values before and after add up to 2c·My', and
+ *
+ *   ΔMy = 2c·My' - 2·My = drive + e·My' */
 INLINE void add_planar_rotation(const real *m, const Step *step, real *change)
 {
     const real drive = msub(step->u[2], m[0], madd(step->u[0], m[2], mul(step->e, m[1])));
@@ -95,7 +122,7 @@ INLINE void find_step(const Voxel *v, __constant plain *at, __constant plain *se
     w[2] = word(at);
     UNROLLED for (int k = 0; k < Z_TERMS; k++)
     {
-        w[2] = madd(word(at + (1 + k) * WORD_SIZE), from_fine(v->z_input[k]), w[2]);
+        w[2] = madd(word(at + (1 + k) * WORD_SIZE), from_extended(v->z_input[k]), w[2]);
     }
     at += Z_SIZE;
 #if FORM == FORM_PLANAR
@@ -154,33 +181,38 @@ INLINE Loss loss_of(const Voxel *v, __constant plain *at, __constant plain *seri
 }
 
 /* Adds (e + i·s)·Mxy: a turn about z, a decay, or both. */
-INLINE void add_twist(const real *m, Angle twist, real *change)
+INLINE void add_z_rotation(const real *m, Angle turn, real *change)
 {
-    change[0] = msub(twist.sin, m[1], madd(twist.cos_less_1, m[0], change[0]));
-    change[1] = madd(twist.sin, m[0], madd(twist.cos_less_1, m[1], change[1]));
+    if (IS_COMPENSATED) { /* a slow turn's e is too small to be added alone */
+        change[0] = add(change[0], msub(turn.sin, m[1], mul(turn.cos_less_1, m[0])));
+        change[1] = add(change[1], madd(turn.sin, m[0], mul(turn.cos_less_1, m[1])));
+        return;
+    }
+    change[0] = msub(turn.sin, m[1], madd(turn.cos_less_1, m[0], change[0]));
+    change[1] = madd(turn.sin, m[0], madd(turn.cos_less_1, m[1], change[1]));
 }
 
-INLINE Angle damp(Angle twist, real lost)
+INLINE Angle damp(Angle turn, real lost)
 {
-    const Angle damped = {msub(lost, add(ONE, twist.cos_less_1), twist.cos_less_1),
-                          msub(lost, twist.sin, twist.sin)};
+    const Angle damped = {msub(lost, add(ONE, turn.cos_less_1), turn.cos_less_1),
+                          msub(lost, turn.sin, turn.sin)};
     return damped;
 }
 
 /* Between rotations: relaxation, and the turn into the next step's frame. The host has already put
  * a shared T2 into that turn. */
-INLINE void relax_step(const Voxel *v, Loss loss, __constant plain *twist_words, real *change)
+INLINE void relax_step(const Voxel *v, Loss loss, __constant plain *frame_words, real *change)
 {
     real state[PARTS];
-    if (RELAX == RELAX_SHARED ? !TWIST : RELAX != RELAX_NONE) {
+    if (RELAX == RELAX_SHARED ? !ROTATES_FRAME : RELAX != RELAX_NONE) {
         current(v, change, state);
         change[0] = msub(loss.xy, state[0], change[0]);
         change[1] = msub(loss.xy, state[1], change[1]);
     }
-    if (TWIST) {
-        const Angle twist = {word(twist_words), word(twist_words + WORD_SIZE)};
+    if (ROTATES_FRAME) {
+        const Angle turn = {word(frame_words), word(frame_words + WORD_SIZE)};
         current(v, change, state);
-        add_twist(state, twist, change);
+        add_z_rotation(state, turn, change);
     }
     if (RELAX != RELAX_NONE) {
         change[2] = madd(loss.z, sub(sub(v->m0, v->state[2]), change[2]), change[2]);
@@ -192,11 +224,11 @@ INLINE void relax_step(const Voxel *v, Loss loss, __constant plain *twist_words,
 INLINE void precess(const Voxel *v, __constant plain *at, __constant plain *series, bool needs_mz,
                     real *after)
 {
-    real turns = from_fine(fine_word(at));
+    real turns = from_extended(extended_word(at));
     UNROLLED for (int k = 0; k < Z_TERMS; k++)
     {
         turns = add(fraction(turns),
-                    product_fraction(fine_word(at + (1 + k) * FINE_SIZE), v->z_input[k]));
+                    product_fraction(extended_word(at + (1 + k) * EXTENDED_SIZE), v->z_input[k]));
     }
     UNROLLED for (int k = 0; k < PARTS; k++)
     {
@@ -207,10 +239,10 @@ INLINE void precess(const Voxel *v, __constant plain *at, __constant plain *seri
     const real u[3] = {ZERO, ZERO, half_of.sin};
     add_composition(v->state, u, half_of.cos_less_1, after);
 #else
-    at += (1 + Z_TERMS) * FINE_SIZE;
-    const Angle twist = angle_of_turns(series, neg(turns));
-    add_twist(v->state, RELAX == RELAX_NONE ? twist : damp(twist, loss_of(v, at, series).xy),
-              after);
+    at += (1 + Z_TERMS) * EXTENDED_SIZE;
+    const Angle turn = angle_of_turns(series, neg(turns));
+    add_z_rotation(v->state, RELAX == RELAX_NONE ? turn : damp(turn, loss_of(v, at, series).xy),
+                   after);
     if (needs_mz) {
         after[2] = madd(loss_of(v, at, series).z, sub(v->m0, after[2]), after[2]);
     }

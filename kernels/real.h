@@ -3,7 +3,7 @@
  *   plain   what buffers hold: float or double
  *   lanes   WIDTH plains, one per voxel; WIDTH is 1 on a GPU
  *   real    a number per voxel: lanes, or for ARITHMETIC_PAIR the sum of two
- *   fine    as real, but a pair when that is float: for phases of many turns */
+ *   extended    as real, but a pair when that is float: for phases of many turns */
 #ifndef BLOCHCL_KERNELS_REAL_H
 #define BLOCHCL_KERNELS_REAL_H
 
@@ -74,17 +74,17 @@ INLINE lanes whole_part(lanes a)
 
 #if ARITHMETIC == ARITHMETIC_DOUBLE
 
-typedef lanes fine;
-#define FINE_SIZE 1
-#define make_fine(first, last) (first)
+typedef lanes extended;
+#define EXTENDED_SIZE 1
+#define make_extended(first, last) (first)
 
-INLINE fine fine_word(__constant plain *at)
+INLINE extended extended_word(__constant plain *at)
 {
     return (lanes)(*at);
 }
 
 /* a·b less a whole number. */
-INLINE lanes product_fraction(fine a, fine b)
+INLINE lanes product_fraction(extended a, extended b)
 {
     const lanes product = a * b;
     return product - whole_part(product);
@@ -94,23 +94,23 @@ INLINE lanes product_fraction(fine a, fine b)
 
 /* Mesa 25 miscompiles the copy of a struct into an array, so one lane uses a vector's halves. */
 #if WIDTH == 1
-typedef float2 fine;
+typedef float2 extended;
 #else
 typedef struct {
     lanes lo, hi;
-} fine;
+} extended;
 #endif
-#define FINE_SIZE 2
+#define EXTENDED_SIZE 2
 
-INLINE fine make_fine(lanes high, lanes low)
+INLINE extended make_extended(lanes high, lanes low)
 {
-    const fine pair = {low, high};
+    const extended pair = {low, high};
     return pair;
 }
 
-INLINE fine fine_word(__constant plain *at)
+INLINE extended extended_word(__constant plain *at)
 {
-    return make_fine((lanes)(at[0]), (lanes)(at[1]));
+    return make_extended((lanes)(at[0]), (lanes)(at[1]));
 }
 
 #ifdef NO_FMA
@@ -126,19 +126,19 @@ INLINE lanes upper_bits(lanes a)
 #endif
 
 /* Not normalised: the low part may overlap the high one by a few bits. */
-INLINE fine fine_product(fine a, fine b)
+INLINE extended extended_product(extended a, extended b)
 {
 #ifdef NO_FMA /* where fma() is emulated, at a hundred times the cost, or is not even fused */
     const lanes a1 = upper_bits(a.hi), a2 = a.hi - a1;
     const lanes b1 = upper_bits(b.hi), b2 = b.hi - b1;
     const lanes high = a.hi * b.hi;
     const lanes error = (((a1 * b1 - high) + a1 * b2) + a2 * b1) + a2 * b2;
-    return make_fine(high, error + (a.hi * b.lo + a.lo * b.hi));
+    return make_extended(high, error + (a.hi * b.lo + a.lo * b.hi));
 #else
     /* Unlike a product, this cannot be fused into a later sum by a compiler that ignores
      * FP_CONTRACT, which would count its rounding error twice. */
     const lanes high = fma(a.hi, b.hi, (lanes)(0));
-    return make_fine(high, fma(a.hi, b.lo, fma(a.lo, b.hi, fma(a.hi, b.hi, -high))));
+    return make_extended(high, fma(a.hi, b.lo, fma(a.lo, b.hi, fma(a.hi, b.hi, -high))));
 #endif
 }
 
@@ -147,17 +147,17 @@ INLINE fine fine_product(fine a, fine b)
 #if ARITHMETIC == ARITHMETIC_PAIR
 
 /* Dekker (1971) and Knuth's error-free sums. */
-typedef fine real;
+typedef extended real;
 #define WORD_SIZE 2
-#define word(at) fine_word(at)
+#define word(at) extended_word(at)
 #define leading(a) ((a).hi)
-#define from_lanes(a) make_fine((lanes)(a), (lanes)(0))
-#define from_fine(a) (a)
+#define from_lanes(a) make_extended((lanes)(a), (lanes)(0))
+#define from_extended(a) (a)
 
 INLINE real renormalise(lanes high, lanes low)
 {
     const lanes sum = high + low;
-    return make_fine(sum, low - (sum - high));
+    return make_extended(sum, low - (sum - high));
 }
 
 INLINE real add(real a, real b)
@@ -169,18 +169,18 @@ INLINE real add(real a, real b)
 
 INLINE real neg(real a)
 {
-    return make_fine(-a.hi, -a.lo);
+    return make_extended(-a.hi, -a.lo);
 }
 
 INLINE real mul(real a, real b)
 {
-    const fine product = fine_product(a, b);
+    const extended product = extended_product(a, b);
     return renormalise(product.hi, product.lo);
 }
 
 INLINE real madd(real a, real b, real c)
 {
-    return add(fine_product(a, b), c);
+    return add(extended_product(a, b), c);
 }
 
 INLINE real fraction(real a)
@@ -188,19 +188,19 @@ INLINE real fraction(real a)
     return add(from_lanes(a.hi - whole_part(a.hi)), from_lanes(a.lo - whole_part(a.lo)));
 }
 
-INLINE real product_fraction(fine a, fine b)
+INLINE real product_fraction(extended a, extended b)
 {
     return fraction(mul(a, b));
 }
 
 INLINE real at_most(real a, plain limit)
 {
-    return make_fine(min(a.hi, (lanes)(limit)), a.hi < limit ? a.lo : (lanes)(0));
+    return make_extended(min(a.hi, (lanes)(limit)), a.hi < limit ? a.lo : (lanes)(0));
 }
 
 INLINE real load_real(const __global plain *planes, uint pitch)
 {
-    return make_fine(load_lanes(planes), load_lanes(planes + pitch));
+    return make_extended(load_lanes(planes), load_lanes(planes + pitch));
 }
 
 INLINE void store_real(real a, __global plain *planes, uint pitch)
@@ -229,15 +229,15 @@ INLINE real fraction(real a)
 }
 
 #if ARITHMETIC == ARITHMETIC_FLOAT
-#define from_fine(a) ((a).hi)
+#define from_extended(a) ((a).hi)
 
-INLINE real product_fraction(fine a, fine b)
+INLINE real product_fraction(extended a, extended b)
 {
-    const fine product = fine_product(a, b);
+    const extended product = extended_product(a, b);
     return fraction(product.hi) + product.lo;
 }
 #else
-#define from_fine(a) (a)
+#define from_extended(a) (a)
 #endif
 
 INLINE real madd(real a, real b, real c)
@@ -255,16 +255,16 @@ INLINE real madd(real a, real b, real c)
 #define ONE from_lanes(1)
 #define TWO from_lanes(2)
 
-/* For the end of a row, where there may be less `room` than for all lanes. */
-INLINE void store_some(lanes all, uint room, __global plain *to)
+/* For the end of a row, where there may be less `left` than for all lanes. */
+INLINE void store_some(lanes all, uint left, __global plain *to)
 {
-    if (WIDTH == 1 || room >= WIDTH) {
+    if (WIDTH == 1 || left >= WIDTH) {
         store_lanes(all, to);
         return;
     }
     plain part[WIDTH];
     store_lanes(all, part);
-    ROLLED for (uint lane = 0; lane < room; lane++)
+    ROLLED for (uint lane = 0; lane < left; lane++)
     {
         to[lane] = part[lane];
     }

@@ -17,30 +17,30 @@ blochcl_status blochcl_bench(blochcl_simulator *simulator, const blochcl_bench_o
     const size_t voxels = options->voxels ? options->voxels : USUAL_VOXELS;
     const size_t rounds = options->rounds ? options->rounds : USUAL_ROUNDS;
     Facts gathered = {0};
-    Rig rig;
+    BenchDevice bench;
     bool ok = (voxels <= MOST_VOXELS ||
                fail_input(report, "--voxels: %zu would fill the memory; use at most %d", voxels,
                           MOST_VOXELS)) &&
-              rig_open(&rig, simulator->engine, options->device, report);
+              bench_open(&bench, simulator->engine, options->device, report);
     if (ok) {
-        facts_text(&gathered, "device", "device", rig.device->name);
-        facts_count(&gathered, "compute_units", "compute units", rig.device->compute_units);
+        facts_text(&gathered, "device", "device", bench.device->name);
+        facts_count(&gathered, "compute_units", "compute units", bench.device->compute_units);
     }
     if (ok && options->tune) {
-        Candidate candidates[MOST_CANDIDATES];
-        const size_t count = tune_candidates(rig.device, candidates);
-        ok = tune_among(&rig, candidates, count, voxels, rounds, &gathered, report);
+        ShapeTiming candidates[MOST_CANDIDATES];
+        const size_t count = tune_candidates(bench.device, candidates);
+        ok = tune_among(&bench, candidates, count, voxels, rounds, &gathered, report);
     }
-    ok = ok && speed_measure(&rig, voxels, rounds, &gathered, report);
+    ok = ok && speed_measure(&bench, voxels, rounds, &gathered, report);
     return hand_over_facts(ok, &gathered, facts, report);
 }
 
 blochcl_status blochcl_forget_tuning(blochcl_simulator *simulator, const char *device,
                                      blochcl_report *report)
 {
-    Rig rig;
-    return status_of(rig_open(&rig, simulator->engine, device, report) &&
-                         tune_forget(rig.device, report),
+    BenchDevice bench;
+    return status_of(bench_open(&bench, simulator->engine, device, report) &&
+                         tune_forget(bench.device, report),
                      report);
 }
 
@@ -48,10 +48,10 @@ blochcl_status blochcl_device_check(blochcl_simulator *simulator, size_t index,
                                     blochcl_facts **facts, blochcl_report *report)
 {
     Facts gathered = {0};
-    Rig rig;
+    BenchDevice bench;
     const bool ok =
         engine_device_facts(simulator->engine, index, &gathered, report) &&
-        rig_open(&rig, simulator->engine, number_format((double)index, 0).text, report) &&
-        check_device(&rig, &gathered, report);
+        bench_open(&bench, simulator->engine, number_format((double)index, 0).text, report) &&
+        check_device(&bench, &gathered, report);
     return hand_over_facts(ok, &gathered, facts, report);
 }

@@ -15,9 +15,9 @@ Operations planar_operations(const Variant *variant)
     count.multiplies += 7;
     count.additions += carried_mxy + 1 + 1;
 
-    /* relax_step: the decay of Mxy unless the twist holds it, the twist, and recovery. */
-    const int decays = variant->relax > RELAX_SHARED || (relaxes && !variant->twist);
-    count.multiplies += 2 * decays + 4 * variant->twist + relaxes;
-    count.additions += carried_mxy * (decays + variant->twist) + relaxes;
+    /* relax_step: the decay of Mxy unless the frame's rotation holds it, that, and recovery. */
+    const int decays = variant->relax > RELAX_SHARED || (relaxes && !variant->rotates_frame);
+    count.multiplies += 2 * decays + 4 * variant->rotates_frame + relaxes;
+    count.additions += carried_mxy * (decays + variant->rotates_frame) + relaxes;
     return count;
 }

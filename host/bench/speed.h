@@ -2,10 +2,10 @@
 #ifndef BLOCHCL_BENCH_SPEED_H
 #define BLOCHCL_BENCH_SPEED_H
 
-#include "bench/trial.h"
+#include "bench/known_answer.h"
 
-/* On trial_spiral's pulse, the best of `rounds` turns each. Gives the facts that blochcl_bench
+/* On known_spiral's pulse, the best of `rounds` turns each. Gives the facts that blochcl_bench
  * lists, also when it fails with BLOCHCL_CHECK_FAILED for an error beyond the promise. */
-bool speed_measure(Rig *rig, size_t voxels, size_t rounds, Facts *facts, Report *report);
+bool speed_measure(BenchDevice *bench, size_t voxels, size_t rounds, Facts *facts, Report *report);
 
 #endif

@@ -11,18 +11,18 @@ static const double CLEAR_WIN = 0.95;
 
 enum {
     CHECKED_VOXELS = 2048,
-    REMATCHES = 4,
+    CONFIRMATIONS = 4,
     /* A shorter run would get the general kernel, whose shape is mostly fixed. */
     LEAST_VOXELS = 1 << 16
 };
 
 typedef struct {
     char text[96];
-} Line;
+} ShortText;
 
-static Line shape_line(Shape shape)
+static ShortText shape_line(Shape shape)
 {
-    Line line;
+    ShortText line;
     snprintf(line.text, sizeof line.text, "%zu × %zu lanes, groups of %zu", shape.groups,
              shape.width, shape.group_size);
     return line;
@@ -37,7 +37,7 @@ static void shape_numbers(Shape shape, Facts *facts)
 
 static void move_facts(Facts *facts, const char *key, Facts *own)
 {
-    Line prefix;
+    ShortText prefix;
     snprintf(prefix.text, sizeof prefix.text, "%.60s.", key);
     facts_merge(facts, prefix.text, own);
     facts_free(own);
@@ -51,7 +51,7 @@ void shape_facts(Shape shape, const char *key, const char *label, Facts *facts)
     move_facts(facts, key, &own);
 }
 
-size_t tune_candidates(const Device *device, Candidate candidates[MOST_CANDIDATES])
+size_t tune_candidates(const Device *device, ShapeTiming candidates[MOST_CANDIDATES])
 {
     static const Shape for_cpus[] = {{4, 2, 1},  {4, 4, 1},  {8, 2, 1},  {8, 3, 1}, {8, 4, 1},
                                      {16, 1, 1}, {16, 2, 1}, {16, 3, 1}, {16, 4, 1}};
@@ -61,25 +61,25 @@ size_t tune_candidates(const Device *device, Candidate candidates[MOST_CANDIDATE
     untuned.tuned = (Shape){0};
     const Shape usual = shape_for(&untuned, &(Variant){.arithmetic = ARITHMETIC_FLOAT});
     size_t count = 0;
-    candidates[count++] = (Candidate){.shape = usual};
+    candidates[count++] = (ShapeTiming){.shape = usual};
     for (size_t i = 0; i < (device->is_cpu ? COUNT_OF(for_cpus) : COUNT_OF(for_gpus)); i++) {
         const Shape shape = device->is_cpu ? for_cpus[i] : for_gpus[i];
         const bool fills_vectors =
             !device->is_cpu || shape.width >= smaller_of(device->vector_floats, 16);
         if (fills_vectors && shape.group_size <= device->max_group &&
             memcmp(&shape, &usual, sizeof shape) != 0) {
-            candidates[count++] = (Candidate){.shape = shape};
+            candidates[count++] = (ShapeTiming){.shape = shape};
         }
     }
     return count;
 }
 
-static bool is_sound(const Candidate *candidate)
+static bool is_sound(const ShapeTiming *candidate)
 {
     return !candidate->failed && candidate->error <= SINGLE_PROMISE;
 }
 
-size_t tune_winner(const Candidate *candidates, size_t count)
+size_t tune_winner(const ShapeTiming *candidates, size_t count)
 {
     size_t winner = 0;
     double to_beat = is_sound(candidates) ? CLEAR_WIN * candidates->seconds : INFINITY;
@@ -93,16 +93,17 @@ size_t tune_winner(const Candidate *candidates, size_t count)
 }
 
 /* A shape that the device cannot build or launch drops out with a warning. */
-static bool try_candidate(const Trial *trial, const Rig *rig, Candidate *candidate, Report *report)
+static bool try_candidate(const KnownAnswer *known, const BenchDevice *bench,
+                          ShapeTiming *candidate, Report *report)
 {
-    const Shape before = rig->device->tuned;
-    Outcome outcome;
-    rig->device->tuned = candidate->shape;
-    const bool ok = trial_run(trial, rig, METHOD_DIRECT, PRECISION_SINGLE, &outcome, report);
-    rig->device->tuned = before;
+    const Shape before = bench->device->tuned;
+    RunFigures measured;
+    bench->device->tuned = candidate->shape;
+    const bool ok = known_run(known, bench, METHOD_DIRECT, PRECISION_SINGLE, &measured, report);
+    bench->device->tuned = before;
     if (ok) {
-        candidate->seconds = fmin(candidate->seconds, outcome.seconds);
-        candidate->error = fmax(candidate->error, outcome.error);
+        candidate->seconds = fmin(candidate->seconds, measured.seconds);
+        candidate->error = fmax(candidate->error, measured.error);
     } else if (report->status == BLOCHCL_SYSTEM_FAILURE) {
         report_warn(report, "%s is left out: %s", shape_line(candidate->shape).text,
                     report->message);
@@ -114,14 +115,14 @@ static bool try_candidate(const Trial *trial, const Rig *rig, Candidate *candida
 
 /* The fastest of many may only have been lucky, so it must beat the default again in each of a few
  * fresh pairs of runs. */
-static bool confirm(const Trial *trial, const Rig *rig, const Candidate *candidates, size_t *winner,
-                    Report *report)
+static bool confirm(const KnownAnswer *known, const BenchDevice *bench,
+                    const ShapeTiming *candidates, size_t *winner, Report *report)
 {
-    for (size_t game = 0; *winner && is_sound(candidates) && game < REMATCHES; game++) {
-        Candidate pair[] = {{candidates->shape, .seconds = INFINITY},
-                            {candidates[*winner].shape, .seconds = INFINITY}};
-        if (!try_candidate(trial, rig, &pair[game % 2], report) ||
-            !try_candidate(trial, rig, &pair[1 - game % 2], report)) {
+    for (size_t turn = 0; *winner && is_sound(candidates) && turn < CONFIRMATIONS; turn++) {
+        ShapeTiming pair[] = {{candidates->shape, .seconds = INFINITY},
+                              {candidates[*winner].shape, .seconds = INFINITY}};
+        if (!try_candidate(known, bench, &pair[turn % 2], report) ||
+            !try_candidate(known, bench, &pair[1 - turn % 2], report)) {
             return false;
         }
         *winner = tune_winner(pair, 2) ? *winner : 0;
@@ -129,10 +130,10 @@ static bool confirm(const Trial *trial, const Rig *rig, const Candidate *candida
     return true;
 }
 
-static void note_candidate(const Candidate *candidate, size_t index, Facts *facts)
+static void note_candidate(const ShapeTiming *candidate, size_t index, Facts *facts)
 {
     Facts own = {0};
-    Line key, verdict = {"failed"};
+    ShortText key, verdict = {"failed"};
     shape_numbers(candidate->shape, &own);
     if (!candidate->failed) {
         facts_number(&own, "seconds", NULL, candidate->seconds, unit_si(DIM_TIME));
@@ -158,24 +159,24 @@ bool tune_forget(Device *device, Report *report)
     return device->tuned.width == 0 || keep(device, (Shape){0}, report);
 }
 
-bool tune_among(Rig *rig, Candidate *candidates, size_t count, size_t voxels, size_t rounds,
-                Facts *facts, Report *report)
+bool tune_among(BenchDevice *bench, ShapeTiming *candidates, size_t count, size_t voxels,
+                size_t rounds, Facts *facts, Report *report)
 {
-    Trial trial;
-    trial_init(&trial);
+    KnownAnswer known;
+    known_init(&known);
     /* Saving what is there already finds an unwritable cache before the long work. */
-    bool ok = keep(rig->device, rig->device->tuned, report) &&
-              trial_spiral(&trial, larger_of(voxels, LEAST_VOXELS), report) &&
-              trial_solve(&trial, CHECKED_VOXELS, report);
+    bool ok = keep(bench->device, bench->device->tuned, report) &&
+              known_spiral(&known, larger_of(voxels, LEAST_VOXELS), report) &&
+              known_solve(&known, CHECKED_VOXELS, report);
     for (size_t turn = 0; ok && turn < rounds * count; turn++) {
-        Candidate *candidate = &candidates[turn % count];
+        ShapeTiming *candidate = &candidates[turn % count];
         candidate->seconds = turn < count ? INFINITY : candidate->seconds;
-        rig->progress = (double)turn / (double)(rounds * (count + 1));
-        ok = !is_sound(candidate) || try_candidate(&trial, rig, candidate, report);
+        bench->progress = (double)turn / (double)(rounds * (count + 1));
+        ok = !is_sound(candidate) || try_candidate(&known, bench, candidate, report);
     }
     size_t winner = ok ? tune_winner(candidates, count) : 0;
-    ok = ok && confirm(&trial, rig, candidates, &winner, report);
-    trial_free(&trial);
+    ok = ok && confirm(&known, bench, candidates, &winner, report);
+    known_free(&known);
     if (!ok) {
         return false;
     }
@@ -186,5 +187,5 @@ bool tune_among(Rig *rig, Candidate *candidates, size_t count, size_t voxels, si
     facts_text(facts, "tuning.kept", "kept",
                winner ? shape_line(candidates[winner].shape).text
                       : "the default, which none beat by 5 % time after time");
-    return keep(rig->device, winner ? candidates[winner].shape : (Shape){0}, report);
+    return keep(bench->device, winner ? candidates[winner].shape : (Shape){0}, report);
 }

@@ -2,7 +2,7 @@
 #ifndef BLOCHCL_BENCH_TUNE_H
 #define BLOCHCL_BENCH_TUNE_H
 
-#include "bench/trial.h"
+#include "bench/known_answer.h"
 
 enum { MOST_CANDIDATES = 16 };
 
@@ -10,19 +10,19 @@ typedef struct {
     Shape shape;
     double seconds, error;
     bool failed;
-} Candidate;
+} ShapeTiming;
 
 /* Shapes that suit the device, with its default first. Gives their number. */
-size_t tune_candidates(const Device *device, Candidate candidates[MOST_CANDIDATES]);
+size_t tune_candidates(const Device *device, ShapeTiming candidates[MOST_CANDIDATES]);
 
 /* The fastest that is accurate, if it clearly beats the first or the first is wrong; otherwise 0.
  */
-size_t tune_winner(const Candidate *candidates, size_t count);
+size_t tune_winner(const ShapeTiming *candidates, size_t count);
 
-/* Times and checks each candidate, and keeps a winner that holds up in a rematch, in place of any
- * earlier tuning. */
-bool tune_among(Rig *rig, Candidate *candidates, size_t count, size_t voxels, size_t rounds,
-                Facts *facts, Report *report);
+/* Times and checks each candidate, and keeps a winner that holds up when timed again, in place of
+ * any earlier tuning. */
+bool tune_among(BenchDevice *bench, ShapeTiming *candidates, size_t count, size_t voxels,
+                size_t rounds, Facts *facts, Report *report);
 
 /* Goes back to the default shape. */
 bool tune_forget(Device *device, Report *report);

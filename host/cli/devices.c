@@ -1,13 +1,34 @@
 #include "cli.h"
 
+typedef struct {
+    size_t index;
+    const blochcl_report *console;
+} CheckProgress;
+
+/* A slow driver takes a minute, and with a note the console shows progress even in a log. */
+static bool note_check(void *user, double fraction)
+{
+    const CheckProgress *progress = user;
+    char note[64];
+    snprintf(note, sizeof note, "checking device %zu, %.0f %% done", progress->index,
+             100 * fraction);
+    console_note_progress(note);
+    return progress->console->on_progress(progress->console->user, fraction);
+}
+
 /* A device that fails its check leaves that in `verdict`, so that the others are checked too. */
 static blochcl_status print_device(const Arguments *arguments, blochcl_simulator *simulator,
                                    size_t index, blochcl_report *verdict, blochcl_report *report)
 {
     blochcl_facts *facts = NULL;
+    const blochcl_report console = *report;
+    report->on_progress = note_check;
+    report->user = &(CheckProgress){index, &console};
     blochcl_status status = (arguments_get(arguments, "check")
                                  ? blochcl_device_check
                                  : blochcl_device_facts)(simulator, index, &facts, report);
+    report->on_progress = console.on_progress;
+    report->user = console.user;
     if (status == BLOCHCL_CHECK_FAILED) {
         *verdict = *report;
         status = BLOCHCL_OK;

@@ -15,7 +15,7 @@ static const double FORWARD_SHARE = 0.3; /* of a backward step's cost */
 enum { FORWARD, BACKWARD, REDUCE };
 enum {
     CHECKPOINTS = OWN_BUFFERS,
-    STATES, /* slot 0 is carried between launches, and slot n starts leg n */
+    STATES, /* slot 0 is carried between launches, and slot n starts segment n */
     SEEDS,
     CARRIED,
     PARTIALS,
@@ -44,11 +44,11 @@ static OpRange ops_between(const Adjoint *adjoint, size_t first, size_t end)
                      starts[end].bytes - starts[first].bytes};
 }
 
-static OpRange leg_ops(const Adjoint *adjoint, size_t leg)
+static OpRange segment_ops(const Adjoint *adjoint, size_t segment)
 {
-    const size_t ops = adjoint->layout.leg_ops;
-    return ops_between(adjoint, leg * ops,
-                       smaller_of((leg + 1) * ops, adjoint->tape->plan.op_count));
+    const size_t ops = adjoint->layout.segment_ops;
+    return ops_between(adjoint, segment * ops,
+                       smaller_of((segment + 1) * ops, adjoint->tape->plan.op_count));
 }
 
 static size_t steps_in(const Adjoint *adjoint, OpRange ops)
@@ -101,11 +101,12 @@ static bool launch(Adjoint *adjoint, int pass, OpRange ops, KernelArgument *argu
     const size_t group_size = layout->shape.group_size;
     const double work = work_in(adjoint, ops, pass);
     arguments[CHECKPOINTS].buffer = &runner->buffers[CHECKPOINTS];
-    arguments[CHECKPOINTS + 1].number = ops.first % layout->leg_ops;
+    arguments[CHECKPOINTS + 1].number = ops.first % layout->segment_ops;
     arguments[CHECKPOINTS + 2].number = ops.count;
     adjoint->done += work;
     const OpRange all = ops_between(adjoint, 0, adjoint->tape->plan.op_count);
-    const OpRange replayed = ops_between(adjoint, 0, leg_ops(adjoint, layout->legs - 1).first);
+    const OpRange replayed =
+        ops_between(adjoint, 0, segment_ops(adjoint, layout->segments - 1).first);
     const double total = work_in(adjoint, all, FORWARD) + work_in(adjoint, all, BACKWARD) +
                          work_in(adjoint, replayed, FORWARD);
     return runner_send_ops(runner, ops, report) &&
@@ -116,9 +117,9 @@ static bool launch(Adjoint *adjoint, int pass, OpRange ops, KernelArgument *argu
            report_progress(report, fmin(adjoint->done / total, 1));
 }
 
-static bool play_leg(Adjoint *adjoint, size_t leg, Report *report)
+static bool play_segment(Adjoint *adjoint, size_t segment, Report *report)
 {
-    const OpRange whole = leg_ops(adjoint, leg);
+    const OpRange whole = segment_ops(adjoint, segment);
     const size_t end = whole.first + whole.count;
     for (size_t first = whole.first; first < end;) {
         const OpRange ops = next_launch(adjoint, first, end, FORWARD);
@@ -126,8 +127,8 @@ static bool play_leg(Adjoint *adjoint, size_t leg, Report *report)
         KernelArgument arguments[] = {
             [SHARED_ARGUMENTS] = {.buffer = &adjoint->runner.buffers[STATES]},
             {.number = ops.first == 0},
-            {.number = ops.first == whole.first ? leg : 0},
-            {.number = first == end ? (leg + 1) % adjoint->layout.legs : 0}};
+            {.number = ops.first == whole.first ? segment : 0},
+            {.number = first == end ? (segment + 1) % adjoint->layout.segments : 0}};
         if (!launch(adjoint, FORWARD, ops, arguments, COUNT_OF(arguments), report)) {
             return false;
         }
@@ -165,10 +166,10 @@ static bool collect_sums(Adjoint *adjoint, OpRange ops, size_t length, Report *r
     return mapped && buffer_unmap(queue, totals, mapped, report);
 }
 
-static bool rewind_leg(Adjoint *adjoint, size_t leg, Report *report)
+static bool rewind_segment(Adjoint *adjoint, size_t segment, Report *report)
 {
     const Buffer *buffers = adjoint->runner.buffers;
-    const OpRange whole = leg_ops(adjoint, leg);
+    const OpRange whole = segment_ops(adjoint, segment);
     for (size_t end = whole.first + whole.count; end > whole.first;) {
         const OpRange ops = next_launch(adjoint, whole.first, end, BACKWARD);
         const size_t length = sum_length(adjoint, steps_in(adjoint, ops));
@@ -231,13 +232,13 @@ bool adjoint_forward(Adjoint *adjoint, const Tile *tile, Report *report)
         sum_length(adjoint, layout->launch_steps) * plain_size(runner->plan->variant.arithmetic);
     bool ok =
         runner_send_inputs(runner, tile, report) &&
-        buffer_reserve(queue, &buffers[CHECKPOINTS], layout->leg_ops * slot, report) &&
-        buffer_reserve(queue, &buffers[STATES], layout->legs * slot, report) &&
+        buffer_reserve(queue, &buffers[CHECKPOINTS], layout->segment_ops * slot, report) &&
+        buffer_reserve(queue, &buffers[STATES], layout->segments * slot, report) &&
         buffer_reserve(queue, &buffers[CARRIED], slot, report) &&
         buffer_reserve(queue, &buffers[PARTIALS], adjoint->groups * sums, report) &&
         buffer_reserve(queue, &buffers[TOTALS], divide_up(adjoint->groups, SUM_FAN) * sums, report);
-    for (size_t leg = 0; ok && leg < layout->legs; leg++) {
-        ok = play_leg(adjoint, leg, report);
+    for (size_t segment = 0; ok && segment < layout->segments; segment++) {
+        ok = play_segment(adjoint, segment, report);
     }
     ok = ok && runner_read_planes(runner, STATES, (PlaneLayout){3, tile->count, adjoint->pitch, 3},
                                   tile->values, report);
@@ -246,12 +247,12 @@ bool adjoint_forward(Adjoint *adjoint, const Tile *tile, Report *report)
 
 bool adjoint_backward(Adjoint *adjoint, const double *slopes, double *sums, Report *report)
 {
-    const size_t legs = adjoint->layout.legs;
+    const size_t segments = adjoint->layout.segments;
     adjoint->sums = sums;
     bool ok = send_seeds(adjoint, slopes, report);
-    for (size_t leg = legs; ok && leg-- > 0;) {
-        ok =
-            (leg + 1 == legs || play_leg(adjoint, leg, report)) && rewind_leg(adjoint, leg, report);
+    for (size_t segment = segments; ok && segment-- > 0;) {
+        ok = (segment + 1 == segments || play_segment(adjoint, segment, report)) &&
+             rewind_segment(adjoint, segment, report);
     }
     return ok || queue_abandon(&adjoint->runner.queue);
 }
@@ -296,7 +297,7 @@ static bool compare_passes(Adjoint *adjoint, const KnownProblem *known, Verdict 
     reference_run(&known->problem, &reference);
     bool ok = adjoint_forward(adjoint, &tile, report);
     verdict_add(verdict, tile.values, reference.values, 3 * tile.count,
-                known_tolerance(&tape->plan));
+                known_tolerance(&tape->plan, KNOWN_PATHS));
 
     draw_slopes(&reference);
     ok = ok && adjoint_backward(adjoint, reference.values, sums, report);
@@ -306,7 +307,7 @@ static bool compare_passes(Adjoint *adjoint, const KnownProblem *known, Verdict 
         &known->problem, &reference, sums + tape_sum_count(tape),
         &(Derivatives){.b1 = (double complex *)expected, .gradient = expected + b1});
     /* Pairs are summed as floats. */
-    const double share = 4 * known_tolerance(&tape->plan) +
+    const double share = 4 * known_tolerance(&tape->plan, KNOWN_PATHS) +
                          (tape->plan.variant.arithmetic == ARITHMETIC_PAIR ? 4e-6 : 0);
     verdict_add(verdict, found, expected, b1, share * largest_of(expected, b1));
     verdict_add(verdict, found + b1, expected + b1, 3 * samples,
@@ -325,10 +326,10 @@ static bool test_on(Adjoint *adjoint, KnownSize size, Verdict *verdict, Report *
     bool ok = known_problem_make(&known, variant, size, report) &&
               tape_make_as(&tape, variant, &known.problem, &known.bounds, report);
     if (ok) {
-        /* Several legs of several launches. */
+        /* Several segments of several launches. */
         AdjointLayout *layout = &adjoint->layout;
-        layout->leg_ops = 3;
-        layout->legs = divide_up(tape.plan.op_count, layout->leg_ops);
+        layout->segment_ops = 3;
+        layout->segments = divide_up(tape.plan.op_count, layout->segment_ops);
         layout->launch_ops = 2;
         layout->launch_steps = known.waveform.count;
         adjoint->tape = &tape;
@@ -357,8 +358,9 @@ static bool self_test(void *user, Verdict *verdict, Report *report)
     const size_t width = adjoint->layout.shape.width;
     const size_t group = adjoint->layout.group_voxels;
     return group_fits(adjoint, report) &&
-           test_on(adjoint, (KnownSize){group + 2, width, 18}, verdict, report) &&
-           test_on(adjoint, (KnownSize){SUM_FAN * group + 1, width, 0}, verdict, report);
+           test_on(adjoint, (KnownSize){KNOWN_PATHS, group + 2, width, 18}, verdict, report) &&
+           test_on(adjoint, (KnownSize){KNOWN_SUMS, SUM_FAN * group + 1, width, 0}, verdict,
+                   report);
 }
 
 bool adjoint_refresh(Adjoint *adjoint, Report *report)

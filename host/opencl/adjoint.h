@@ -1,8 +1,8 @@
 /* Runs a tape on a device with kernels/adjoint.cl.
  *
- * The tape is cut into legs. The forward pass keeps the state at the start of each leg, and the
- * checkpoints of one leg at a time; the backward pass plays each earlier leg again for its
- * checkpoints. Memory per voxel so grows only as the root of the tape's length. */
+ * The tape is cut into segments. The forward pass keeps the state at the start of each segment, and
+ * the checkpoints of one segment at a time; the backward pass plays each earlier segment again for
+ * its checkpoints. Memory per voxel so grows only as the root of the tape's length. */
 #ifndef BLOCHCL_OPENCL_ADJOINT_H
 #define BLOCHCL_OPENCL_ADJOINT_H
 

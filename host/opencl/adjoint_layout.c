@@ -6,14 +6,14 @@
 #include "opencl/shape.h"
 #include "plan/encode.h"
 #include "plan/inputs.h"
-#include "plan/survey.h"
+#include "plan/step_bounds.h"
 
 enum {
-    LOCAL_BYTES = 24 << 10, /* at most, which leaves room for other work-groups */
+    LOCAL_BYTES = 24 << 10, /* at most, which leaves most_bytes for other work-groups */
     GATHERED_ROWS = 32,
     MANY_ROWS = 12,
     CACHED_BYTES = 4 << 20,
-    ONE_LEG = 128 /* operations that need no second forward pass */
+    ONE_SEGMENT = 128 /* operations that need no second forward pass */
 };
 
 static size_t gathered_steps(const Tape *tape)
@@ -48,32 +48,34 @@ AdjointLayout adjoint_layout(const Device *device, const Tape *tape, size_t larg
     const size_t ops = tape->plan.op_count;
     const size_t plain = plain_size(variant->arithmetic);
     const DeviceLimits limits = device_limits(device);
-    const size_t room = limits.buffer_bytes;
+    const size_t most_bytes = limits.buffer_bytes;
     AdjointLayout layout = {
         .shape = shape_of(device, tape, largest_group),
         .sum_steps = gathered_steps(tape),
-        .leg_ops = smaller_of(ops, larger_of((size_t)ceil(sqrt((double)ops)), ONE_LEG)),
+        .segment_ops = smaller_of(ops, larger_of((size_t)ceil(sqrt((double)ops)), ONE_SEGMENT)),
         .vector_bytes = 3 * word_plains(variant->arithmetic) * plain,
         .launch_ops = limits.ops,
         .launch_bytes = limits.word_bytes};
-    layout.legs = divide_up(ops, layout.leg_ops);
+    layout.segments = divide_up(ops, layout.segment_ops);
     layout.group_voxels = layout.shape.width * layout.shape.groups * layout.shape.group_size;
 
-    /* The largest buffer holds a leg's checkpoints, the inputs, or the sums of one operation. */
+    /* The largest buffer holds a segment's checkpoints, the inputs, or the sums of one operation.
+     */
     const size_t step_bytes = tape->rows * plain;
     const size_t voxel_bytes =
-        larger_of(layout.leg_ops * layout.vector_bytes, input_count(variant) * FINE_BYTES);
+        larger_of(layout.segment_ops * layout.vector_bytes, input_count(variant) * EXTENDED_BYTES);
     const size_t group_bytes =
         larger_of(layout.group_voxels * voxel_bytes, 2 * step_bytes * STEPS_PER_OP);
     /* A GPU needs many voxels in flight; a CPU does best when the buffers stay in its cache. */
     const size_t wanted = device->compute_units * (device->is_cpu ? 1 << 12 : 1 << 15);
     const size_t groups =
-        larger_of(smaller_of(wanted / layout.group_voxels, room / group_bytes), 1);
+        larger_of(smaller_of(wanted / layout.group_voxels, most_bytes / group_bytes), 1);
     layout.tile_size = groups * layout.group_voxels;
-    const size_t sum_room =
-        device->is_cpu ? smaller_of(device->compute_units * CACHED_BYTES, room / 2) : room / 2;
-    layout.launch_steps =
-        smaller_of(larger_of(sum_room / (groups * step_bytes), STEPS_PER_OP), tape->waveform.count);
+    const size_t sum_bytes = device->is_cpu
+                                 ? smaller_of(device->compute_units * CACHED_BYTES, most_bytes / 2)
+                                 : most_bytes / 2;
+    layout.launch_steps = smaller_of(larger_of(sum_bytes / (groups * step_bytes), STEPS_PER_OP),
+                                     tape->waveform.count);
     return layout;
 }
 

@@ -10,7 +10,7 @@ enum { SUM_FAN = 16 };
 typedef struct {
     Shape shape;
     size_t sum_steps;               /* steps whose sums a work-group gathers at once */
-    size_t leg_ops, legs;           /* the last leg may be shorter */
+    size_t segment_ops, segments;   /* the last segment may be shorter */
     size_t group_voxels, tile_size; /* in a work-group, and on the device at once */
     size_t vector_bytes;            /* of one voxel's M */
     size_t launch_ops, launch_bytes, launch_steps; /* the most in one launch */

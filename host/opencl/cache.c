@@ -26,13 +26,14 @@ static uint64_t checksum(const char *data, size_t size)
 
 typedef struct {
     char *key, *folder, *path; /* path is NULL when there is no cache */
-} Entry;
+} CacheEntry;
 
-static Entry entry_for(const Device *device, const char *key)
+static CacheEntry entry_for(const Device *device, const char *key)
 {
     Report ignored;
-    Entry entry = {.key = text_format(&ignored, FORMAT "\n%s\n%s\n%s\n%s\n%s", device->platform,
-                                      device->name, device->version, device->driver, key)};
+    CacheEntry entry = {.key =
+                            text_format(&ignored, FORMAT "\n%s\n%s\n%s\n%s\n%s", device->platform,
+                                        device->name, device->version, device->driver, key)};
     entry.folder = cache_folder();
     if (entry.key && entry.folder) {
         entry.path = text_format(&ignored, "%s/%016" PRIx64, entry.folder,
@@ -41,7 +42,7 @@ static Entry entry_for(const Device *device, const char *key)
     return entry;
 }
 
-static void entry_free(Entry *entry)
+static void entry_free(CacheEntry *entry)
 {
     free(entry->key);
     free(entry->folder);
@@ -50,7 +51,7 @@ static void entry_free(Entry *entry)
 
 Bytes cache_load(const Device *device, const char *key)
 {
-    Entry entry = entry_for(device, key);
+    CacheEntry entry = entry_for(device, key);
     Report ignored;
     Bytes bytes = {0};
     if (entry.path && file_read(entry.path, LARGEST_ENTRY, &bytes, &ignored)) {
@@ -74,7 +75,7 @@ Bytes cache_load(const Device *device, const char *key)
 
 bool cache_store(const Device *device, const char *key, Bytes value)
 {
-    Entry entry = entry_for(device, key);
+    CacheEntry entry = entry_for(device, key);
     Report ignored;
     Output output;
     bool kept = entry.path && folder_make(entry.folder, &ignored) &&

@@ -189,7 +189,8 @@ bool direct_run(Direct *direct, const Tile *tile, Report *report)
     for (size_t done = 0; ok && plan->op_count && done < tile->count; done += direct->tile_size) {
         const TilePart part = part_of(direct, tile, done);
         ok = runner_send_inputs(runner, &part.tile, report) &&
-             buffer_reserve(&runner->queue, &runner->buffers[STATES], 4 * part.plane_bytes, report);
+             buffer_reserve(&runner->queue, &runner->buffers[STATES],
+                            (plan->variant.is_compensated ? 8 : 4) * part.plane_bytes, report);
         for (Chunk chunk = {0}; ok && chunk.ops.first + chunk.ops.count < plan->op_count;) {
             chunk = next_chunk(direct, &part, chunk);
             const double share =
@@ -209,6 +210,13 @@ bool direct_run(Direct *direct, const Tile *tile, Report *report)
     return ok || queue_abandon(&runner->queue);
 }
 
+static Tile *place_results(Tile *tile, double *results, size_t values, size_t signals)
+{
+    tile->values = results;
+    tile->signal = signals ? (double complex *)(results + values) : NULL;
+    return tile;
+}
+
 static bool test_on(Direct *direct, Variant variant, KnownSize size, Verdict *verdict,
                     Report *report)
 {
@@ -223,22 +231,21 @@ static bool test_on(Direct *direct, Variant variant, KnownSize size, Verdict *ve
     Tile tile = known.tile;
     direct->runner.plan = &plan;
     direct->runner.sent = (OpRange){0};
-    for (int side = 0; found && side < 2; side++) {
-        tile.values = found + side * (values + signals);
-        tile.signal = signals ? (double complex *)(tile.values + values) : NULL;
-        if (side == 0) {
-            ok = direct_run(direct, &tile, report);
+    ok = found && direct_run(direct, place_results(&tile, found, values, signals), report);
+    if (ok) {
+        double *expected = found + values + signals;
+        reference_run(&known.problem, place_results(&tile, expected, values, signals));
+        const double tolerance = known_tolerance(&plan, size.kind);
+        if (size.kind == KNOWN_CARRY) { /* of the last Mz, which every variant carries */
+            verdict_add(verdict, found + values - 1, expected + values - 1, 1, tolerance);
         } else {
-            reference_run(&known.problem, &tile);
             /* Unrelated errors add as a random walk, and pairs are summed as floats. */
             const double summed = variant.arithmetic == ARITHMETIC_DOUBLE ? 0 : 1e-6;
-            verdict_add(verdict, found, tile.values, values, known_tolerance(&plan));
-            verdict_add(verdict, found + values, tile.values + values, signals,
-                        known_tolerance(&plan) * sqrt((double)tile.count) +
-                            summed * (double)tile.count);
+            verdict_add(verdict, found, expected, values, tolerance);
+            verdict_add(verdict, found + values, expected + values, signals,
+                        tolerance * sqrt((double)tile.count) + summed * (double)tile.count);
         }
     }
-    ok = ok && found;
     direct->runner.plan = NULL;
     free(found);
     kernel_plan_free(&plan);
@@ -246,17 +253,24 @@ static bool test_on(Direct *direct, Variant variant, KnownSize size, Verdict *ve
     return ok;
 }
 
-/* Every path on two work-groups, and then the reduction on as many as fill it. */
+/* Every path on two work-groups, the carried sums, and the reduction on as many voxels as fill it.
+ */
 static bool self_test(void *user, Verdict *verdict, Report *report)
 {
     Direct *direct = user;
     const KernelPlan *plan = direct->runner.plan;
-    const Shape shape = direct->shape;
-    const KnownSize paths = {voxels_per_group(shape) + 3, shape.width, shape.width > 1 ? 36 : 6};
-    const KnownSize sums = {shape.width * shape.groups * 2 * SIGNAL_FAN - 1, shape.width, 0};
+    const Variant variant = plan->variant;
+    const size_t width = direct->shape.width;
+    const KnownSize paths = {KNOWN_PATHS, voxels_per_group(direct->shape) + 3, width,
+                             width > 1 ? 36 : 6};
+    const KnownSize carry = {KNOWN_CARRY, 1, width, 0};
+    const KnownSize sums = {KNOWN_SUMS, width * direct->shape.groups * 2 * SIGNAL_FAN - 1, width,
+                            0};
     direct->is_testing = true;
-    bool ok = test_on(direct, plan->variant, paths, verdict, report) &&
-              (!plan->variant.has_signal || test_on(direct, plan->variant, sums, verdict, report));
+    const bool ok = test_on(direct, variant, paths, verdict, report) &&
+                    (variant.arithmetic != ARITHMETIC_FLOAT ||
+                     test_on(direct, variant, carry, verdict, report)) &&
+                    (!variant.has_signal || test_on(direct, variant, sums, verdict, report));
     direct->is_testing = false;
     direct->runner.plan = plan;
     return ok;
@@ -291,7 +305,7 @@ bool direct_refresh(Direct *direct, Report *report)
     direct->limits = device_limits(device);
     /* A GPU needs many voxels in flight; a CPU does best with a tile that stays in its cache. */
     const size_t wanted = device->compute_units * (device->is_cpu ? 1 << 14 : 1 << 15);
-    const size_t fitting = direct->limits.buffer_bytes / (input_count(variant) * FINE_BYTES);
+    const size_t fitting = direct->limits.buffer_bytes / (input_count(variant) * EXTENDED_BYTES);
     const size_t group = voxels_per_group(direct->shape);
     direct->tile_size = larger_of(smaller_of(wanted, fitting) / group, 1) * group;
 

@@ -16,10 +16,10 @@ Shape shape_for(const Device *device, const Variant *variant)
         shape = device->tuned;
     } else if (device->is_cpu) {
         /* Four native vectors in flight cover a step's chain of dependent multiply-adds, and six
-         * the longer chain with a twist. */
+         * the longer chain of a rotating frame. */
         const size_t native = device->vector_floats >= 16 ? 16 : device->vector_floats >= 8 ? 8 : 4;
         const size_t width = smaller_of(2 * native, 16);
-        shape = (Shape){width, (variant->twist ? 6 : 4) * native / width, 1};
+        shape = (Shape){width, (variant->rotates_frame ? 6 : 4) * native / width, 1};
     }
     if (variant->arithmetic == ARITHMETIC_DOUBLE) {
         shape.width = larger_of(shape.width / 2, 1);
@@ -67,9 +67,10 @@ char *shape_definitions(const Variant *variant, Shape shape, Report *report)
         {"TURN_COS_TERMS", variant->turn_cos_terms},
         {"TURN_SIN_TERMS", variant->turn_sin_terms},
         {"DECAY_TERMS", variant->decay_terms},
-        {"TWIST", variant->twist},
+        {"ROTATES_FRAME", variant->rotates_frame},
         {"IS_UNEVEN", variant->is_uneven},
         {"CARRY_MXY", variant->carry_mxy},
+        {"IS_COMPENSATED", variant->is_compensated},
         {"HAS_LARGE", variant->has_large},
         {"HAS_PRECESSION", variant->has_precession},
         {"HAS_SIGNAL", variant->has_signal},

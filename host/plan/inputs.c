@@ -68,10 +68,10 @@ static bool add_table(Inputs *inputs, int arithmetic, Formula formula, const Til
     const size_t short_run = run ? smaller_of(run, tile->count) : 1;
     const size_t shift = run ? short_run - smaller_of(run - into, short_run) : 0;
     inputs->lookups[inputs->count++] =
-        (Lookup){(uint32_t)(inputs->tables.size / FINE_BYTES), (uint32_t)short_run,
+        (Lookup){(uint32_t)(inputs->tables.size / EXTENDED_BYTES), (uint32_t)short_run,
                  (uint32_t)length, (uint32_t)shift};
     if (!reserve(&inputs->tables.data, &inputs->tables.capacity,
-                 inputs->tables.size + length * FINE_BYTES, 1, report)) {
+                 inputs->tables.size + length * EXTENDED_BYTES, 1, report)) {
         return false;
     }
     /* Line by line along the last of those axes. */
@@ -93,7 +93,7 @@ static bool add_table(Inputs *inputs, int arithmetic, Formula formula, const Til
                                      ? (product - formula.term.centre) / formula.term.scale
                                  : product > 1e-24 ? 1 / product
                                                    : 1e24;
-            words_put_fine(&tables, arithmetic, value);
+            words_put_extended(&tables, arithmetic, value);
         }
         inputs->tables = tables;
         entry += line;

@@ -19,7 +19,7 @@ typedef struct {
     double z_field;  /* the largest of each of five parts: shared, df, and three gradients */
     double rf_field; /* the largest of each channel, and of the shared field */
     Report *report;
-} Maker;
+} ProblemMaker;
 
 /* The angle at which the variant's polynomials begin to show, so that their last terms count. */
 static double largest_angle(const Variant *variant)
@@ -36,7 +36,7 @@ static double largest_angle(const Variant *variant)
 }
 
 /* Along the rows, the columns or both, in turn. The last voxel has the largest of every value. */
-static bool vary(Maker *maker, Param param, double low, double high)
+static bool vary(ProblemMaker *maker, Param param, double low, double high)
 {
     Spins *spins = &maker->known->spins;
     const unsigned axes = 3 - (unsigned)maker->maps++ % 3;
@@ -54,7 +54,7 @@ static bool vary(Maker *maker, Param param, double low, double high)
 }
 
 /* Up to four z terms and three RF terms; kernel_plan_as splits them among any further ones. */
-static bool vary_fields(Maker *maker)
+static bool vary_fields(ProblemMaker *maker)
 {
     const Variant *variant = maker->variant;
     Spins *spins = &maker->known->spins;
@@ -79,7 +79,7 @@ static bool vary_fields(Maker *maker)
     return ok;
 }
 
-static bool make_spins(Maker *maker, KnownSize size)
+static bool make_spins(ProblemMaker *maker, KnownSize size)
 {
     KnownProblem *known = maker->known;
     Spins *spins = &known->spins;
@@ -105,7 +105,7 @@ static bool make_spins(Maker *maker, KnownSize size)
 
 /* One letter for each sample: a random step, one at the full angle, a large one, a short or a long
  * time without RF. A capital is also recorded, and "x" spoils after a step. */
-static bool append_sample(Maker *maker, char letter)
+static bool append_sample(ProblemMaker *maker, char letter)
 {
     const Variant *variant = maker->variant;
     Random *random = &maker->random;
@@ -125,7 +125,7 @@ static bool append_sample(Maker *maker, char letter)
     for (int axis = 0; axis < 3; axis++) {
         sample.gradient[axis] = size * maker->z_field * random_between(random, least, 1);
     }
-    const bool is_real = variant->form == FORM_PLANAR && !variant->twist;
+    const bool is_real = variant->form == FORM_PLANAR && !variant->rotates_frame;
     const double complex phase = is_real ? 1 : cexp(I * random_between(random, -PI, PI));
     double complex fields[3];
     for (int c = 0; c < 3; c++) {
@@ -133,6 +133,20 @@ static bool append_sample(Maker *maker, char letter)
     }
     sample.transverse = variant->form == FORM_PLANAR ? 0 : fields[2];
     return waveform_append(&maker->known->waveform, &sample, fields, maker->report);
+}
+
+/* Each moves the last voxel's Mz by under half its last digit. A compensated state must keep even
+ * those that are operations of their own. */
+static bool append_tiny_steps(ProblemMaker *maker)
+{
+    enum { COUNT = 128 };
+    const double complex fields[] = {1, 0};
+    bool ok = true;
+    for (int i = 1; ok && i <= COUNT; i++) {
+        const Sample sample = {.dt = 4.5e-8, .adc = maker->variant->is_compensated || i == COUNT};
+        ok = waveform_append(&maker->known->waveform, &sample, fields, maker->report);
+    }
+    return ok;
 }
 
 bool known_problem_make(KnownProblem *known, const Variant *variant, KnownSize size, Report *report)
@@ -148,22 +162,24 @@ bool known_problem_make(KnownProblem *known, const Variant *variant, KnownSize s
                     .signal = variant->has_signal}};
     spins_init(&known->spins);
     const double angle = largest_angle(variant);
-    Maker maker = {known,
-                   variant,
-                   {1},
-                   0,
-                   angle,
-                   Z_SHARE * angle / 5,
-                   RF_SHARE * angle / (is_planar ? 0.7 : 3),
-                   report};
+    ProblemMaker maker = {known,
+                          variant,
+                          {1},
+                          0,
+                          angle,
+                          Z_SHARE * angle / 5,
+                          RF_SHARE * angle / (is_planar ? 0.7 : 3),
+                          report};
     bool ok = make_spins(&maker, size);
-    for (const char *letter = size.steps ? "sSxslLfFFwsS" : ""; ok && *letter; letter++) {
+    for (const char *letter = size.kind == KNOWN_PATHS ? "sSxslLfFFwsS" : ""; ok && *letter;
+         letter++) {
         ok = append_sample(&maker, *letter);
     }
     for (size_t i = 0; ok && i < size.steps; i++) {
         ok = append_sample(&maker, i % 3 ? 'm' : 's');
     }
-    if (!ok || !append_sample(&maker, 'S')) {
+    if (!ok ||
+        !(size.kind == KNOWN_CARRY ? append_tiny_steps(&maker) : append_sample(&maker, 'S'))) {
         return false;
     }
     known->bounds = bounds_of(&known->problem);
@@ -176,8 +192,11 @@ void known_problem_free(KnownProblem *known)
     spins_free(&known->spins);
 }
 
-double known_tolerance(const KernelPlan *plan)
+double known_tolerance(const KernelPlan *plan, KnownKind kind)
 {
+    if (kind == KNOWN_CARRY) {
+        return 1e-6;
+    }
     /* The estimate is for the worst case; these problems stay below a tenth of it. */
     return plan->rounding / 3 + (plan->variant.arithmetic == ARITHMETIC_FLOAT ? 1e-6 : 2e-11);
 }

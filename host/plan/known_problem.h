@@ -15,9 +15,16 @@ typedef struct {
     Tile tile; /* starts past the first voxel; the caller adds the places for results */
 } KnownProblem;
 
+typedef enum {
+    KNOWN_PATHS, /* every kind of operation */
+    KNOWN_SUMS,  /* one sample, for many voxels */
+    KNOWN_CARRY  /* steps below a float's last digit, which a compiler that reorders sums loses */
+} KnownKind;
+
 typedef struct {
+    KnownKind kind;
     size_t voxels, width; /* in rows a little longer than `width` */
-    size_t steps;         /* of the longest operation; 0 gives one sample in all, to test sums */
+    size_t steps;         /* in a row, for KNOWN_PATHS */
 } KnownSize;
 
 /* Free it either way. */
@@ -26,6 +33,6 @@ bool known_problem_make(KnownProblem *known, const Variant *variant, KnownSize s
 void known_problem_free(KnownProblem *known);
 
 /* By how much a right program may miss the magnetization, for a plan of such a problem. */
-double known_tolerance(const KernelPlan *plan);
+double known_tolerance(const KernelPlan *plan, KnownKind kind);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "model/memory.h"
 #include "plan/encode.h"
-#include "plan/survey.h"
+#include "plan/step_bounds.h"
 
 #include <stddef.h>
 #include <string.h>
@@ -42,12 +42,12 @@ size_t op_bytes(const Variant *variant, uint32_t op)
     const size_t z = 1 + (size_t)variant->z_terms;
     const size_t loss = variant->relax == RELAX_NONE ? 0 : 2;
     if (!(op & OP_ROTATE)) {
-        return z * FINE_BYTES + loss * word;
+        return z * EXTENDED_BYTES + loss * word;
     }
     const size_t rf = variant->form == FORM_PLANAR ? 1 : 2 + 2 * (size_t)variant->rf_terms;
-    const size_t twist = variant->twist ? 2 : 0;
-    return (3 * loss + twist +
-            (op >> OP_STEPS_SHIFT) * (z + rf + twist + (variant->is_uneven ? loss : 0))) *
+    const size_t frame = variant->rotates_frame ? 2 : 0;
+    return (3 * loss + frame +
+            (op >> OP_STEPS_SHIFT) * (z + rf + frame + (variant->is_uneven ? loss : 0))) *
            word;
 }
 
@@ -97,7 +97,7 @@ static void generalise(Variant *variant, const Problem *problem, bool is_adjoint
     variant->form = is_adjoint ? FORM_VECTOR : variant->form;
     variant->z_terms = padded(variant->z_terms);
     variant->rf_terms = variant->form == FORM_PLANAR ? 1 : padded(variant->rf_terms);
-    variant->twist = variant->form == FORM_PLANAR;
+    variant->rotates_frame = variant->form == FORM_PLANAR;
     if (variant->form != FORM_QUATERNION) {
         variant->relax =
             is_adjoint && problem->relaxation == RELAXATION_LINEAR ? RELAX_LINEAR : RELAX_EXACT;
@@ -105,10 +105,10 @@ static void generalise(Variant *variant, const Problem *problem, bool is_adjoint
 }
 
 /* All but what depends on the arithmetic. */
-static Variant choose_form(const KernelPlan *plan, const Walk *walk, const Bounds *bounds,
-                           const Survey *survey)
+static Variant choose_form(const KernelPlan *plan, const SampleCursor *cursor, const Bounds *bounds,
+                           const StepBounds *steps)
 {
-    const Problem *problem = walk->problem;
+    const Problem *problem = cursor->problem;
     const bool is_adjoint = plan->options.is_adjoint;
     const bool varies = range_varies(plan->times[0]) || range_varies(plan->times[1]);
     Variant variant = {.relax = !bounds_relax(bounds)                      ? RELAX_NONE
@@ -117,12 +117,12 @@ static Variant choose_form(const KernelPlan *plan, const Walk *walk, const Bound
                                                                            : RELAX_EXACT,
                        .z_terms = (int)plan->terms.z.count,
                        .rf_terms = (int)plan->terms.rf.count,
-                       .has_large = survey->has_large,
-                       .has_precession =
-                           !walk->steps_all && (survey->precessions > 0 || plan->options.is_reused),
+                       .has_large = steps->has_large,
+                       .has_precession = !cursor->steps_all &&
+                                         (steps->precessions > 0 || plan->options.is_reused),
                        .has_signal = problem->signal,
                        .propagator = problem->quantity == QUANTITY_PROPAGATOR,
-                       .is_uneven = survey->is_uneven && !is_adjoint,
+                       .is_uneven = steps->is_uneven && !is_adjoint,
                        .is_adjoint = is_adjoint};
     const Sum *z = &plan->terms.z;
     for (const Product *p = z->products; is_adjoint && p < z->products + z->product_count; p++) {
@@ -131,16 +131,16 @@ static Variant choose_form(const KernelPlan *plan, const Walk *walk, const Bound
         variant.has_df_term = variant.has_df_term || (p->a == PARAM_DF && p->term >= 0);
     }
     /* Of the three forms the planar one has the fewest operations, and the quaternion the next. */
-    const bool is_planar = is_adjoint ? stays_planar(&plan->terms.rf) && survey->is_planar
-                                      : survey->is_planar && !variant.propagator;
+    const bool is_planar = is_adjoint ? stays_planar(&plan->terms.rf) && steps->is_planar
+                                      : steps->is_planar && !variant.propagator;
     const bool is_rotation =
-        variant.relax == RELAX_NONE && !survey->has_spoiling && !problem->signal && !is_adjoint;
+        variant.relax == RELAX_NONE && !steps->has_spoiling && !problem->signal && !is_adjoint;
     variant.form = is_planar ? FORM_PLANAR : is_rotation ? FORM_QUATERNION : FORM_VECTOR;
-    variant.twist = is_planar && survey->has_twist;
+    variant.rotates_frame = is_planar && steps->rotates_frame;
 
-    const double work = bounds->spins * (double)(survey->steps + survey->precessions);
+    const double work = bounds->spins * (double)(steps->count + steps->precessions);
     if (!plan->options.is_reused &&
-        (is_adjoint ? work < SHORT_ADJOINT_RUN : work < SHORT_RUN && !walk->steps_all)) {
+        (is_adjoint ? work < SHORT_ADJOINT_RUN : work < SHORT_RUN && !cursor->steps_all)) {
         generalise(&variant, problem, is_adjoint);
     }
     return variant;
@@ -162,12 +162,14 @@ static void widen(Variant *variant, const Variant *earlier)
                                   variant->relax != RELAX_NONE || variant->has_signal;
         variant->form = needs_vector ? FORM_VECTOR : FORM_QUATERNION;
     }
-    variant->twist = variant->form == FORM_PLANAR && (variant->twist || earlier->twist);
+    variant->rotates_frame =
+        variant->form == FORM_PLANAR && (variant->rotates_frame || earlier->rotates_frame);
     variant->z_terms = at_least(variant->z_terms, earlier->z_terms);
     variant->rf_terms = at_least(variant->rf_terms, earlier->rf_terms);
     variant->step_cos_terms = earlier->step_cos_terms;
     variant->step_sin_terms = earlier->step_sin_terms;
     variant->carry_mxy = earlier->carry_mxy;
+    variant->is_compensated = earlier->is_compensated;
     variant->has_large = variant->has_large || earlier->has_large;
     variant->has_precession = variant->has_precession || earlier->has_precession;
     variant->is_uneven = variant->is_uneven || earlier->is_uneven;
@@ -210,7 +212,8 @@ static bool fit_series(KernelPlan *plan, double angle, double tolerance, Report 
 
     Words *words = &plan->series;
     words->size = 0;
-    if (!reserve(&words->data, &words->capacity, (size_t)SERIES_WORDS * FINE_BYTES, 1, report)) {
+    if (!reserve(&words->data, &words->capacity, (size_t)SERIES_WORDS * EXTENDED_BYTES, 1,
+                 report)) {
         return false;
     }
     for (int i = 0; i < SERIES_COUNT * SERIES_SLOT; i++) {
@@ -223,8 +226,8 @@ static bool fit_series(KernelPlan *plan, double angle, double tolerance, Report 
 
 /* What a problem asks of any variant. */
 typedef struct {
-    Walk walk;
-    Survey survey;
+    SampleCursor cursor;
+    StepBounds steps;
     double size; /* the most that |M| can be, in the plan's unit */
 } Demands;
 
@@ -232,24 +235,29 @@ static void find_demands(KernelPlan *plan, const Problem *problem, const Bounds 
                          Demands *demands)
 {
     const bool is_linear = problem->relaxation == RELAXATION_LINEAR && bounds_relax(bounds);
-    demands->walk =
-        (Walk){&plan->terms, problem, .steps_all = is_linear || plan->options.is_adjoint};
-    double slowest_decay = 0;
-    for (int which = 0; which < 2; which++) {
-        const Range time = plan->times[which] = bounds->of[PARAM_T1 + which];
-        slowest_decay = fmax(slowest_decay, isfinite(time.low) ? time.high : 0);
-    }
-    demands->survey = survey_of(demands->walk, slowest_decay);
+    demands->cursor =
+        (SampleCursor){&plan->terms, problem, .steps_all = is_linear || plan->options.is_adjoint};
+    memcpy(plan->times, &bounds->of[PARAM_T1], sizeof plan->times);
+    demands->steps = step_bounds_of(demands->cursor, plan->times);
     demands->size = choose_unit(plan, problem, bounds);
-    plan->steps = demands->survey.steps;
-    plan->precessions = demands->survey.precessions;
+    plan->steps = demands->steps.count;
+    plan->precessions = demands->steps.precessions;
 }
 
-static void estimate_rounding(KernelPlan *plan, const Demands *demands)
+/* Of the arithmetic alone, in floats. The adjoint's state is never compensated. */
+static double float_rounding(const Demands *demands, bool is_long, bool is_adjoint)
+{
+    const StepBounds *steps = &demands->steps;
+    return demands->size * (!is_long
+                                ? steps->rounding
+                                : steps->long_rounding + (is_adjoint ? steps->state_rounding : 0));
+}
+
+static void estimate_rounding(KernelPlan *plan, const Demands *demands, bool is_long)
 {
     const double last_digit = plan->variant.arithmetic == ARITHMETIC_FLOAT ? 1 : 0x1p-22;
-    plan->rounding = demands->size * (last_digit * demands->survey.rounding +
-                                      (double)plan->steps * plan->polynomials.error);
+    plan->rounding = last_digit * float_rounding(demands, is_long, plan->variant.is_adjoint) +
+                     demands->size * (double)plan->steps * plan->polynomials.error;
 }
 
 /* Gives the plan `form` in an arithmetic, with polynomials that keep to the budget if any do. */
@@ -257,7 +265,7 @@ static bool choose_series(KernelPlan *plan, Variant form, int arithmetic, const 
                           double budget, Report *report)
 {
     const Variant before = plan->variant;
-    const double angle = demands->survey.small_angle;
+    const double angle = demands->steps.small_angle;
     const double whole_run = arithmetic == ARITHMETIC_FLOAT  ? POLYNOMIAL_SHARE * budget
                              : arithmetic == ARITHMETIC_PAIR ? 1e-12
                                                              : 1e-14;
@@ -284,7 +292,6 @@ static bool choose_series(KernelPlan *plan, Variant form, int arithmetic, const 
             ok = fit_series(plan, fmin(reach, SMALL_ANGLE), tolerance, report);
         }
     }
-    estimate_rounding(plan, demands);
     return ok;
 }
 
@@ -296,29 +303,42 @@ bool kernel_plan_update(KernelPlan *plan, const Problem *problem, const Bounds *
     Demands demands;
     terms_find(&plan->terms, problem, bounds);
     find_demands(plan, problem, bounds, &demands);
-    const Survey *survey = &demands.survey;
-    const Variant form = choose_form(plan, &demands.walk, bounds, survey);
+    const StepBounds *steps = &demands.steps;
+    const Variant form = choose_form(plan, &demands.cursor, bounds, steps);
 
-    bool floats = options->accuracy == ACCURACY_SINGLE &&
-                  demands.size * survey->rounding <= ROUNDING_SHARE * budget;
-    if (floats && !choose_series(plan, form, ARITHMETIC_FLOAT, &demands, budget, report)) {
-        return false;
+    /* Plain floats, then floats with the measures for long waveforms, then extended arithmetic. */
+    bool floats = false;
+    bool is_long = false;
+    for (int pass = 0; options->accuracy == ACCURACY_SINGLE && !floats && pass < 2; pass++) {
+        is_long = pass == 1;
+        if (float_rounding(&demands, is_long, form.is_adjoint) <=
+            (is_long ? 1 - POLYNOMIAL_SHARE : ROUNDING_SHARE) * budget) {
+            if (!choose_series(plan, form, ARITHMETIC_FLOAT, &demands, budget, report)) {
+                return false;
+            }
+            estimate_rounding(plan, &demands, is_long);
+            floats = plan->rounding <= budget;
+        }
     }
-    floats = floats && plan->rounding <= budget;
+    is_long = is_long && floats;
     const int extended =
         options->accuracy == ACCURACY_DOUBLE ? ARITHMETIC_DOUBLE : options->extended;
     if (!floats && !choose_series(plan, form, extended, &demands, budget, report)) {
         return false;
     }
+    estimate_rounding(plan, &demands, is_long);
     /* Nearly still voxels are not the fast-turning ones that the estimate is about, so the two
      * errors do not add. */
     const bool is_along_z =
         range_reach(bounds->of[PARAM_MX]) + range_reach(bounds->of[PARAM_MY]) == 0;
-    const double stall = demands.size * (is_along_z ? survey->stall_from_z : survey->stall);
+    const double stall = demands.size * (is_along_z ? steps->stall_from_z : steps->stall);
     Variant *variant = &plan->variant;
-    variant->carry_mxy = floats && (variant->carry_mxy || variant->is_general || stall > budget);
+    variant->carry_mxy =
+        floats && (variant->carry_mxy || variant->is_general || is_long || stall > budget);
+    variant->is_compensated = variant->is_compensated || (is_long && !variant->is_adjoint);
+    plan->keeps_frame = is_long && variant->rotates_frame;
     plan->widest[!floats] = *variant;
-    return encode_waveform(plan, demands.walk, report);
+    return encode_waveform(plan, demands.cursor, report);
 }
 
 bool kernel_plan_make(KernelPlan *plan, const Problem *problem, const Bounds *bounds,
@@ -338,11 +358,13 @@ bool kernel_plan_as(KernelPlan *plan, const Variant *variant, const Problem *pro
     terms_split(&plan->terms.rf, 0, (size_t)variant->rf_terms);
     find_demands(plan, problem, bounds, &demands);
     plan->variant = *variant;
-    if (!fit_series(plan, demands.survey.small_angle, INFINITY, report)) {
+    if (!fit_series(plan, demands.steps.small_angle, INFINITY, report)) {
         return false;
     }
-    estimate_rounding(plan, &demands);
-    return encode_waveform(plan, demands.walk, report);
+    plan->keeps_frame = variant->rotates_frame &&
+                        (variant->is_compensated || (variant->is_adjoint && variant->carry_mxy));
+    estimate_rounding(plan, &demands, false);
+    return encode_waveform(plan, demands.cursor, report);
 }
 
 void kernel_plan_free(KernelPlan *plan)

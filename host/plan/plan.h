@@ -31,8 +31,9 @@ typedef struct {
     int arithmetic, form, relax; /* ARITHMETIC_, FORM_ and RELAX_ */
     int z_terms, rf_terms;
     int step_cos_terms, step_sin_terms, turn_cos_terms, turn_sin_terms, decay_terms;
-    bool twist, carry_mxy, has_large, has_precession, has_signal, propagator;
-    bool is_uneven; /* steps differ in length, so each brings its own loss */
+    bool rotates_frame, carry_mxy, has_large, has_precession, has_signal, propagator;
+    bool is_compensated; /* floats keep the rounding of their state, for long waveforms */
+    bool is_uneven;      /* steps differ in length, so each brings its own loss */
     /* The adjoint sums ∂L/∂word for each z word that a gradient moves: perhaps the shared one, and
      * all terms but that of df, which is the first. */
     bool is_adjoint, has_shared_sum, has_df_term;
@@ -57,9 +58,10 @@ typedef struct {
     Polynomials polynomials;
     Variant widest[2]; /* so far, in floats and in extended arithmetic */
     Terms terms;
-    Range times[2];  /* T1 and T2 */
-    double unit;     /* of magnetization in the kernels: the largest M0, if there is any */
-    double rounding; /* estimated error, in M0 */
+    Range times[2];   /* T1 and T2 */
+    double unit;      /* of magnetization in the kernels: the largest M0, if there is any */
+    double rounding;  /* estimated error, in M0 */
+    bool keeps_frame; /* the rotating frame turns back only for outputs, for long waveforms */
     size_t steps, precessions, records;
     Words series, words;
     uint32_t *ops;

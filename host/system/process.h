@@ -6,7 +6,8 @@
 #include <stddef.h>
 
 /* For the program, never the library: makes the console take UTF-8, and turns Ctrl-C and its kin
- * into a request to stop. Gives whether standard error is a terminal that takes escape codes. */
+ * into a request to stop; a second ends the process. Gives whether standard error is a terminal
+ * that takes escape codes. */
 bool process_start(void);
 
 bool process_is_interrupted(void);

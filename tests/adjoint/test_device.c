@@ -72,18 +72,18 @@ START_TEST(a_specialised_program_matches_the_reference_over_many_t2)
 {
     case_make(&given, RELAXING | B1_MAP | MASKED, 400, 840);
     const Variant variant = choices().variant;
-    ck_assert(!variant.is_general && variant.twist && variant.relax == RELAX_SHARED &&
+    ck_assert(!variant.is_general && variant.rotates_frame && variant.relax == RELAX_SHARED &&
               variant.arithmetic == ARITHMETIC_FLOAT);
     assert_like_reference(PRECISION_SINGLE, SINGLE);
 }
 END_TEST
 
-START_TEST(legs_and_batches_on_a_small_device_match_the_reference)
+START_TEST(segments_and_batches_on_a_small_device_match_the_reference)
 {
     case_make(&given, TIME_MAPS | MASKED, 270, 50);
     device->max_allocation = 1 << 16;
     const AdjointLayout layout = choices().layout;
-    ck_assert(layout.legs > 2 && layout.tile_size < 50);
+    ck_assert(layout.segments > 2 && layout.tile_size < 50);
     assert_like_reference(PRECISION_SINGLE, SINGLE);
 }
 END_TEST
@@ -128,8 +128,8 @@ START_TEST(a_checkpoint_at_every_sample_takes_memory_as_the_root_of_their_number
 {
     case_make(&given, TIME_MAPS, 90000, 3);
     const AdjointLayout layout = choices().layout;
-    ck_assert_uint_eq(layout.legs + layout.leg_ops, 600);
-    ck_assert_uint_le(layout.tile_size * layout.leg_ops * layout.vector_bytes, 64 << 20);
+    ck_assert_uint_eq(layout.segments + layout.segment_ops, 600);
+    ck_assert_uint_le(layout.tile_size * layout.segment_ops * layout.vector_bytes, 64 << 20);
 }
 END_TEST
 
@@ -139,7 +139,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, both_precisions_match_the_reference, 0, MIXTURE_COUNT);
     tcase_add_test(tests, double_precision_matches_finite_differences);
     tcase_add_test(tests, a_specialised_program_matches_the_reference_over_many_t2);
-    tcase_add_test(tests, legs_and_batches_on_a_small_device_match_the_reference);
+    tcase_add_test(tests, segments_and_batches_on_a_small_device_match_the_reference);
     tcase_add_test(tests, a_voxel_may_have_more_spins_than_a_pass_takes);
     tcase_add_test(tests, slow_relaxation_over_many_short_samples_does_not_stall);
     tcase_add_loop_test(tests, weights_beyond_a_floats_range_only_scale_the_answer, 0, 2);

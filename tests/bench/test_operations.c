@@ -9,7 +9,7 @@ typedef enum { INPUT, MULTIPLY, ADDITION } Kind;
 
 /* A number is the index of the node that gives it; node 0 is a constant. */
 typedef int real;
-typedef int fine;
+typedef int extended;
 typedef int plain;
 
 static struct {
@@ -37,15 +37,15 @@ static real node(Kind kind, int varies, real a, real b, real c)
 #define INLINE static inline
 #define UNROLLED
 #define WORD_SIZE 1
-#define FINE_SIZE 1
+#define EXTENDED_SIZE 1
 #define ZERO 0
 #define HALF 0
 #define ONE 0
 #define TWO 0
 #define from_lanes(a) 0
 #define word(at) (*(at))
-#define fine_word(at) (*(at))
-#define from_fine(a) (a)
+#define extended_word(at) (*(at))
+#define from_extended(a) (a)
 #define neg(a) (a)
 #define fraction(a) (a)
 #define inverse_root(a) (a)
@@ -62,11 +62,12 @@ static real node(Kind kind, int varies, real a, real b, real c)
 #define Z_TERMS 2
 #define RF_TERMS 0
 #define HAS_LARGE 0
+#define IS_COMPENSATED 0
 #define TURN_COS_TERMS 1
 #define TURN_SIN_TERMS 1
 #define DECAY_TERMS 1
 #define RELAX variant.relax
-#define TWIST variant.twist
+#define ROTATES_FRAME variant.rotates_frame
 #define CARRY_MXY variant.carry_mxy
 #define STEP_COS_TERMS variant.step_cos_terms
 #define STEP_SIN_TERMS variant.step_sin_terms
@@ -80,7 +81,7 @@ static Operations trace_step(void)
     const real own = node(INPUT, BY_VOXEL, 0, 0, 0);
     const real played = node(INPUT, BY_STEP, 0, 0, 0);
     const real moving = node(INPUT, BY_BOTH, 0, 0, 0);
-    const Voxel voxel = {{own, own, own}, {own, own, own}, {own}, own, {own, own}};
+    const Voxel voxel = {{own, own, own}, {own, own, own}, {own}, own, {own, own}, {0}};
     const plain words[] = {played, played, played, played};
     const plain series[SERIES_WORDS] = {0};
     real change[] = {moving, moving, moving};
@@ -109,7 +110,7 @@ START_TEST(counted_operations_are_those_of_the_kernels_source)
     variant = (Variant){.form = FORM,
                         .z_terms = Z_TERMS,
                         .relax = _i % 4,
-                        .twist = _i & 4,
+                        .rotates_frame = _i & 4,
                         .carry_mxy = _i & 8,
                         .step_cos_terms = 1 + _i % 3,
                         .step_sin_terms = 1 + _i % 5};

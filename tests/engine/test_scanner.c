@@ -169,7 +169,7 @@ START_TEST(a_program_has_terms_only_for_what_varies)
         kernel_plan_make(&plan, &problem, &bounds, ACCURACY_SINGLE, ARITHMETIC_PAIR, &report));
     const Variant variant = plan.variant;
     ck_assert(variant.z_terms == 2 && variant.rf_terms == 0 && variant.form == FORM_PLANAR);
-    ck_assert(variant.relax == RELAX_NONE && !variant.twist && !variant.has_large &&
+    ck_assert(variant.relax == RELAX_NONE && !variant.rotates_frame && !variant.has_large &&
               !variant.has_precession && !variant.has_signal);
     kernel_plan_free(&plan);
 }

@@ -14,14 +14,15 @@
 enum { PLANAR, SHORT_SERIES, VECTOR, QUATERNION, PAIRS, PLANAR_ADJOINT, VECTOR_ADJOINT };
 
 static const Variant variants[] = {
-    {FULL, .relax = RELAX_SHARED, .z_terms = 8, .rf_terms = 1, .twist = true,
+    {FULL, .relax = RELAX_SHARED, .z_terms = 8, .rf_terms = 1, .rotates_frame = true,
      .has_precession = true, .has_signal = true},
     {SERIES, .step_cos_terms = 2, .step_sin_terms = 2, .z_terms = 2},
-    {FULL, .form = FORM_VECTOR, .relax = RELAX_EXACT, .rf_terms = 16, .is_uneven = true},
+    {FULL, .form = FORM_VECTOR, .relax = RELAX_EXACT, .rf_terms = 16, .is_uneven = true,
+     .carry_mxy = true, .is_compensated = true},
     {FULL, .form = FORM_QUATERNION, .z_terms = 1, .has_precession = true, .propagator = true},
     {ARITHMETIC_PAIR, .step_cos_terms = 3, .step_sin_terms = 3, .turn_cos_terms = 8,
      .turn_sin_terms = 8, .decay_terms = 11, .z_terms = 1},
-    {FULL, .relax = RELAX_SHARED, .z_terms = 3, .twist = true, .is_adjoint = true,
+    {FULL, .relax = RELAX_SHARED, .z_terms = 3, .rotates_frame = true, .is_adjoint = true,
      .has_shared_sum = true, .has_df_term = true},
     {FULL, .form = FORM_VECTOR, .relax = RELAX_LINEAR, .z_terms = 1, .rf_terms = 4,
      .is_adjoint = true},
@@ -31,10 +32,10 @@ static const struct {
     int variant;
     const char *right, *wrong;
 } mistakes[] = {
-    {PLANAR, "from_fine(v->z_input[k])", "from_fine(v->z_input[k]) * (k == 7 ? 1.01f : 1)"},
-    {PLANAR, "from_fine(v->z_input[k])", "from_fine(v->z_input[k == 5 ? 1 : k])"},
+    {PLANAR, "from_extended(v->z_input[k])", "from_extended(v->z_input[k]) * (k == 7 ? 1.01f : 1)"},
+    {PLANAR, "from_extended(v->z_input[k])", "from_extended(v->z_input[k == 5 ? 1 : k])"},
     {PLANAR, "v->rf_input[0]", "v->rf_input[0] * 1.0002f"},
-    {PLANAR, "word(twist_words + WORD_SIZE)", "word(twist_words + WORD_SIZE) * 1.0001f"},
+    {PLANAR, "word(frame_words + WORD_SIZE)", "word(frame_words + WORD_SIZE) * 1.0001f"},
     {PLANAR, "madd(loss.z,", "madd(loss.z * 1.002f,"},
     {PLANAR, "fraction(product.hi) + product.lo", "fraction(product.hi)"},
     {PLANAR, "SERIES_OVER_FOUR_PI * WORD_SIZE))", "SERIES_OVER_FOUR_PI * WORD_SIZE) * 1.0001f)"},
@@ -47,6 +48,9 @@ static const struct {
     {VECTOR, "v->rf_input[k], w[axis]", "v->rf_input[k] * (k == 15 ? 1.01f : 1), w[axis]"},
     {VECTOR, "decay(series, mul(word(at), rate))", "mul(word(at), rate)"},
     {VECTOR, "IS_UNEVEN ? loss_of", "false ? loss_of"},
+    {VECTOR, "sub(change[k], sub(sum[k], v->state[k]))", "ZERO"},
+    {SHORT_SERIES, "change[2] = msub(step->u[0], midway, change[2])",
+     "change[2] += msub(step->u[0], midway, m[2]) - m[2]"},
     {QUATERNION, "madd(e, q[3],", "madd(e * 1.0002f, q[3],"},
     {QUATERNION, "ZERO, half_of.sin", "ZERO, half_of.sin * 1.0001f"},
     {PAIRS, "low - (sum - high)", "0"},
@@ -118,8 +122,8 @@ END_TEST
 START_TEST(a_mistake_in_one_lane_of_one_vector_is_caught)
 {
     assert_caught(
-        &variants[SHORT_SERIES], "parts[part][lane] = tables[entry * FINE_SIZE + part]",
-        "parts[part][lane] = tables[entry * FINE_SIZE + part] * (voxel % (GROUPS * WIDTH) "
+        &variants[SHORT_SERIES], "parts[part][lane] = tables[entry * EXTENDED_SIZE + part]",
+        "parts[part][lane] = tables[entry * EXTENDED_SIZE + part] * (voxel % (GROUPS * WIDTH) "
         "+ lane == GROUPS * WIDTH - 1 ? 1.001f : 1)");
 }
 END_TEST
@@ -139,8 +143,8 @@ static void make_problem(void)
 START_TEST(a_plainer_build_stands_in_and_is_remembered)
 {
     make_problem();
-    driver =
-        (Driver){.right = "from_fine(v->z_input[k])", .wrong = "ZERO", .spares_plain_builds = true};
+    driver = (Driver){
+        .right = "from_extended(v->z_input[k])", .wrong = "ZERO", .spares_plain_builds = true};
     for (int start = 0; start < 2; start++) {
         *warnings = '\0';
         assert_run_is_right();

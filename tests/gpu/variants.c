@@ -9,7 +9,7 @@
 
 enum { CANDIDATES = 1000, ROWS = 2, COLUMNS = 4, CHANNELS = 8, SAMPLES = 30 };
 
-const int trait_values[TRAITS] = {3, 3, 4, 3, 3, 2, 2, 2, 2, 2, 2, 2, 2};
+const int trait_values[TRAITS] = {3, 3, 4, 3, 3, 2, 2, 2, 2, 2, 2, 2, 2, 2};
 
 int trait_of(const Variant *variant, Trait trait)
 {
@@ -19,13 +19,14 @@ int trait_of(const Variant *variant, Trait trait)
                                 (variant->z_terms > 0) + (variant->z_terms > 4),
                                 (variant->rf_terms > 0) + (variant->rf_terms > 1),
                                 variant->is_general,
-                                variant->twist,
+                                variant->rotates_frame,
                                 variant->carry_mxy,
                                 variant->has_large,
                                 variant->has_precession,
                                 variant->has_signal,
                                 variant->propagator,
-                                variant->is_uneven};
+                                variant->is_uneven,
+                                variant->is_compensated};
     return values[trait];
 }
 
@@ -133,6 +134,7 @@ static void plan_candidate(uint64_t seed, KernelPlan *plan)
     ck_assert(
         kernel_plan_make(plan, &problem, &bounds, draw(&random, 3), ARITHMETIC_PAIR, &report));
     plan->variant.carry_mxy |= plan->variant.arithmetic == ARITHMETIC_FLOAT && draw(&random, 2);
+    plan->variant.is_compensated = plan->variant.carry_mxy && draw(&random, 2);
 }
 
 /* Greedily, from random problems. */
@@ -176,8 +178,9 @@ Path variant_name(const Variant *variant)
 {
     static const char *const forms[] = {"planar", "vector", "quaternion"};
     static const char *const relaxations[] = {"no", "shared", "exact", "linear"};
-    static const char *const flags[] = {"general",    "twist",  "carry",      "large",
-                                        "precession", "signal", "propagator", "uneven"};
+    static const char *const flags[] = {"general",    "rotating frame", "carry",
+                                        "large",      "precession",     "signal",
+                                        "propagator", "uneven",         "compensated"};
     Path name = {""};
     text_append_to(name.text, sizeof name.text, "%s, %s, %s relaxation, %d + %d terms",
                    arithmetic_name(variant->arithmetic), forms[variant->form],

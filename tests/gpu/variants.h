@@ -12,13 +12,14 @@ typedef enum {
     TRAIT_Z_TERMS,  /* none, up to 4, or more */
     TRAIT_RF_TERMS, /* none, one, or more */
     TRAIT_GENERAL,
-    TRAIT_TWIST,
+    TRAIT_ROTATES_FRAME,
     TRAIT_CARRY,
     TRAIT_LARGE,
     TRAIT_PRECESSION,
     TRAIT_SIGNAL,
     TRAIT_PROPAGATOR,
     TRAIT_UNEVEN,
+    TRAIT_COMPENSATED,
     TRAITS
 } Trait;
 

@@ -1,1 +1,2 @@
 target_link_libraries(plan_update PRIVATE engine_helpers)
+target_link_libraries(plan_long_waveforms PRIVATE engine_helpers)

@@ -1,6 +1,7 @@
 #include "system/process.h"
 
 #include "model/text.h"
+#include "system/clock.h"
 #include "system/disk.h"
 
 #include <dlfcn.h>
@@ -16,7 +17,16 @@ static volatile sig_atomic_t received_signal;
 
 static void note_signal(int number)
 {
-    received_signal = number;
+    /* A driver's call may hang, so a second request ends the process at once. One that follows
+     * within a moment is the first again: `timeout` and its like signal a process twice. */
+    static _Atomic(double) first_time;
+    if (!received_signal) {
+        first_time = clock_seconds();
+        received_signal = number;
+    } else if (clock_seconds() > first_time + 0.05) {
+        signal(number, SIG_DFL);
+        raise(number);
+    }
 }
 
 bool process_start(void)

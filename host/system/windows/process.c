@@ -12,11 +12,11 @@ static UINT usual_code_page;
 /* Runs in a thread of its own. */
 static BOOL WINAPI note_interruption(DWORD event)
 {
-    interrupted = true;
+    const bool is_second = atomic_exchange(&interrupted, true);
     if (event == CTRL_CLOSE_EVENT) {
         Sleep(INFINITE); /* Windows ends the process when this returns, or after five seconds */
     }
-    return TRUE;
+    return !is_second; /* a driver's call may hang, so Windows then ends the process */
 }
 
 bool process_start(void)

@@ -15,7 +15,7 @@ static const struct {
     {RELAXING | CHANNELS | SPOILED, 7, 23, 256, ACCURACY_SINGLE}, /* a whole group and a part */
     {TIME_MAPS | B1_MAP, 3, 23, 4, ACCURACY_SINGLE},              /* two blocks of groups */
     {TIME_MAPS | LARGE_ANGLES, 8, 1, 4, ACCURACY_EXTENDED},       /* pairs of floats */
-    {TIME_MAPS | REAL_RF, 131, 1, 4, ACCURACY_SINGLE},            /* two legs */
+    {TIME_MAPS | REAL_RF, 131, 1, 4, ACCURACY_SINGLE},            /* two segments */
     {RELAXING | LINEAR | MOVING | UNEVEN, 9, 2, 4, ACCURACY_SINGLE},
     {NO_FIELD | CHANNELS | TILTED | CONCOMITANT, 3, 2, 4, ACCURACY_SINGLE},
 };

@@ -1,6 +1,6 @@
 /* Goes through a waveform sample by sample, with each one's terms and its place in an operation. */
-#ifndef BLOCHCL_PLAN_WALK_H
-#define BLOCHCL_PLAN_WALK_H
+#ifndef BLOCHCL_PLAN_CURSOR_H
+#define BLOCHCL_PLAN_CURSOR_H
 
 #include "plan/terms.h"
 
@@ -19,13 +19,19 @@ typedef struct {
     bool is_recorded, is_received;
     double z[1 + MAX_TERMS];          /* turns */
     double complex rf[1 + MAX_TERMS]; /* turns; for a step only */
-    double z_angle, rf_angle;         /* the most, in radians, over all voxels */
-} Walk;
+    double angle, rf_angle;           /* the most, in radians, over all voxels */
+} SampleCursor;
+
+/* Several times quicker than cabs, whose care for overflow a bound on angles does not need. */
+static inline double quick_size(double complex z)
+{
+    return sqrt(creal(z) * creal(z) + cimag(z) * cimag(z));
+}
 
 /* False past the last sample. */
-bool walk_on(Walk *walk);
+bool cursor_next(SampleCursor *cursor);
 
 /* Whether the next sample exists and is a step. */
-bool walk_step_follows(const Walk *walk);
+bool cursor_step_follows(const SampleCursor *cursor);
 
 #endif
