@@ -172,7 +172,8 @@ static unsigned problem_has(const Settings *settings, const Problem *problem)
 /* For options that name their axis or parameter: "x>y:1%:2ms", "z=1mm" and "b1-scale=b1.nii". */
 static void check_repeated(const Settings *settings, const char *name, unsigned has, Report *report)
 {
-    for (const Setting *item = settings->items; item < settings->items + settings->count; item++) {
+    for (size_t n = 0; n < settings->count; n++) {
+        const Setting *item = &settings->items[n];
         if (strcmp(item->name, name) != 0) {
             continue;
         }
@@ -195,7 +196,8 @@ static void check_units(const Settings *settings, const Option *table, UnitConte
                         Report *report)
 {
     static const char *const judged_later[] = {"peak-b1", "gx", "gy", "gz"};
-    for (const Setting *item = settings->items; item < settings->items + settings->count; item++) {
+    for (size_t n = 0; n < settings->count; n++) {
+        const Setting *item = &settings->items[n];
         const Option *option = option_find(table, item->name, &(Report){0});
         bool is_judged = option && param_find(item->name) < 0;
         for (size_t i = 0; i < COUNT_OF(judged_later); i++) {
@@ -246,7 +248,8 @@ void warn_of_waveform(const Job *job, UnitContext units, const Waveform *wavefor
         return;
     }
     check_units(settings, job_options(), units, report);
-    for (const Piece *piece = job->pieces; piece < job->pieces + job->piece_count; piece++) {
+    for (size_t n = 0; n < job->piece_count; n++) {
+        const Piece *piece = &job->pieces[n];
         check_units(&piece->settings, design_find(piece->design, report)->options, units, report);
     }
     plausibility_of_waveform(input ? input : "the waveform", waveform, units.gamma,
@@ -256,7 +259,8 @@ void warn_of_waveform(const Job *job, UnitContext units, const Waveform *wavefor
 static bool mentions_ppm(const Settings *settings)
 {
     bool found = false;
-    for (const Setting *item = settings->items; item < settings->items + settings->count; item++) {
+    for (size_t n = 0; n < settings->count; n++) {
+        const Setting *item = &settings->items[n];
         for (const char *at = item->value; !found && *at; at++) {
             char word[4] = "";
             text_append_to(word, sizeof word, "%.3s", at);
@@ -294,7 +298,8 @@ static bool waveform_needs_b0(const Job *job, UnitContext units)
 static void check_b0(const Job *job, UnitContext units, Report *report)
 {
     bool is_used = units.b0 == 0 || mentions_ppm(&job->settings);
-    for (const Piece *piece = job->pieces; piece < job->pieces + job->piece_count; piece++) {
+    for (size_t n = 0; n < job->piece_count; n++) {
+        const Piece *piece = &job->pieces[n];
         is_used = is_used || mentions_ppm(&piece->settings);
     }
     if (!is_used && report->on_warning && !waveform_needs_b0(job, units)) {
@@ -367,7 +372,8 @@ void warn_of_outputs(const Settings *settings, Report *report)
 {
     bool has_output = false, has_figure = false, has_array = false, keeps_job = false,
          draws_values = false;
-    for (const Setting *item = settings->items; item < settings->items + settings->count; item++) {
+    for (size_t n = 0; n < settings->count; n++) {
+        const Setting *item = &settings->items[n];
         const bool is_figure = is_output(item) && plot_is_figure(item->value);
         const bool is_array =
             strcmp(item->name, "output") == 0 && !is_figure && !text_ends_with(item->value, ".csv");

@@ -154,8 +154,8 @@ static bool read_action(KomaGroup group, const char *type, KomaMotion *motion)
 static void warn_of_other_layout(const char *path, const Variables *variables, size_t groups,
                                  Report *report)
 {
-    for (const Variable *item = variables->items; item < variables->items + variables->count;
-         item++) {
+    for (size_t n = 0; n < variables->count; n++) {
+        const Variable *item = &variables->items[n];
         const char *name = item->array.name;
         const bool is_read =
             strncmp(name, "motion/motion_", 14) == 0 && strtoul(name + 14, NULL, 10) <= groups;
