@@ -86,7 +86,10 @@ static bool has_channels(const PlanarPulse *planar)
  * proportion to it, and so does SAR over a fixed time. */
 static double find_excess(const PieceBuilder *builder, const PlanarPulse *planar)
 {
-    const double excess = peak_b1(&builder->waveform) / builder->limits.b1;
+    /* Where time is free, the optimiser is left room to raise the RF. */
+    const bool needs_room = planar->use != USE_EXCITATION && !builder_has(builder, "duration");
+    const double excess =
+        (needs_room ? 1.25 : 1) * peak_b1(&builder->waveform) / builder->limits.b1;
     if (!has_channels(planar)) {
         return excess;
     }

@@ -84,27 +84,33 @@ bool planar_optimise(PieceBuilder *builder, const PlanarPulse *planar, Report *r
 {
     const size_t count = planar->fitted;
     const bool refocuses = planar->use == USE_REFOCUSING;
-    double *real = allocate(2 * count, sizeof *real, report),
-           *imaginary = real ? real + count : NULL;
+    double *real = allocate(3 * count, sizeof *real, report);
+    if (!real) {
+        return false;
+    }
+    double *imaginary = real + count, *weights = imaginary + count;
     Spins spins;
     spins_init(&spins);
-    bool ok = real && list_spins(planar, real, &spins, report);
+    bool ok = list_spins(planar, real, &spins, report);
     for (size_t v = 0; ok && v < count; v++) {
         /* Spins start along +y, and a pulse along +x sends them to -y. */
         const double height = profile_at_flip(cabs(planar->ideal[v]), true);
         const double complex echo = -I * height * cexp(2 * I * carg(planar->ideal[v]));
         real[v] = refocuses ? creal(echo) : 1 - 2 * height;
         imaginary[v] = cimag(echo);
+        weights[v] = 1 + 9 * pow(height, 16); /* near 180° the profile hardly shows the flip */
     }
     const Problem problem = {.waveform = &builder->waveform,
                              .spins = &spins,
                              .gamma = builder->units.gamma,
                              .quantity = refocuses ? QUANTITY_SPIN_ECHO : QUANTITY_MAGNETIZATION};
-    Optimization optimization = {
-        .problem = &problem,
-        .target = {refocuses ? FIT_MXY : FIT_MZ, real, refocuses ? imaginary : NULL},
-        .limits.sar = planar->maps->sar,
-        .evaluations = planar->iterations};
+    Optimization optimization = {.problem = &problem,
+                                 .target = {.fit = refocuses ? FIT_MXY : FIT_MZ,
+                                            .real = real,
+                                            .imaginary = refocuses ? imaginary : NULL,
+                                            .weights = weights},
+                                 .limits.sar = planar->maps->sar,
+                                 .evaluations = planar->iterations};
     const double limits[] = {[LIMIT_B1] = builder->limits.b1,
                              [LIMIT_LOCAL_SAR] = planar->maps->max_sar[SAR_LOCAL],
                              [LIMIT_GLOBAL_SAR] = planar->maps->max_sar[SAR_GLOBAL]};

@@ -117,9 +117,10 @@ typedef struct {
     double width[2];
 } PlanarProfile;
 
-/* Small tips locate the plateau's extremes along one ray, and the reference gives their flips. */
+/* Small tips locate the plateau's extremes along one ray, unless the pulse is optimised for large
+ * ones. The reference gives their flips. */
 static void measure_ray(const PieceBuilder *builder, const PlanarPulse *planar, PlanePoint *k,
-                        const PlanePoint direction, PlanarProfile *profile)
+                        const PlanePoint direction, bool is_optimised, PlanarProfile *profile)
 {
     double cells = 0;
     for (int a = 0; a < 2; a++) {
@@ -130,6 +131,11 @@ static void measure_ray(const PieceBuilder *builder, const PlanarPulse *planar, 
                              direction[1] * planar->size[1] / 2 / (double)count};
     double complex flips[MAX_LINE_POINTS];
     small_tip_line(builder, k, planar->target.centre, step, count, flips);
+    for (size_t n = 0; is_optimised && n < count; n++) {
+        const TestSpin spin =
+            spin_at(planar, (PlanePoint){step[0] * (double)n, step[1] * (double)n});
+        flips[n] = simulate_flip(&builder->waveform, builder->units.gamma, &spin);
+    }
     size_t extremes[2] = {0, 0}, lowest = 0;
     for (size_t n = 1; n + 1 < count && 2 * cabs(flips[n]) > cabs(flips[0]); n++) {
         lowest = cabs(flips[n]) < cabs(flips[lowest]) ? n : lowest;
@@ -162,7 +168,8 @@ static void measure(const PieceBuilder *builder, const PlanarPulse *planar, Plan
         return;
     }
     for (size_t i = 0; i < COUNT_OF(rays); i++) {
-        measure_ray(builder, planar, k, rays[i], profile);
+        measure_ray(builder, planar, k, rays[i], planar->use != USE_EXCITATION && share == 1,
+                    profile);
     }
     const bool inverts = planar->use != USE_EXCITATION || flip_inverts(planar->flip);
     const double level = share * half_maximum_flip(profile->high / share, inverts);

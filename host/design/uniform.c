@@ -16,6 +16,9 @@ enum { MAX_POINTS = 32, MAX_WEIGHTS = 256 };
 /* More voxels than these change the weights by less than the maps' noise. */
 enum { SHIM_VOXELS = 16384, TRAIN_VOXELS = 3072, PLACING_VOXELS = 768 };
 
+/* Of the highest flip that was found within the limits; another search may fall short of that. */
+#define SAFE_SHARE 0.9
+
 typedef struct {
     size_t count, length; /* of sub-pulses, and of each one's RF in samples */
     double flip, phase;   /* rad */
@@ -51,10 +54,10 @@ static bool enforce_limits(const PieceBuilder *builder, WeightFit *fit, FitQuali
         char lower[64];
         if (flip > 0) {
             snprintf(lower, sizeof lower, "a flip of %sdeg",
-                     shown(0.99 * flip / quality.excess * 180 / PI).text);
+                     shown(SAFE_SHARE * flip / quality.excess * 180 / PI).text);
         } else {
             snprintf(lower, sizeof lower, "%s%% of the flip",
-                     number_format(floor(99 / quality.excess), 2).text);
+                     number_format(100 * SAFE_SHARE / quality.excess, 2).text);
         }
         return fail_input(report,
                           "%s: no weights reach the flip within the limits on B1 and SAR; %s "

@@ -331,6 +331,6 @@ static const Option options[] = {
 
 const Design design_verse = {
     .info = {"verse", "plays a pulse at a varying rate, for lower B1 or a shorter time",
-             "variable-rate selective excitation; checked against PulPy", options},
+             "the shortest time by two passes over the speed; checked against PulPy", options},
     .make = make_verse,
     .changes_previous = true};

@@ -51,6 +51,11 @@ State play(Probe probe)
                   spins_set(&spins, PARAM_AX + axis, probe.a[axis], &report) &&
                   spins_set(&spins, PARAM_MX + axis, axis == (probe.transverse ? 1 : 2), &report));
     }
+    for (size_t c = 0; probe.sensitivity && c < waveform.channels; c++) {
+        assert_ok(
+            spins_set(&spins, PARAM_SENSITIVITY + 2 * c, creal(probe.sensitivity[c]), &report) &&
+            spins_set(&spins, PARAM_SENSITIVITY + 2 * c + 1, cimag(probe.sensitivity[c]), &report));
+    }
     spins.has_initial = true;
     const Problem problem = {.waveform = &waveform, .spins = &spins, .gamma = test_gamma};
     const Execution execution = {.backend = BACKEND_REFERENCE};
@@ -91,7 +96,7 @@ void assert_playable(double gradient, double slew)
 double highest_b1(void)
 {
     double peak = 0;
-    for (size_t i = 0; i < waveform.count; i++) {
+    for (size_t i = 0; i < waveform.count * waveform.channels; i++) {
         peak = fmax(peak, cabs(waveform.b1[i]));
     }
     return peak;

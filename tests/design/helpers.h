@@ -21,7 +21,8 @@ bool design(const char *format, ...) PRINTF_LIKE(1);
 
 typedef struct {
     double r[3], v[3], a[3], df;
-    bool transverse; /* starts along +y, not +z */
+    const double complex *sensitivity; /* of each channel; NULL for 1 */
+    bool transverse;                   /* starts along +y, not +z */
 } Probe;
 
 typedef struct {

@@ -1,5 +1,6 @@
 #include "design/helpers.h"
 
+#include <blochcl/blochcl.h>
 #include <stdio.h>
 
 static const char *const paths[] = {"spiral", "echo-planar", "echo-planar flyback=true"};
@@ -129,6 +130,28 @@ START_TEST(pattern_is_excited_the_right_way_round)
 }
 END_TEST
 
+START_TEST(pattern_from_an_array_gives_the_pulse_of_its_file)
+{
+    static const double letter[16] = {3, 3, 3, 3, 3, 0, 0, 0, 1.5, 0, 0, 0, 0, 0, 0, 0};
+    assert_ok(design("spiral pattern=%s", save_pattern(letter).text));
+    blochcl_sequence *sequence = NULL;
+    blochcl_samples samples = {0};
+    const size_t shape[] = {4, 4};
+    assert_refused(!blochcl_job_set_pattern(&test_job, letter, false, 2, shape, &report),
+                   "no design yet");
+    assert_ok(!blochcl_job_add_design(&test_job, "spiral", &report) &&
+              !blochcl_job_set_pattern(&test_job, letter, false, 2, shape, &report) &&
+              !blochcl_sequence_create(&test_job, &sequence, &report) &&
+              !blochcl_sequence_samples(sequence, &samples, &report));
+    ck_assert_uint_eq(samples.count, waveform.count);
+    ck_assert_mem_eq(samples.b1, waveform.b1, waveform.count * sizeof *waveform.b1);
+    blochcl_sequence_free(sequence);
+    assert_ok(!blochcl_job_add_design(&test_job, "sinc", &report));
+    assert_refused(!blochcl_job_set_pattern(&test_job, letter, false, 2, shape, &report),
+                   "pattern");
+}
+END_TEST
+
 START_TEST(empty_or_broken_pattern_is_refused)
 {
     double values[16] = {0};
@@ -209,6 +232,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, duration_that_only_the_coarse_resolution_meets_is_still_met);
     tcase_add_loop_test(tests, gaussian_halves_at_half_its_size, 0, 3);
     tcase_add_loop_test(tests, pattern_is_excited_the_right_way_round, 0, 6);
+    tcase_add_test(tests, pattern_from_an_array_gives_the_pulse_of_its_file);
     tcase_add_test(tests, empty_or_broken_pattern_is_refused);
     tcase_add_loop_test(tests, side_lobes_lie_at_the_fov, 0, 3);
     tcase_add_test(tests, flyback_has_no_ghost_off_resonance);
