@@ -90,9 +90,10 @@ static bool prepare_group(ProfileGroup *group, unsigned axes, Report *report)
         }
     }
     choose_steps(group);
-    if (!sort_axis(&all->axes[0], &group->picks[0], report) ||
-        (all->rank == 2 && !sort_axis(&all->axes[1], &group->picks[1], report))) {
-        return false;
+    for (size_t a = 0; a < all->rank; a++) {
+        if (!sort_axis(&all->axes[a], &group->picks[a], report)) {
+            return false;
+        }
     }
     group->stride[0] = larger_of(all->axes[1].length, 1);
     group->stride[1] = 1;

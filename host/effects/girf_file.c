@@ -50,13 +50,30 @@ static bool check_numbers(const Table *table, Report *report)
     return true;
 }
 
-static bool read_abscissa(const Table *table, UnitContext units, Abscissa *abscissa, Report *report)
+static bool is_frequency_name(const char *name)
 {
+    return names_match(name, "f") || names_match(name, "freq") || names_match(name, "frequency");
+}
+
+static bool is_abscissa_name(const char *name)
+{
+    return is_frequency_name(name) || names_match(name, "t") || names_match(name, "time");
+}
+
+/* Also makes that column the first. */
+static bool read_abscissa(Table *table, UnitContext units, Abscissa *abscissa, Report *report)
+{
+    for (size_t c = 1; c < table->count && !is_abscissa_name(table->columns[0].label.name); c++) {
+        if (is_abscissa_name(table->columns[c].label.name)) {
+            const Column first = table->columns[0];
+            table->columns[0] = table->columns[c];
+            table->columns[c] = first;
+        }
+    }
     const Column *column = &table->columns[0];
     const char *name = column->label.name;
-    abscissa->spectrum = names_match(name, "f") || names_match(name, "frequency");
-    if (!table->named || table->count < 2 ||
-        !(abscissa->spectrum || names_match(name, "t") || names_match(name, "time"))) {
+    abscissa->spectrum = is_frequency_name(name);
+    if (!table->named || table->count < 2 || !is_abscissa_name(name)) {
         fail_input(report, "the table must have times or frequencies, then responses; %s", HEADERS);
         return table_fail_at_header(table, report);
     }

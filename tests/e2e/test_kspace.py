@@ -69,7 +69,10 @@ def test_every_format_has_the_coordinates_and_old_layouts_stay(blochcl, tmp_path
     k = np.outer([1, 2, 3], [1, -2, 0]) / FOV
     blochcl(*words, "--signal=s2.csv", "--kspace=k.csv", "-o", "m.h5")
     assert (tmp_path / "s2.csv").read_text().startswith("t [ms],signal_re,signal_im\n")
-    blochcl("convert", "k.csv", "-o", "s.npz", "-o", "s.mat", "-o", "s.cfl")
+    lines = (tmp_path / "k.csv").read_text().splitlines()
+    backwards = "".join(",".join(line.split(",")[::-1]) + "\n" for line in lines)
+    (tmp_path / "edited.csv").write_text("# A title\n" + backwards)
+    blochcl("convert", "edited.csv", "-o", "s.npz", "-o", "s.mat", "-o", "s.cfl")
     blochcl(*words, "--kspace=k.cfl")
     with h5py.File(tmp_path / "m.h5") as file:
         in_hdf5, signal = file["signal_k"][:], file["signal"][:]

@@ -114,7 +114,7 @@ START_TEST(a_late_tap_wraps_like_a_delay)
     add_trapezoid();
     Waveform written;
     assert_ok(waveform_copy(&written, &waveform, &report));
-    use_file(_i ? "t [us],x\n-40,1\n-38,0\n" : "t [us],x\n4000,1\n4002,0\n");
+    use_file(_i ? "t [us],x\n-40,1\n-38,0\n" : "x,t [us]\n1,4000\n0,4002\n");
     set("repeat", "3");
     assert_ok(play());
     const double delay = _i ? -40e-6 : 4e-3;

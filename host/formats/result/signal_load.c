@@ -15,10 +15,10 @@
 
 static bool csv_holds_signal(const char *path)
 {
-    char line[256] = "";
+    char start[1024] = "";
     FILE *file = fopen(path, "rbe");
-    const bool holds = file && fgets(line, sizeof line, file) && strstr(line, "signal_re") &&
-                       strstr(line, "signal_im");
+    const bool holds = file && fread(start, 1, sizeof start - 1, file) &&
+                       strstr(start, "signal_re") && strstr(start, "signal_im");
     if (file) {
         fclose(file);
     }
@@ -57,27 +57,39 @@ static bool take_coordinate(const Column *column, size_t axis, Result *result, R
 
 static bool load_table(const char *path, Result *result, Report *report)
 {
+    enum { REAL, IMAGINARY, KX, TIME = KX + 3 }; /* any other column is taken for the time */
+    static const char *const names[TIME] = {"signal_re", "signal_im", "kx", "ky", "kz"};
     Table table;
     if (!table_read(path, &table, report)) {
         return false;
     }
-    const Column *columns = table.columns;
-    const bool is_timed = names_match(columns->label.name, "t");
-    const bool has_k = table.count == 6 && names_match(columns[3].label.name, "kx");
+    const Column *columns[TIME + 1] = {0};
+    for (size_t c = 0; c < table.count; c++) {
+        size_t role = 0;
+        while (role < TIME && !names_match(table.columns[c].label.name, names[role])) {
+            role++;
+        }
+        columns[role] = &table.columns[c];
+    }
+    const Column *time = columns[TIME];
+    const bool has_k = columns[KX] && columns[KX + 1] && columns[KX + 2];
+    const bool is_timed = time && names_match(time->label.name, "t");
     Unit unit = unit_si(DIM_NONE);
-    bool ok = ((table.count == 3 || has_k) && names_match(columns[1].label.name, "signal_re")) ||
-              fail_input(report, "a signal has the columns t, signal_re and signal_im");
-    ok = ok &&
-         (!is_timed || unit_find(columns->label.unit, DIM_TIME, (UnitContext){0}, &unit, report));
+    bool ok = (time && columns[REAL] && columns[IMAGINARY] && table.count == (has_k ? 6 : 3)) ||
+              fail_input(
+                  report,
+                  "a signal has the columns t, signal_re and signal_im, and perhaps kx, ky and kz");
+    ok =
+        ok && (!is_timed || unit_find(time->label.unit, DIM_TIME, (UnitContext){0}, &unit, report));
     result->signal = ok ? allocate(table.rows, sizeof *result->signal, report) : NULL;
     for (size_t i = 0; result->signal && i < table.rows; i++) {
-        columns->values[i] *= unit.scale;
-        result->signal[i] = CMPLX(columns[1].values[i], columns[2].values[i]);
+        time->values[i] *= unit.scale;
+        result->signal[i] = CMPLX(columns[REAL]->values[i], columns[IMAGINARY]->values[i]);
     }
-    ok = result->signal && axis_init(&result->signal_time, is_timed ? "t" : "", unit,
-                                     columns->values, table.rows, report);
+    ok = result->signal && axis_init(&result->signal_time, is_timed ? "t" : "", unit, time->values,
+                                     table.rows, report);
     for (size_t a = 0; ok && has_k && a < 3; a++) {
-        ok = take_coordinate(&columns[3 + a], a, result, report);
+        ok = take_coordinate(columns[KX + a], a, result, report);
     }
     table_free(&table);
     return ok || fail_at(report, "%s", path);
