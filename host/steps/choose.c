@@ -5,7 +5,7 @@
 #include "steps/magnus.h"
 
 /* The error that one step may have is the pulse's tolerance halved up to this many times. */
-enum { MOST_HALVINGS = 40 };
+enum { MOST_HALVINGS = 30 };
 
 typedef struct {
     PulseRates rates;
@@ -17,8 +17,9 @@ typedef struct {
     const StepRequest *request;
     PulsePlan *pulses;
     size_t count, capacity;
-    int halvings; /* of the last pulse, where the next one's search starts */
-} Planner;
+    double remembered; /* pulses */
+    int halvings;      /* of the last pulse, where the next one's search starts */
+} StepPlanner;
 
 typedef struct {
     double steps, error;
@@ -36,7 +37,7 @@ static size_t capped(double count)
     return count < MAX_SAMPLES ? (size_t)fmax(1, ceil(count - 1e-9)) : MAX_SAMPLES;
 }
 
-static Division divide_one(const Planner *planner, const PulsePlan *pulse, size_t i)
+static Division divide_one(const StepPlanner *planner, const PulsePlan *pulse, size_t i)
 {
     const Sample *sample = &planner->waveform->samples[i];
     const size_t least = sample->is_continuous && sample->dt > pulse->longest
@@ -74,7 +75,7 @@ static Division divide_one(const Planner *planner, const PulsePlan *pulse, size_
     return best;
 }
 
-static Division divide(const Planner *planner, const PulsePlan *pulse, size_t i)
+static Division divide(const StepPlanner *planner, const PulsePlan *pulse, size_t i)
 {
     const Waveform *waveform = planner->waveform;
     if (!waveform_has_rf(waveform, i)) {
@@ -96,7 +97,7 @@ static Division divide(const Planner *planner, const PulsePlan *pulse, size_t i)
     return single;
 }
 
-static StepTally tally_pulse(const Planner *planner, const PulsePlan *pulse)
+static StepTally tally_pulse(const StepPlanner *planner, const PulsePlan *pulse)
 {
     StepTally tally = {0};
     for (size_t i = pulse->rates.first; i < pulse->rates.end;) {
@@ -111,7 +112,7 @@ static StepTally tally_pulse(const Planner *planner, const PulsePlan *pulse)
     return tally;
 }
 
-static StepTally try_halvings(const Planner *planner, PulsePlan *pulse, double tolerance,
+static StepTally try_halvings(const StepPlanner *planner, PulsePlan *pulse, double tolerance,
                               int halvings)
 {
     pulse->step_error = ldexp(tolerance, -halvings);
@@ -121,7 +122,7 @@ static StepTally try_halvings(const Planner *planner, PulsePlan *pulse, double t
 /* Holding an RF ramp at the middles of steps of h displaces a spin by h²/12 times the slope, and
  * only changes of that leave an error, as long as no spin is aliased. Far off resonance this takes
  * fewer steps than adding up the errors of all steps does. */
-static StepTally try_midpoints(const Planner *planner, PulsePlan *pulse, double tolerance,
+static StepTally try_midpoints(const StepPlanner *planner, PulsePlan *pulse, double tolerance,
                                StepTally best)
 {
     const double safety = 1.2; /* for turns of up to UNALIASED_ANGLE */
@@ -156,16 +157,20 @@ static StepTally try_midpoints(const Planner *planner, PulsePlan *pulse, double 
 
 /* Steps are fewest when all have about the same error. That is taken from a fixed ladder, so that
  * equal pulses get equal steps. */
-static StepTally plan_pulse(Planner *planner, PulsePlan *pulse, double share)
+static StepTally plan_pulse(StepPlanner *planner, PulsePlan *pulse, double loosening)
 {
     const PulseRates *rates = &pulse->rates;
+    /* The errors of a train can add in step. But those of relaxation and of RF ramps mostly cancel
+     * within each pulse, and in the worst trains come to a fifth of their bounds. */
+    const double share = loosening / fmax(sqrt(planner->remembered), planner->remembered / 5);
     pulse->longest = longest_step(&planner->request->spins, rates, 0, share * SPLITTING_TOLERANCE);
     if (!rates->has_slew && !rates->has_rf_ramps) {
         return rates->longest_sample > pulse->longest
                    ? tally_pulse(planner, pulse)
                    : (StepTally){.steps = (double)(rates->end - rates->first)};
     }
-    const double tolerance = share * RAMP_TOLERANCE;
+    const double tolerance =
+        (rates->has_slew ? loosening / planner->remembered : share) * RAMP_TOLERANCE;
     int *halvings = &planner->halvings;
     StepTally tally = try_halvings(planner, pulse, tolerance, *halvings);
     for (const bool passed = tally.error <= tolerance; passed && *halvings > 0; --*halvings) {
@@ -184,14 +189,14 @@ static StepTally plan_pulse(Planner *planner, PulsePlan *pulse, double share)
                : try_midpoints(planner, pulse, tolerance, tally);
 }
 
-static StepTally plan_pulses(Planner *planner, double share)
+static StepTally plan_pulses(StepPlanner *planner, double loosening)
 {
     const double count = (double)planner->waveform->count;
     StepTally all = {.steps = count, .most_per_sample = 1};
     for (size_t n = 0; n < planner->count && all.steps <= (double)planner->request->most_steps;
          n++) {
         PulsePlan *pulse = &planner->pulses[n];
-        const StepTally tally = plan_pulse(planner, pulse, share);
+        const StepTally tally = plan_pulse(planner, pulse, loosening);
         all.steps += tally.steps - (double)(pulse->rates.end - pulse->rates.first);
         all.most_per_sample = larger_of(all.most_per_sample, tally.most_per_sample);
         all.changes = all.changes || tally.changes;
@@ -205,7 +210,7 @@ static StepTally plan_pulses(Planner *planner, double share)
     return all;
 }
 
-static bool find_pulses(Planner *planner, Report *report)
+static bool find_pulses(StepPlanner *planner, Report *report)
 {
     for (size_t from = 0;;) {
         const PulseRates rates = next_pulse(&planner->request->spins, planner->waveform, from);
@@ -221,7 +226,8 @@ static bool find_pulses(Planner *planner, Report *report)
     }
 }
 
-static bool append_steps(const Planner *planner, size_t per_sample, Waveform *steps, Report *report)
+static bool append_steps(const StepPlanner *planner, size_t per_sample, Waveform *steps,
+                         Report *report)
 {
     const Waveform *waveform = planner->waveform;
     bool ok = true;
@@ -242,15 +248,15 @@ static bool append_steps(const Planner *planner, size_t per_sample, Waveform *st
 bool steps_divide(Waveform *waveform, const StepRequest *request, StepOutcome *outcome,
                   Report *report)
 {
-    Planner planner = {.waveform = waveform, .request = request, .halvings = 8};
+    StepPlanner planner = {.waveform = waveform, .request = request, .halvings = 8};
     Waveform steps = {.channels = waveform->channels, .b0 = waveform->b0};
-    const double growth = error_growth(&request->spins, waveform);
+    planner.remembered = pulses_remembered(&request->spins, waveform);
     bool ok = find_pulses(&planner, report);
     StepTally tally = {0};
     *outcome = (StepOutcome){.loosening = 0.25};
     while (ok && !outcome->fits && 4 * outcome->loosening <= request->most_loosening) {
         outcome->loosening *= 4;
-        tally = plan_pulses(&planner, outcome->loosening / growth);
+        tally = plan_pulses(&planner, outcome->loosening);
         outcome->fits = tally.steps <= (double)request->most_steps;
     }
     outcome->per_sample = request->is_even ? tally.most_per_sample : 1;

@@ -38,13 +38,18 @@ static void leave_frame(Lister *lister, size_t first)
     }
 }
 
+static bool only_ends_frame(const Sample *sample)
+{
+    return sample->b1_freq != 0 && sample->dt <= INSTANT;
+}
+
 /* A continuous sample without RF ends any frame. One that is there only for that is not needed. */
 static bool list_silence(Lister *lister, Sample sample, Report *report)
 {
     Waveform *rows = lister->rows;
-    const bool only_ends_frame = sample.b1_freq != 0 && sample.dt <= INSTANT && rows->count > 0;
+    const bool is_needed = !only_ends_frame(&sample) || rows->count == 0;
     sample.b1_freq = lister->frame = 0;
-    if (!only_ends_frame) {
+    if (is_needed) {
         return waveform_append(rows, &sample, NULL, report);
     }
     Sample *last = &rows->samples[rows->count - 1];
@@ -83,7 +88,9 @@ static bool list_sample(Lister *lister, size_t i, double longest, Report *report
     const Sample *sample = &waveform->samples[i];
     const bool is_cut = sample->is_continuous && waveform_has_rf(waveform, i);
     longest = sample->b1_ramp != 0 ? fmin(longest, LONGEST_RAMP_ROW) : longest;
-    const double pieces = is_cut && sample->dt > longest ? count_rows(sample->dt, longest) : 1;
+    const double rest = i + 1 < waveform->count && only_ends_frame(sample + 1) ? INSTANT : 0;
+    const double pieces =
+        is_cut && sample->dt > longest ? count_rows(sample->dt + rest, longest) : 1;
     if (!lister->rows) {
         lister->count += pieces;
         lister->changes |=

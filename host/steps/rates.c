@@ -190,9 +190,7 @@ PulseRates next_pulse(const SpinExtremes *spins, const Waveform *waveform, size_
     return pulse;
 }
 
-/* Each pulse's bound is for the worst spin and the worst direction. Those of different pulses are
- * taken to add as independent errors do. */
-double error_growth(const SpinExtremes *spins, const Waveform *waveform)
+double pulses_remembered(const SpinExtremes *spins, const Waveform *waveform)
 {
     double pulses = 0;
     for (size_t from = 0; from < waveform->count;) {
@@ -200,7 +198,7 @@ double error_growth(const SpinExtremes *spins, const Waveform *waveform)
         pulses += pulse.first < pulse.end;
         from = pulse.end;
     }
-    return sqrt(fmax(1, pulses * spins->memory));
+    return fmax(1, pulses * spins->memory);
 }
 
 /* Relaxing at the rate R on each side of a rotation by the field ω follows the true motion, but for

@@ -54,8 +54,8 @@ PulseRates next_pulse(const SpinExtremes *spins, const Waveform *waveform, size_
 double rf_slope_change(const SpinExtremes *spins, const Waveform *waveform, size_t i,
                        const double steps[2]);
 
-/* How many pulses a spin's errors add up over, as a factor on one pulse's. */
-double error_growth(const SpinExtremes *spins, const Waveform *waveform);
+/* How many pulses a spin's errors add up over; at least 1. */
+double pulses_remembered(const SpinExtremes *spins, const Waveform *waveform);
 
 /* s. The longest step that keeps the error of relaxing between rotations, and of moving, within
  * `tolerance`. With `turning` (rad/s), also that of holding the phase of RF that turns so fast. */

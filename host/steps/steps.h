@@ -5,9 +5,9 @@
 
 #include "model/problem.h"
 
-/* Makes the problem's own `waveform` follow the continuous solution within 4e-5·M0 for its spins.
- * Recording moves to the new samples, so that its times do not depend on the spins. `b1_margin` is
- * the factor by which the RF may still be raised. */
+/* Makes the problem's own `waveform` follow the continuous solution within about 4e-5·M0 for its
+ * spins. Recording moves to the new samples, so that its times do not depend on the spins.
+ * `b1_margin` is the factor by which the RF may still be raised. */
 bool steps_choose(Waveform *waveform, Problem *problem, double b1_margin, Report *report);
 
 /* Where there are no spins: plain samples as a table holds them, with frequency offsets as RF phase

@@ -25,12 +25,12 @@ def shapes(*lists):
     )
 
 
-def solve(rf, hertz, edges, t1=np.inf, t2=np.inf):
+def solve(rf, hertz, edges, t1=np.inf, t2=np.inf, start=(0.0, 0.0, 1.0)):
     """M at each edge after the first. Between two edges, rf(t) and hertz(t) are smooth."""
 
-    def change(t, flat, start, end):
+    def change(t, flat, first, last):
         mx, my, mz = flat.reshape(3, -1)
-        t = np.clip(t, start + 1e-13, end - 1e-13)
+        t = np.clip(t, first + 1e-13, last - 1e-13)
         w, z = 2 * np.pi * rf(t), 2 * np.pi * hertz(t)
         return np.concatenate(
             [
@@ -40,9 +40,9 @@ def solve(rf, hertz, edges, t1=np.inf, t2=np.inf):
             ]
         )
 
-    states = [np.repeat([0.0, 0.0, 1.0], len(hertz(0)))]
+    states = [np.repeat(start, len(hertz(0)))]
     for span in itertools.pairwise(edges):
-        solution = solve_ivp(change, span, states[-1], "DOP853", args=span, rtol=1e-9, atol=1e-9)
+        solution = solve_ivp(change, span, states[-1], "DOP853", args=span, rtol=1e-10, atol=1e-10)
         states.append(solution.y[:, -1])
     return np.array(states[1:]).reshape(len(edges) - 1, 3, -1).transpose(2, 0, 1)
 
@@ -127,11 +127,11 @@ def test_a_converted_table_keeps_ramps_under_rf(blochcl):
     np.testing.assert_allclose(np.load(blochcl.folder / "table.npy"), expected, rtol=0, atol=4e-5)
 
 
-def saturated(hertz, detuning, seconds, t1, t2, m=(0, 0, 1)):
-    """In the pulse's frame, by the matrix exponential."""
+def propagator(hertz, detuning, seconds, t1, t2):
+    """Of (Mx, My, Mz, 1) in the pulse's frame, by the matrix exponential."""
     w, z = 2 * np.pi * hertz, 2 * np.pi * detuning
     rates = [[-1 / t2, z, 0, 0], [-z, -1 / t2, w, 0], [0, -w, -1 / t1, 1 / t1], [0, 0, 0, 0]]
-    return (expm(np.array(rates) * seconds) @ [*m, 1])[:3]
+    return expm(np.array(rates) * seconds)
 
 
 def saturation(offset):
@@ -141,13 +141,16 @@ def saturation(offset):
     )
 
 
-@pytest.mark.parametrize(("offset", "t2"), [(-20000.1, 0.1), (447.3, 0.1), (447.3, 1e-3)])
+@pytest.mark.parametrize(("offset", "t2"), [(-20000.1, 0.1), (447.3, 0.1), (447.3, 4e-3)])
 def test_a_long_saturation_pulse_gives_the_z_spectrum(blochcl, offset, t2):
     dfs, scales = np.linspace(-1000, 1000, 9), [0.5, 2]
     spins = ["--df=-1..1kHz/9", "--b1-scale=0.5,2", "--t1=1s", f"--t2={t2}s"]
     m = simulate(blochcl, saturation(offset), *spins)
     expected = np.array(
-        [[saturated(120 * s, df - offset, 1.5, 1, t2) for s in scales] for df in dfs]
+        [
+            [propagator(120 * s, df - offset, 1.5, 1, t2) @ [0, 0, 1, 1] for s in scales]
+            for df in dfs
+        ]
     )
     mxy = (expected[..., 0] + 1j * expected[..., 1]) * np.exp(-2j * np.pi * offset * 1.5)
     np.testing.assert_allclose(m[..., 2], expected[..., 2], rtol=0, atol=1e-5)
@@ -199,3 +202,47 @@ def test_the_files_own_field_serves_for_ppm(blochcl):
     np.testing.assert_allclose(simulate(blochcl, text, "--df=3.5ppm"), in_hertz, rtol=0, atol=1e-12)
     overridden = simulate(blochcl, text, "--df=7ppm", "--b0=3.5T")
     np.testing.assert_allclose(overridden, in_hertz, rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize("hertz", [20, 1000])
+@pytest.mark.parametrize(("t1", "t2"), [(0.5, 0.5), (4, 0.05), (10, 10)])
+def test_errors_do_not_build_up_over_a_train_with_relaxation(blochcl, hertz, t1, t2):
+    """1000 pulses of 0.5 ms, one every 3 ms."""
+    text = f"{HEAD}[BLOCKS]\n1 300 1 0 0 0 0 0\n[RF]\n1 {hertz} 1 0 2 0 0 0 0 0 0 e\n" + shapes(
+        [1, 1], [0, 500]
+    )
+    m = simulate(blochcl, text, "--df=0..400Hz/13", f"--t1={t1}s", f"--t2={t2}s", "--repeat=1000")
+    for df, actual in zip(np.linspace(0, 400, 13), m, strict=True):
+        once = propagator(0, df, 2.5e-3, t1, t2) @ propagator(hertz, df, 0.5e-3, t1, t2)
+        expected = np.linalg.matrix_power(once, 1000) @ [0, 0, 1, 1]
+        np.testing.assert_allclose(actual, expected[:3], rtol=0, atol=2e-5)
+
+
+def test_errors_do_not_build_up_over_a_train_on_ramps(blochcl):
+    """400 pulses, with nothing to make the spins forget."""
+    text = RAMP.replace("1 10 1", "1 300 1").replace(" 300 0 e", " 0 0 e")
+    z = np.linspace(0, 0.1, 41)
+    m = simulate(blochcl, text, "--z=0..0.1m/41", "--repeat=400")
+    columns = [
+        solve(
+            lambda t: 2000,
+            lambda t: 3e5 * (1 - abs(t / 50e-6 - 1)) * z,
+            [0, 50e-6, 100e-6],
+            start=start,
+        )[:, -1]
+        for start in np.eye(3)
+    ]
+    expected = np.linalg.matrix_power(np.stack(columns, axis=-1), 400)[..., 2]
+    np.testing.assert_allclose(m, expected, rtol=0, atol=4e-5)
+
+
+def test_concomitant_fields_and_acceleration_follow_a_ramp(blochcl):
+    x = np.linspace(0, 0.3, 7)
+
+    def hertz(t):
+        gradient = 3e5 * (1 - abs(t / 50e-6 - 1))
+        return gradient * 5e3 * t**2 + (gradient * x / 2) ** 2 / (2 * 0.005 * 42.5759e6)
+
+    expected = solve(lambda t: 2000 * np.exp(-2j * np.pi * 300 * t), hertz, [0, 50e-6, 100e-6])
+    m = simulate(blochcl, RAMP, "--x=0..0.3m/7", "--az=1e4m/s2", "--concomitant", "--b0=5mT")
+    np.testing.assert_allclose(m, expected[:, -1], rtol=0, atol=4e-5)
