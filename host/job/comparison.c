@@ -40,7 +40,7 @@ static bool read_options(Comparison *comparison, bool is_double, Report *report)
         return false;
     }
     if (!comparison->figure) {
-        warn_ineffective_flags(settings, BLOCHCL_GROUP_FIGURE, "without a figure such as -o d.png",
+        warn_ineffective_group(settings, BLOCHCL_GROUP_FIGURE, "without a figure such as -o d.png",
                                report);
         return true;
     }

@@ -44,7 +44,7 @@ static bool check_paths(const Job *job, Report *report)
     const bool ok = paths && outputs_check_paths(job, paths, count, report);
     free((void *)paths);
     if (ok && figures == 0) {
-        warn_ineffective_flags(settings, BLOCHCL_GROUP_FIGURE,
+        warn_ineffective_group(settings, BLOCHCL_GROUP_FIGURE,
                                "without a figure such as -o report.png", report);
     }
     return ok;
@@ -235,7 +235,7 @@ bool optimization_execute(Engine *engine, const OptimizationRun *resolved,
     bool ok = optimization_describe(resolved, &before, report) && check_paths(job, report) &&
               simulate_start(engine, &resolved->run, &before, report);
     if (ok) {
-        warn_ineffective_flags(&job->settings, BLOCHCL_GROUP_COMPARISON, "outside blochcl compare",
+        warn_ineffective_group(&job->settings, BLOCHCL_GROUP_COMPARISON, "outside blochcl compare",
                                report);
         warn_of_unused_timing(job, report);
         warn_ineffective(&job->settings, "seed", "on an optimisation, which is not random", report);

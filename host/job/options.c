@@ -308,7 +308,7 @@ void ineffective_warn(const IneffectiveList *list, const char *because, Report *
     }
 }
 
-void warn_ineffective_flags(const Settings *settings, const char *group, const char *because,
+void warn_ineffective_group(const Settings *settings, const char *group, const char *because,
                             Report *report)
 {
     IneffectiveList list = {0};

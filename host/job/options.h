@@ -38,7 +38,7 @@ void warn_ineffective(const Settings *settings, const char *name, const char *be
                       Report *report);
 
 /* The same for a group's options, in one warning. */
-void warn_ineffective_flags(const Settings *settings, const char *group, const char *because,
+void warn_ineffective_group(const Settings *settings, const char *group, const char *because,
                             Report *report);
 
 /* Options that have no effect for one reason. Start from {0}; a NULL setting adds nothing. */

@@ -22,9 +22,9 @@ bool run_describe(const Run *run, Result *result, Report *report)
     }
     const Settings *settings = &run->job->settings;
     const Setting *target = settings_find(settings, "target");
-    warn_ineffective_flags(settings, BLOCHCL_GROUP_OPTIMIZATION,
+    warn_ineffective_group(settings, BLOCHCL_GROUP_OPTIMIZATION,
                            "outside blochcl optimize, or a batch job with fit", report);
-    warn_ineffective_flags(settings, BLOCHCL_GROUP_LIMITS, "on a run", report);
+    warn_ineffective_group(settings, BLOCHCL_GROUP_LIMITS, "on a run", report);
     return !run->target.real || measure_check_target(result, &run->target, report) ||
            fail_at(report, "%s", target ? target->place : "target");
 }

@@ -414,7 +414,7 @@ void warn_of_comparison(const Settings *settings, bool verifies, Report *report)
         warn_ineffective(settings, "against", "on --verify, which uses the reference", report);
         return;
     }
-    warn_ineffective_flags(settings, BLOCHCL_GROUP_COMPARISON,
+    warn_ineffective_group(settings, BLOCHCL_GROUP_COMPARISON,
                            "outside blochcl compare and --verify", report);
     if (!settings_find(settings, "noise")) {
         warn_ineffective(settings, "seed", "on a run without --noise", report);
