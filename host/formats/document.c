@@ -47,14 +47,14 @@ typedef struct {
     Anchor anchors[MAX_ANCHORS];
     size_t anchor_count, nodes, bytes;
     Report *report;
-} Reader;
+} YamlReader;
 
-static size_t current_line(const Reader *reader)
+static size_t current_line(const YamlReader *reader)
 {
     return reader->event.start_mark.line + 1;
 }
 
-static bool fail_here(const Reader *reader)
+static bool fail_here(const YamlReader *reader)
 {
     return fail_at(reader->report, "%s:%zu", reader->name, current_line(reader));
 }
@@ -67,7 +67,7 @@ static const char *advice(const char *problem)
     return "indent with spaces, not tabs, and quote a value that holds \": \", [ ] or { }";
 }
 
-static bool advance(Reader *reader)
+static bool advance(YamlReader *reader)
 {
     yaml_event_delete(&reader->event);
     const yaml_parser_t *parser = &reader->parser;
@@ -91,7 +91,7 @@ static bool advance(Reader *reader)
                       advice(parser->problem));
 }
 
-static bool admit_node(Reader *reader, size_t depth)
+static bool admit_node(YamlReader *reader, size_t depth)
 {
     if (depth > MAX_DEPTH) {
         fail_input(reader->report, "nested more than %d levels deep; flatten it", MAX_DEPTH);
@@ -106,7 +106,7 @@ static bool admit_node(Reader *reader, size_t depth)
     return true;
 }
 
-static bool copy_text(Reader *reader, const char *text, char **copy)
+static bool copy_text(YamlReader *reader, const char *text, char **copy)
 {
     reader->bytes += text ? strlen(text) : 0;
     *copy = text ? duplicate_text(text, reader->report) : NULL;
@@ -114,7 +114,7 @@ static bool copy_text(Reader *reader, const char *text, char **copy)
 }
 
 /* Into a zeroed node, which the caller frees either way. */
-static bool copy_node(Reader *reader, const Node *source, size_t depth, Node *copy)
+static bool copy_node(YamlReader *reader, const Node *source, size_t depth, Node *copy)
 {
     copy->kind = source->kind;
     copy->line = source->line;
@@ -130,7 +130,7 @@ static bool copy_node(Reader *reader, const Node *source, size_t depth, Node *co
     return ok;
 }
 
-static bool read_alias(Reader *reader, size_t depth, Node *node)
+static bool read_alias(YamlReader *reader, size_t depth, Node *node)
 {
     const char *name = (const char *)reader->event.data.alias.anchor;
     for (size_t i = reader->anchor_count; i-- > 0;) {
@@ -143,7 +143,7 @@ static bool read_alias(Reader *reader, size_t depth, Node *node)
     return fail_here(reader);
 }
 
-static Node *add_child(Reader *reader, Node *parent, size_t *capacity)
+static Node *add_child(YamlReader *reader, Node *parent, size_t *capacity)
 {
     if (!reserve(&parent->children, capacity, parent->count + 1, sizeof(Node), reader->report)) {
         return NULL;
@@ -162,7 +162,7 @@ static int by_key_then_position(const void *left, const void *right)
 
 /* The first `own` children were written in the map and must differ. The rest were merged in, and
  * yield to an earlier one of the same key. */
-static bool settle_keys(Reader *reader, Node *map, size_t own)
+static bool settle_keys(YamlReader *reader, Node *map, size_t own)
 {
     Node **sorted = allocate(map->count, sizeof(Node *), reader->report);
     if (!sorted) {
@@ -196,7 +196,7 @@ static bool settle_keys(Reader *reader, Node *map, size_t own)
 }
 
 /* Moves the entries of a map, or of each map in a list, to the end of `map`. */
-static bool merge(Reader *reader, Node *source, Node *map, size_t *capacity)
+static bool merge(YamlReader *reader, Node *source, Node *map, size_t *capacity)
 {
     if (source->kind == NODE_SCALAR) {
         return fail_input(reader->report, "%s:%zu: << takes a map, as in <<: *defaults",
@@ -219,9 +219,9 @@ static bool merge(Reader *reader, Node *source, Node *map, size_t *capacity)
     return true;
 }
 
-static bool read_node(Reader *reader, size_t depth, Node *node);
+static bool read_node(YamlReader *reader, size_t depth, Node *node);
 
-static bool read_list(Reader *reader, size_t depth, Node *list)
+static bool read_list(YamlReader *reader, size_t depth, Node *list)
 {
     list->kind = NODE_LIST;
     for (size_t capacity = 0; advance(reader);) {
@@ -237,7 +237,7 @@ static bool read_list(Reader *reader, size_t depth, Node *list)
 }
 
 /* An entry has its key's line. */
-static bool read_entry(Reader *reader, size_t depth, Node *entry)
+static bool read_entry(YamlReader *reader, size_t depth, Node *entry)
 {
     if (reader->event.type != YAML_SCALAR_EVENT) {
         fail_input(reader->report, "a key must be a plain name; quote a value that holds { }");
@@ -252,7 +252,7 @@ static bool read_entry(Reader *reader, size_t depth, Node *entry)
     return ok;
 }
 
-static bool read_map(Reader *reader, size_t depth, Node *map)
+static bool read_map(YamlReader *reader, size_t depth, Node *map)
 {
     map->kind = NODE_MAP;
     Node merged = {.kind = NODE_LIST};
@@ -272,7 +272,7 @@ static bool read_map(Reader *reader, size_t depth, Node *map)
     return ok;
 }
 
-static bool remember(Reader *reader, const char *name, const Node *node)
+static bool remember(YamlReader *reader, const char *name, const Node *node)
 {
     if (reader->anchor_count == MAX_ANCHORS) {
         fail_input(reader->report, "more than %d anchors; split the file", MAX_ANCHORS);
@@ -283,7 +283,7 @@ static bool remember(Reader *reader, const char *name, const Node *node)
 }
 
 /* From the current event to the node's last, into a zeroed node. */
-static bool read_node(Reader *reader, size_t depth, Node *node)
+static bool read_node(YamlReader *reader, size_t depth, Node *node)
 {
     const yaml_event_t *event = &reader->event;
     if (event->type == YAML_ALIAS_EVENT) {
@@ -306,7 +306,7 @@ static bool read_node(Reader *reader, size_t depth, Node *node)
 }
 
 /* Moves to the first node of the next document that is not empty, or to the end of the file. */
-static bool find_content(Reader *reader)
+static bool find_content(YamlReader *reader)
 {
     const yaml_event_t *event = &reader->event;
     while (advance(reader)) {
@@ -319,7 +319,7 @@ static bool find_content(Reader *reader)
     return false;
 }
 
-static bool read_stream(Reader *reader, Node *root)
+static bool read_stream(YamlReader *reader, Node *root)
 {
     if (!find_content(reader)) {
         return false;
@@ -354,7 +354,7 @@ static void break_spaces(Bytes *text)
 static bool parse_text(const char *name, Bytes *text, Node *root, Report *report)
 {
     break_spaces(text);
-    Reader reader = {.name = name, .report = report};
+    YamlReader reader = {.name = name, .report = report};
     if (!yaml_parser_initialize(&reader.parser)) {
         return fail_memory(report);
     }

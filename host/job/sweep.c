@@ -15,7 +15,7 @@ typedef struct {
     UnitContext units;
     Unit unit;     /* the last one written; its name is NULL before any is found */
     bool is_mixed; /* several units were written, so that a bare number could have either */
-} Reader;
+} SweepReader;
 
 static const char *skip_spaces(const char *text)
 {
@@ -31,7 +31,7 @@ static size_t count_items(const char *text, const char *separator)
     return count;
 }
 
-static bool read_item(Reader *reader, const char *text, double *value, Report *report)
+static bool read_item(SweepReader *reader, const char *text, double *value, Report *report)
 {
     const char *rest = number_parse(skip_spaces(text), value);
     const bool is_bare = rest && !*skip_spaces(rest);
@@ -51,7 +51,7 @@ static bool read_item(Reader *reader, const char *text, double *value, Report *r
 }
 
 /* Cuts `text` apart, and reads from the end, where the unit is that serves all. */
-static bool read_items(Reader *reader, char *text, const char *separator, double *values,
+static bool read_items(SweepReader *reader, char *text, const char *separator, double *values,
                        size_t count, Report *report)
 {
     char **items = (char **)allocate(count, sizeof(char *), report);
@@ -87,7 +87,7 @@ static bool set_range(Sweep *sweep, double start, double stop, double length, Re
 }
 
 /* start..stop/count. A unit may hold a slash too, and may follow the count. */
-static bool parse_counted(Reader *reader, char *text, Sweep *sweep, Report *report)
+static bool parse_counted(SweepReader *reader, char *text, Sweep *sweep, Report *report)
 {
     char *slash = strchr(strstr(text, ".."), '/');
     while (slash && isalpha((unsigned char)*skip_spaces(slash + 1))) {
@@ -116,7 +116,7 @@ static bool parse_counted(Reader *reader, char *text, Sweep *sweep, Report *repo
     return set_range(sweep, ends[0], ends[1], length, report);
 }
 
-static bool parse_stepped(Reader *reader, char *text, Sweep *sweep, Report *report)
+static bool parse_stepped(SweepReader *reader, char *text, Sweep *sweep, Report *report)
 {
     double parts[3];
     if (!read_items(reader, text, ":", parts, 3, report)) {
@@ -139,7 +139,7 @@ static bool parse_stepped(Reader *reader, char *text, Sweep *sweep, Report *repo
     return set_range(sweep, start, last, steps + 1, report);
 }
 
-static bool parse(Reader *reader, char *text, Sweep *sweep, Report *report)
+static bool parse(SweepReader *reader, char *text, Sweep *sweep, Report *report)
 {
     const size_t dotted = count_items(text, ".."), stepped = count_items(text, ":"),
                  listed = count_items(text, ",");
@@ -165,7 +165,7 @@ bool sweep_parse(const char *text, Dimension dimension, UnitContext units, Sweep
                  Report *report)
 {
     *sweep = (Sweep){0};
-    Reader reader = {.dimension = dimension, .units = units};
+    SweepReader reader = {.dimension = dimension, .units = units};
     char *copy = duplicate_text(text, report);
     const bool ok = copy && parse(&reader, copy, sweep, report);
     free(copy);

@@ -70,8 +70,8 @@ double element_value(Element element, const unsigned char *bytes)
     }
 }
 
-static bool read_in_order(ByteSource source, const Encoding *encoding, const Variable *variable,
-                          const Store *store, Report *report)
+static bool read_in_order(ByteSource source, const ArrayEncoding *encoding,
+                          const Variable *variable, const Store *store, Report *report)
 {
     const Element element = encoding->element;
     const bool is_native = element.kind == 'f' && element.size == 8 && !element.swapped;
@@ -97,7 +97,8 @@ static bool read_in_order(ByteSource source, const Encoding *encoding, const Var
     return ok;
 }
 
-bool elements_read(ByteSource source, const Encoding *encoding, Variable *variable, Report *report)
+bool elements_read(ByteSource source, const ArrayEncoding *encoding, Variable *variable,
+                   Report *report)
 {
     if (!encoding->fortran || variable->array.rank < 2) {
         return read_in_order(source, encoding, variable, &variable->store, report);

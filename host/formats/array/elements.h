@@ -22,13 +22,14 @@ typedef struct {
     Element element;
     bool fortran;
     double slope, intercept; /* a slope of 0 leaves values as they are */
-} Encoding;
+} ArrayEncoding;
 
 bool element_is_known(Element element);
 double element_value(Element element, const unsigned char *bytes);
 
 /* Fills the variable's store. */
-bool elements_read(ByteSource source, const Encoding *encoding, Variable *variable, Report *report);
+bool elements_read(ByteSource source, const ArrayEncoding *encoding, Variable *variable,
+                   Report *report);
 
 /* Code points of `element.size` bytes each, up to the first 0, as a new UTF-8 string. UTF-16 pairs
  * are joined. */

@@ -16,9 +16,9 @@
 typedef struct {
     nifti_2_header fields; /* in the host's byte order, widened from NIfTI-1 */
     size_t size;           /* in the file */
-    Encoding encoding;
+    ArrayEncoding encoding;
     bool is_complex;
-} Header;
+} NiftiHeader;
 
 static bool read_bytes(void *file, void *bytes, size_t size)
 {
@@ -56,7 +56,7 @@ static nifti_2_header widen(const nifti_1_header *old)
     return wide;
 }
 
-static bool find_encoding(Header *header, bool swapped, Report *report)
+static bool find_encoding(NiftiHeader *header, bool swapped, Report *report)
 {
     static const struct {
         int code;
@@ -74,10 +74,10 @@ static bool find_encoding(Header *header, bool swapped, Report *report)
         if (types[i].code == fields->datatype) {
             header->is_complex = types[i].is_complex;
             header->encoding =
-                (Encoding){.element = {types[i].kind, types[i].size, swapped},
-                           .fortran = true,
-                           .slope = isfinite(fields->scl_slope) ? fields->scl_slope : 0,
-                           .intercept = isfinite(fields->scl_inter) ? fields->scl_inter : 0};
+                (ArrayEncoding){.element = {types[i].kind, types[i].size, swapped},
+                                .fortran = true,
+                                .slope = isfinite(fields->scl_slope) ? fields->scl_slope : 0,
+                                .intercept = isfinite(fields->scl_inter) ? fields->scl_inter : 0};
             return true;
         }
     }
@@ -85,14 +85,14 @@ static bool find_encoding(Header *header, bool swapped, Report *report)
                       nifti_datatype_string(fields->datatype));
 }
 
-static bool read_header(znzFile file, Header *header, Report *report)
+static bool read_header(znzFile file, NiftiHeader *header, Report *report)
 {
     union {
         uint32_t size;
         nifti_1_header one;
         nifti_2_header two;
     } raw = {0};
-    *header = (Header){0};
+    *header = (NiftiHeader){0};
     bool ok = file && read_bytes(file, &raw, sizeof raw.one);
     const bool swapped = raw.size > UINT16_MAX;
     header->size = swapped ? __builtin_bswap32(raw.size) : raw.size;
@@ -137,7 +137,7 @@ static void set_affine(const nifti_2_header *fields, Array *array)
 }
 
 /* Four flag bytes follow the header; then each extension has its size, its code and its content. */
-static bool list_extensions(znzFile file, const Header *header, Variables *variables,
+static bool list_extensions(znzFile file, const NiftiHeader *header, Variables *variables,
                             Report *report)
 {
     const Element word = {'u', 4, header->encoding.element.swapped};
@@ -163,7 +163,7 @@ static bool list_extensions(znzFile file, const Header *header, Variables *varia
     return ok;
 }
 
-static bool list_image(const Header *header, Variables *variables, Report *report)
+static bool list_image(const NiftiHeader *header, Variables *variables, Report *report)
 {
     const size_t rank = (size_t)header->fields.dim[0];
     size_t shape[MAX_NIFTI_RANK];
@@ -181,7 +181,7 @@ static bool list_image(const Header *header, Variables *variables, Report *repor
 static bool list_file(const char *path, Variables *variables, Report *report)
 {
     znzFile file = znzopen(path, "rb", true); /* which reads plain files too */
-    Header header;
+    NiftiHeader header;
     const bool ok = read_header(file, &header, report) && list_image(&header, variables, report) &&
                     list_extensions(file, &header, variables, report);
     znzclose(file);
@@ -191,7 +191,7 @@ static bool list_file(const char *path, Variables *variables, Report *report)
 static bool read_file(const char *path, Variable *variable, Report *report)
 {
     znzFile file = znzopen(path, "rb", true);
-    Header header;
+    NiftiHeader header;
     char beyond = 0; /* gzip checks its CRC only at the end */
     const bool ok =
         read_header(file, &header, report) &&

@@ -8,7 +8,7 @@ typedef enum { NPY_NUMBERS, NPY_TEXT, NPY_OTHER } NpyContent;
 
 typedef struct {
     NpyContent content;
-    Encoding encoding;
+    ArrayEncoding encoding;
     bool is_complex;
     size_t characters; /* in each string of NPY_TEXT */
     size_t rank, shape[MAX_RANK];

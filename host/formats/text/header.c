@@ -13,7 +13,7 @@ typedef struct {
     size_t cells[MAX_TABLE_COLUMNS + 1]; /* where each stood, counting empty cells */
     size_t count, with_unit;
     char separator;
-} Header;
+} HeaderLabels;
 
 typedef struct {
     Span text;
@@ -66,7 +66,7 @@ bool names_match(const char *a, const char *b)
     }
 }
 
-static void split(Span line, char separator, Header *header)
+static void split(Span line, char separator, HeaderLabels *header)
 {
     header->count = header->with_unit = 0;
     header->separator = separator;
@@ -107,7 +107,7 @@ bool column_is_whole(const Table *table, const Column *column)
 }
 
 /* A header need not have the rows' separator: numpy.savetxt writes whatever it is given. */
-static void split_header(Span line, Header *header)
+static void split_header(Span line, HeaderLabels *header)
 {
     /* The bars of |B1| separate nothing. */
     size_t bars = 0;
@@ -135,7 +135,7 @@ bool label_is_unit(const Label *label)
 }
 
 /* Takes the units from a row of their own, if that is what the line is. */
-static bool add_units(Span line, Header *header)
+static bool add_units(Span line, HeaderLabels *header)
 {
     Span cell;
     size_t next = 0;
@@ -173,7 +173,7 @@ static void last_lines(const char *preamble, Line last[2])
 }
 
 /* Gives the header's line, or 0. */
-static size_t find_plain(const Table *table, Header *header)
+static size_t find_plain(const Table *table, HeaderLabels *header)
 {
     Line last[2];
     last_lines(table->preamble, last);
@@ -189,7 +189,7 @@ static size_t find_plain(const Table *table, Header *header)
 }
 
 /* pandas writes no name above its index, and R not even a cell. */
-static bool skips_row_numbers(const Table *table, const Header *header)
+static bool skips_row_numbers(const Table *table, const HeaderLabels *header)
 {
     if (!header->count || header->count + 1 != table->count) {
         return false;
@@ -199,7 +199,7 @@ static bool skips_row_numbers(const Table *table, const Header *header)
                                        table->rows > 1 && column_counts_rows(table, table->columns);
 }
 
-static void take_labels(Table *table, const Header *header, size_t line)
+static void take_labels(Table *table, const HeaderLabels *header, size_t line)
 {
     if (skips_row_numbers(table, header)) {
         table_remove_column(table, 0);
@@ -214,7 +214,7 @@ static void take_labels(Table *table, const Header *header, size_t line)
 
 /* A comment is the header only if it has a label for each column, and a unit. One name that is
  * known needs none. */
-static bool is_header(const Table *table, Header *header, bool (*recognise)(Label *))
+static bool is_header(const Table *table, HeaderLabels *header, bool (*recognise)(Label *))
 {
     size_t known = 0, with_unit = header->with_unit;
     for (size_t c = 0; recognise && c < header->count; c++) {
@@ -228,7 +228,7 @@ static bool is_header(const Table *table, Header *header, bool (*recognise)(Labe
 
 void header_from_comments(Table *table, bool (*recognise)(Label *))
 {
-    Header header, found;
+    HeaderLabels header, found;
     size_t number = 0;
     Lines lines = {.rest = table->preamble};
     for (Span line; lines_next(&lines, &line);) {
@@ -253,7 +253,7 @@ void header_from_comments(Table *table, bool (*recognise)(Label *))
 
 void header_apply(Table *table)
 {
-    Header header;
+    HeaderLabels header;
     const size_t line = find_plain(table, &header);
     take_labels(table, &header, line);
     if (!table->named) {
@@ -263,7 +263,7 @@ void header_apply(Table *table)
 
 size_t header_width(Span line)
 {
-    Header header;
+    HeaderLabels header;
     split_header(line, &header);
     return header.count;
 }
@@ -271,7 +271,7 @@ size_t header_width(Span line)
 bool header_has_one_column(const char *preamble)
 {
     Line last[2];
-    Header header;
+    HeaderLabels header;
     last_lines(preamble, last);
     split_header(last[0].text, &header);
     return header.count == 1 && header.with_unit == 1 && header.separator == ' ';

@@ -15,7 +15,7 @@ typedef struct {
     char separator, mark;
     size_t width;         /* up to the last value of the first row */
     bool used[MAX_CELLS]; /* spreadsheets leave whole columns empty */
-} TableLayout;
+} RowLayout;
 
 /* How well a separator turns a line into numbers, or 0 for a title or header. A row with a mistake
  * in it must still count as a row, or it would be skipped without a word. */
@@ -85,7 +85,7 @@ static char separator_under_header(Span header, Span line)
     return 0;
 }
 
-static bool find_body(const char *text, Table *table, TableLayout *layout, Report *report)
+static bool find_body(const char *text, Table *table, RowLayout *layout, Report *report)
 {
     Lines lines = {.rest = text};
     Span row = {text, text};
@@ -120,7 +120,7 @@ typedef struct {
     size_t line, column;
 } Doubt;
 
-static bool settle_mark(const Table *table, TableLayout *layout, Doubt comma, Doubt point,
+static bool settle_mark(const Table *table, RowLayout *layout, Doubt comma, Doubt point,
                         const bool *has_whole, Report *report)
 {
     if (comma.line && layout->separator != ';') {
@@ -150,7 +150,7 @@ static bool settle_mark(const Table *table, TableLayout *layout, Doubt comma, Do
 }
 
 /* Counts the rows and chooses the decimal mark, by the first cell that only one mark can read. */
-static bool measure_body(Table *table, TableLayout *layout, Report *report)
+static bool measure_body(Table *table, RowLayout *layout, Report *report)
 {
     Lines lines = layout->body;
     Doubt comma = {0}, point = {0};
@@ -183,7 +183,7 @@ static bool measure_body(Table *table, TableLayout *layout, Report *report)
 }
 
 /* The first row says which cells are columns. */
-static bool make_columns(Table *table, TableLayout *layout, Report *report)
+static bool make_columns(Table *table, RowLayout *layout, Report *report)
 {
     Lines lines = layout->body;
     Span row;
@@ -253,7 +253,7 @@ static bool read_cell(Span cell, char mark, size_t rows, Column *column, size_t 
     return keep_extras(&value, rows, column, row, report);
 }
 
-static bool read_row(Span text, const TableLayout *layout, Table *table, size_t row, Report *report)
+static bool read_row(Span text, const RowLayout *layout, Table *table, size_t row, Report *report)
 {
     size_t filled = 0;
     size_t stray = 0;
@@ -283,7 +283,7 @@ static bool read_row(Span text, const TableLayout *layout, Table *table, size_t 
 
 /* "1.250" among decimal commas is read as 1250, which is wrong if two files were pasted together.
  */
-static void warn_of_grouping(const Table *table, const TableLayout *layout, Report *report)
+static void warn_of_grouping(const Table *table, const RowLayout *layout, Report *report)
 {
     const char other = layout->mark == '.' ? ',' : '.';
     Lines lines = layout->body;
@@ -303,7 +303,7 @@ static void warn_of_grouping(const Table *table, const TableLayout *layout, Repo
 bool table_from_text(const char *name, const char *text, Table *table, Report *report)
 {
     *table = (Table){.name = name};
-    TableLayout layout = {0};
+    RowLayout layout = {0};
     bool ok = find_body(text, table, &layout, report) && measure_body(table, &layout, report) &&
               make_columns(table, &layout, report);
     Lines lines = layout.body;

@@ -54,7 +54,7 @@ static bool label(Table *table, Report *report)
     return shape_label(table, labels, 2, 2, report);
 }
 
-static void print(const Shape *shape, Text *text)
+static void print(const PulseShape *shape, Text *text)
 {
     double faintest = 1;
     double lowest = 1;

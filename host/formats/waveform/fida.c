@@ -41,7 +41,7 @@ static bool label(Table *table, Report *report)
 }
 
 /* MATLAB's load skips the comment, and we read it as the header. */
-static void print(const Shape *shape, Text *text)
+static void print(const PulseShape *shape, Text *text)
 {
     text_append(text, "%% b1_amp [a.u.], b1_phase [deg], dt [a.u.]%s\n",
                 shape->has_gradient ? ", gz [G/cm]" : "");

@@ -71,7 +71,7 @@ double shape_common_step(const Waveform *waveform, double step)
 }
 
 /* A frequency sweep becomes the phase that it adds up to at each sample's centre. */
-static void reduce(const Waveform *waveform, double step, double peak, Shape *shape)
+static void reduce(const Waveform *waveform, double step, double peak, PulseShape *shape)
 {
     double swept = 0;
     double complex net = 0;
@@ -133,7 +133,7 @@ bool shape_write(const char *path, const ShapeFormat *format, const Waveform *wa
                           "%s: this format holds an RF shape on a raster, but %s; write .csv", path,
                           peak == 0 ? "there is no RF" : "the samples' lengths share none");
     }
-    Shape shape = {.points = allocate(waveform->count, sizeof(ShapePoint), report)};
+    PulseShape shape = {.points = allocate(waveform->count, sizeof(ShapePoint), report)};
     if (!shape.points) {
         return false;
     }

@@ -23,7 +23,7 @@ typedef struct {
     bool has_gradient;
     double net_sum, absolute_sum, power_sum; /* |Σ b1|, Σ|b1| and Σ|b1|², with a peak of 1 */
     double flip;                             /* rad, from the net area; 0 if it is unknown */
-} Shape;
+} PulseShape;
 
 typedef struct {
     /* Reads decoded text, which it may overwrite, into a table that the caller frees either way.
@@ -31,7 +31,7 @@ typedef struct {
     bool (*parse)(const char *name, char *text, Table *table, Report *report);
     /* Names that table's columns, when the user has not. */
     bool (*label)(Table *table, Report *report);
-    void (*print)(const Shape *shape, Text *text);
+    void (*print)(const PulseShape *shape, Text *text);
     bool holds_gradient;
     const char *placeholder; /* a header field that only the user can fill in, or NULL */
 } ShapeFormat;

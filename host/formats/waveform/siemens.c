@@ -35,7 +35,7 @@ static bool label(Table *table, Report *report)
     return shape_label(table, labels, 2, 2, report);
 }
 
-static void print(const Shape *shape, Text *text)
+static void print(const PulseShape *shape, Text *text)
 {
     text_append(text,
                 "PULSENAME:\t%s\nCOMMENT:\tWritten by blochcl\nREFGRAD:\t1.0\nMINSLICE:\t1.0\n"

@@ -136,7 +136,7 @@ static bool label(Table *table, Report *report)
     return true;
 }
 
-static void print(const Shape *shape, Text *text)
+static void print(const PulseShape *shape, Text *text)
 {
     text_append(text, "# %s, written by blochcl\n%s# INTEGRAL %s\n", shape->name,
                 shape->has_gradient ? gradient_note : "",
