@@ -14,6 +14,7 @@ import tempfile
 from pathlib import Path
 
 PLATFORM = "manylinux_2_17_x86_64"
+DEBIAN_DOCS = Path("/usr/share/doc")
 
 
 def call(*words: str | Path, **variables: str) -> str:
@@ -51,13 +52,14 @@ def copy_conda_licences(prefix: Path, origins: set[Path], folder: Path) -> None:
         unclaimed -= own
         target = folder / package["name"]
         texts = Path(package["extracted_package_dir"]) / "info" / "licenses"
-        in_prefix = [prefix / name for name in package["files"] if "share/licenses/" in name]
+        # A few packages have no such folder. Their text is then installed, or Debian has it.
+        others = [prefix / name for name in package["files"] if name.startswith("share/licenses/")]
+        others += [DEBIAN_DOCS / f"{package['name']}{end}" / "copyright" for end in ("", "-dev")]
         if texts.is_dir():
             shutil.copytree(texts, target)
-        elif in_prefix:
-            target.mkdir(parents=True)
-            for text in in_prefix:
-                shutil.copy(text, target)
+        elif text := next(filter(Path.is_file, others), None):
+            target.mkdir()
+            shutil.copy(text, target)
         else:
             sys.exit(f"{package['name']} comes without the text of its licence")
         (target / "ORIGIN").write_text(
@@ -91,7 +93,7 @@ def main() -> None:
         copy_conda_licences(prefix, origins, licences)
         for package in arguments.debian:
             (licences / package).mkdir()
-            shutil.copy(f"/usr/share/doc/{package}/copyright", licences / package)
+            shutil.copy(DEBIAN_DOCS / package / "copyright", licences / package)
 
         call("wheel", "pack", tree, "--dest-dir", work)
         (staged,) = work.glob("*.whl")
