@@ -38,8 +38,8 @@ stage_windows() {
         -DBLOCHCL_FONT=/usr/share/fonts/truetype/dejavu/DejaVuSans.ttf \
         "-DFREETYPE_LIBRARY=$prefix/bin/freetype.dll" \
         -DFREETYPE_INCLUDE_DIR_{ft2build,freetype2}=/usr/include/freetype2
-    # These take minutes, and what they test happens in the OpenCL driver.
-    local slow='^(adjoint_(device|gpu_form)|bench_.*|engine_(accuracy|factoring|interpolation|sharing))$'
+    # These are slow, and test only the OpenCL driver or plain arithmetic.
+    local slow='^(adjoint_(device|gpu_form)|bench_.*|design_(planar|sequences|slr)|engine_(accuracy|factoring|interpolation|sharing))$'
     mapfile -t suites < <(suites_in windows-x64 --exclude-regex "$slow")
     cross_build windows-x64 blochcl blochcl_static sample_profile "${suites[@]}"
 
@@ -98,7 +98,7 @@ bare_root() {
     root=$tools/$1
     as_root rm -rf --one-file-system "$root"
     trap 'as_root rm -rf --one-file-system "$root"' EXIT
-    mkdir -p "$root/blochcl"
+    mkdir -p "$root"/{blochcl,dev}
     as_root tar -xf "$root.tar" -C "$root"
     as_root cp /etc/{hosts,resolv.conf} "$root/etc"
     as_root cp /etc/ssl/certs/ca-certificates.crt "$root/certificates.crt"

@@ -304,8 +304,8 @@ START_TEST(a_large_result_is_saved_as_npy_again_and_again)
         ck_assert_uint_eq(path_status(paths[i].text).size, 128 + 4 * (last + 1));
     }
     ck_assert(path_status(paths[0].text).identity != path_status(paths[1].text).identity);
-    ck_assert_uint_eq(scratch_file_count(), 2);
     result_free(&result);
+    ck_assert_uint_eq(scratch_file_count(), 2);
     for (int i = 0; i < 2; i++) {
         double value = 0;
         assert_ok(result_load(paths[i].text, &result, &report));

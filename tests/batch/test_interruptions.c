@@ -114,6 +114,31 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_part_with_any_byte_altered_is_refused);
 }
 
+#elif BLOCHCL_HAVE_YAML && BLOCHCL_HAVE_DIGEST
+
+START_TEST(without_json_a_batch_runs_but_leaves_a_manifest_alone)
+{
+    blochcl_simulator *simulator = NULL;
+    blochcl_facts *facts = NULL;
+    assert_ok(!blochcl_simulator_create(&simulator, &report));
+    scratch_file("hard.csv", "dt [ms],b1_re [Hz]\n1,250\n");
+    const Path jobs = scratch_file("jobs.yaml", "jobs: [{name: a, input: hard.csv}]");
+    const Path out = scratch_path("out");
+    assert_ok(!blochcl_batch(simulator, jobs.text, out.text, NULL, NULL, &facts, &report));
+    blochcl_facts_free(facts);
+    ck_assert_ptr_nonnull(strstr(warnings, "no JSON"));
+    scratch_file("out/manifest.json", "{}");
+    assert_refused(!blochcl_batch(simulator, jobs.text, out.text, NULL, NULL, &facts, &report),
+                   "switched off");
+    blochcl_simulator_free(simulator);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_test(tests, without_json_a_batch_runs_but_leaves_a_manifest_alone);
+}
+
 #else
 
 START_TEST(a_build_without_the_libraries_says_so)
