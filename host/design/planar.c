@@ -234,8 +234,17 @@ static bool read_method(const PieceBuilder *builder, PlanarPulse *planar, Transm
     }
     planar->has_free_phase = fit == 0 && planar->use != USE_REFOCUSING;
     planar->maps = has_maps ? maps : NULL;
-    return (planar->use == USE_EXCITATION || minimize_check_built(report)) &&
-           (!has_maps || transmit_read(builder, MAX_VOXELS_KEPT, maps, report));
+    bool ok = (planar->use == USE_EXCITATION || minimize_check_built(report)) &&
+              (!has_maps || transmit_read(builder, MAX_VOXELS_KEPT, maps, report));
+    for (int a = 0; ok && has_maps && a < 2; a++) {
+        const int axis = planar->plane.axis[a];
+        ok = maps->high[axis] > maps->low[axis] ||
+             fail_input(report,
+                        "%s: all voxels of the maps lie at one %c; give their grid as --%c, or "
+                        "another plane",
+                        builder->place, 'x' + axis, 'x' + axis);
+    }
+    return ok;
 }
 
 /* The default resolution stays coarse where a finer one does not fit the other options. */

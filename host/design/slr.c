@@ -31,6 +31,29 @@ static void repeat_band(const SlrProfile *profile, const double *phases, double 
     }
 }
 
+/* A raster far finer than any train changes nothing but the time that this takes. */
+static bool check_bands(const PieceBuilder *builder, const SlrProfile *profile, Report *report)
+{
+    const Waveform *fine = &builder->waveform;
+    const size_t merged = divide_up(fine->count, 2 * (size_t)MAX_HARD_PULSES);
+    Waveform coarse = {.channels = 1};
+    bool ok = true;
+    for (size_t first = 0; ok && first < fine->count; first += merged) {
+        const size_t count = smaller_of(merged, fine->count - first);
+        double complex mean = 0;
+        for (size_t i = first; i < first + count; i++) {
+            mean += fine->b1[i] / (double)count;
+        }
+        ok = waveform_append(&coarse, &(Sample){.dt = (double)count * builder->dt}, &mean, report);
+    }
+    if (ok) {
+        const ProfileLine line = {&coarse, builder->units.gamma, .axis = AXIS_DF};
+        slr_check(builder, profile, line, 1 / ((double)fine->count * builder->dt), report);
+    }
+    waveform_free(&coarse);
+    return ok;
+}
+
 /* `phases` is NULL for one band. */
 static bool make_bands(PieceBuilder *builder, const SlrProfile *profile, const double *phases,
                        PulseParameters *pulse, Report *report)
@@ -63,8 +86,7 @@ static bool make_bands(PieceBuilder *builder, const SlrProfile *profile, const d
             b1[i] = creal(b1[i]); /* the rest is rounding */
         }
         pulse_scale(builder, 1 / (TWO_PI * fabs(builder->units.gamma) * builder->dt));
-        const ProfileLine line = {&builder->waveform, builder->units.gamma, .axis = AXIS_DF};
-        slr_check(builder, profile, line, 1 / ((double)pulse->count * builder->dt), report);
+        ok = check_bands(builder, profile, report);
     }
     free(train);
     return ok && pulse_finish(builder, pulse, report);

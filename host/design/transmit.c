@@ -132,6 +132,11 @@ bool transmit_read(const PieceBuilder *builder, size_t most, TransmitMaps *maps,
                     "mask=FILE to choose the voxels",
                     builder->place, unreached);
     }
+    if (maps->count == 1) {
+        report_warn(report,
+                    "%s: fits a single voxel; give the grid of the maps as --x, --y and --z",
+                    builder->place);
+    }
     return ok && (maps->count > 0 ||
                   fail_input(report, "%s: no voxel has a sensitivity; check the mask and the maps",
                              builder->place));

@@ -28,7 +28,7 @@ typedef struct {
 
     /* Spokes only. */
     int axis; /* -1 for kT-points */
-    double time_bandwidth, position;
+    double time_bandwidth, position, thickness;
     WindowKind window;
     Lobe lobe;
 } PointTrain;
@@ -259,6 +259,13 @@ static bool place_points(const PieceBuilder *builder, PointTrain *train, WeightF
                           "--y and --z",
                           builder->place, train->axis < 0 ? "" : " within the slice");
     }
+    if (train->axis >= 0 &&
+        fit->maps->high[train->axis] - fit->maps->low[train->axis] > 2 * train->thickness) {
+        report_warn(report,
+                    "%s: the maps reach beyond the slice along %c, and all their voxels are fitted "
+                    "as if they lay in it; give a single %c, or a mask",
+                    builder->place, 'x' + train->axis, 'x' + train->axis);
+    }
     weight_fit_place(fit, 0, point_of(train, 0));
     for (size_t c = 0; c < fit->maps->channels; c++) {
         fit->weights[c] = 1;
@@ -393,9 +400,9 @@ static bool make_kt_points(PieceBuilder *builder, Report *report)
 }
 
 /* The sub-pulses are small tips, and the flips that they add up to follow their profile. */
-static bool choose_slice_gradient(PieceBuilder *builder, PointTrain *train, double thickness,
-                                  Report *report)
+static bool choose_slice_gradient(PieceBuilder *builder, PointTrain *train, Report *report)
 {
+    const double thickness = train->thickness;
     PointTrain one = *train;
     one.flip = 0.01;
     if (2 * train->time_bandwidth > (double)train->length) {
@@ -419,15 +426,14 @@ static bool choose_slice_gradient(PieceBuilder *builder, PointTrain *train, doub
 
 static bool make_spokes(PieceBuilder *builder, Report *report)
 {
-    PointTrain train = {.count = 3, .axis = 2, .time_bandwidth = 4};
-    double thickness = 5e-3;
+    PointTrain train = {.count = 3, .axis = 2, .time_bandwidth = 4, .thickness = 5e-3};
     return read_subpulse(builder, 1e-3, &train, report) &&
            window_read(builder, &train.window, report) &&
            builder_axis(builder, &train.axis, report) &&
            builder_positive(builder, "time-bandwidth", DIM_NONE, &train.time_bandwidth, report) &&
-           builder_positive(builder, "thickness", DIM_LENGTH, &thickness, report) &&
+           builder_positive(builder, "thickness", DIM_LENGTH, &train.thickness, report) &&
            builder_quantity(builder, "position", DIM_LENGTH, &train.position, report) &&
-           choose_slice_gradient(builder, &train, thickness, report) &&
+           choose_slice_gradient(builder, &train, report) &&
            make_train(builder, &train, "spokes", report);
 }
 

@@ -262,7 +262,9 @@ static bool reshape(PieceBuilder *builder, SpeedProfile *profile, Report *report
 static void check_profile(const PieceBuilder *builder, const SpeedProfile *profile,
                           const Waveform *source, Report *report)
 {
-    enum { POINTS = 24 };
+    /* A long pulse gets fewer points on each side. */
+    const int points =
+        (int)fmin(fmax(1e6 / (double)(source->count + builder->waveform.count), 2), 24);
     const Waveform *even = &profile->source;
     const double gamma = builder->units.gamma;
     double power = 0, strength[3] = {0}, worst = 0, largest = 0;
@@ -276,9 +278,9 @@ static void check_profile(const PieceBuilder *builder, const SpeedProfile *profi
     const double reach =
         band / fabs(gamma) / sqrt((strength[0] + strength[1] + strength[2]) / power);
     for (int axis = 0; axis < 3; axis++) {
-        for (int n = -POINTS; strength[axis] > 0 && n <= POINTS; n++) {
+        for (int n = -points; strength[axis] > 0 && n <= points; n++) {
             TestSpin spin = {0};
-            spin.at[axis] = reach * n / POINTS;
+            spin.at[axis] = reach * n / points;
             const double complex before = simulate_rotation(source, gamma, &spin).beta;
             const double complex after = simulate_rotation(&builder->waveform, gamma, &spin).beta;
             worst = fmax(worst, fabs(cabs(after) - cabs(before)));
