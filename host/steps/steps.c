@@ -23,7 +23,8 @@ static bool needs_steps(const Waveform *waveform)
 static bool divide_within_memory(Waveform *waveform, const SpinExtremes *spins, size_t *per_sample,
                                  Report *report)
 {
-    const size_t most = larger_of(USUAL_MOST_STEPS / waveform->channels, 4 * waveform->count);
+    const size_t most =
+        larger_of(USUAL_MOST_STEPS / larger_of(waveform->channels, 1), 4 * waveform->count);
     const StepRequest request = {*spins, smaller_of(most, MAX_SAMPLES), 256, per_sample != NULL};
     StepOutcome outcome;
     if (!steps_divide(waveform, &request, &outcome, report)) {

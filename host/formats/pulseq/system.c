@@ -38,7 +38,7 @@ static bool find_grid(PulseqSystem *system, Report *report)
     const Ticks others[] = {system->rasters.gradient, system->rasters.rf};
     system->grid = system->rasters.block;
     for (size_t i = 0; i < COUNT_OF(others); i++) {
-        system->grid *= others[i] / common_divisor(system->grid, others[i]);
+        system->grid *= others[i] / later_of(1, common_divisor(system->grid, others[i]));
         if (seconds_of(system->grid) > LONGEST_RASTER) {
             return fail_input(report,
                               "--rf-raster, --gradient-raster and --block-raster have no common "

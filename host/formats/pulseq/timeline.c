@@ -23,7 +23,7 @@ static bool add_rf_steps(Timeline *timeline, const Waveform *waveform, size_t i,
         waveform_has_rf(waveform, i) && turn > MOST_HELD_TURN &&
         (may_cut || turn > 50 * MOST_HELD_TURN || (end - start) % USUAL_RF_RASTER == 0);
     bool ok = true;
-    for (Ticks time = start, next = end; ok && time < end; time = next) {
+    for (Ticks time = start, next = 0; ok && time < end; time = next) {
         next = is_cut ? earlier_of(end, round_down(time, USUAL_RF_RASTER) + USUAL_RF_RASTER) : end;
         const double complex phase =
             cexp(I * (timeline->frame + rate * seconds_of(time + next - 2 * start) / 2));
