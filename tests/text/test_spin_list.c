@@ -80,6 +80,7 @@ static const char *const untidy[][2] = {
     {"kind z [mm] t2 [ms]\nwm 1 50\ncsf 2 1400\n", ""},
     {"#,z [mm],t2 [ms]\n1,1,50\n2,2,1400\n", ""},
     {"# kind,z_mm,t2_ms\nwm,1,50\ncsf,2,1400\n", ""},
+    {"z_m,T2_s\n0.001,0.05\n0.002,1.4\n", ""},
     {"ID,z [mm],t2 [ms]\n17,1,50\n4,2,1400\n", ""},
     {",z [mm],t2 [ms]\nwm,1,50\ncsf,2,1400\n", ""},
     {"\"z [mm]\" \"t2 [ms]\"\n\"1\" 1 50\n\"2\" 2 1400\n", ""},

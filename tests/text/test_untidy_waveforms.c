@@ -46,6 +46,7 @@ static const struct {
     {ROLE_GX, 2e-2, {"gx [Gauss/cm]", "Gread_G_cm", "Gro (G/cm)", "gradX_Gcm"}},
     {ROLE_GY, 2e3 / GAMMA_PROTON, {"Gphase [kHz/m]", "Gpe [Hz/mm]"}},
     {ROLE_DT, 2e-6, {"dwell time (us)", "Δt [µs]", "duration_usec", "time step [microseconds]"}},
+    {ROLE_DT, 2, {"duration_s", "dt_sec"}},
     {ROLE_B1_FREQ, 2, {"FM [Hz]", "freq_Hz", "RF frequency offset (Hz)"}},
     {ROLE_DF, 2, {"off-resonance [Hz]", "Δf (Hz)", "dB0_Hz"}},
     {ROLE_SLEW_X, 2, {"slew rate x [T/m/s]"}},
@@ -81,6 +82,7 @@ static const char *const same_pulse[] = {
     "t_us,b1_uT\n0,0\n10,3.0 - 4.0im\n20,0\n",
     "t_us,b1_uT\n0,0\n10,np.complex128(3-4j)\n20,0\n",
     "t_us,b1_uT\n0,0\n10,3-j4\n20,1+2*I\n",
+    "time_s,b1_uT\n0,0\n1e-5,3-4i\n2e-5,0\n",
     "Time (µs),I (uT),Q (uT)\n0,0,0\n10,3,-4\n20,0,0\n",
     "t_us,b1_r_uT,b1_i_uT\n0,0,0\n10,3,-4\n20,0,0\n",
     "t_us,|B1| [uT],angle(rf) [rad]\n0,0,0\n10,5,-0.9272952180016122\n20,0,0\n",
@@ -111,9 +113,12 @@ static const char *const nameless[][2] = {
     {"0\t1\t2\n5.0\t0.0\t0.0\n15.0\t3.0\t-4.0\n25.0\t0.0\t0.0\n", "skipped as the column numbers"},
     {",0,1,2\n0,0,0,0\n1,10,3,-4\n2,20,0,0\n", ""},
     {"0,1,2\n10,3,-4\n20,0,0\n", "is read as data"},
+    {"1,2,3\n11,3,-4\n21,0,0\n", "is read as data"},
+    {"[[0, 0, 0], [10, 3, -4],\n [20, 0, 0]]\n", ""},
+    {"[0 0 0; 10 3 -4;\n 20 0 0];\n", ""},
 };
 
-START_TEST(the_numbers_above_pandas_columns_are_no_sample)
+START_TEST(column_numbers_and_brackets_are_no_samples)
 {
     assert_ok(load_text("w.csv", nameless[_i][0], "columns", "t [us],b1_re [uT],b1_im [uT]"));
     assert_same_pulse();
@@ -133,6 +138,10 @@ START_TEST(rows_stand_for_columns_where_nothing_else_fits)
     assert_same_pulse();
     assert_ok(load_text("w.dat", "gz [T/m]\n1,2,3\n", NULL, NULL));
     ck_assert(loaded.count == 3 && loaded.samples[2].gradient[2] == 3);
+    assert_ok(load_text("w.dat", "[1.+2.j 3.+4.j\n 5.+6.j]\n", NULL, NULL));
+    ck_assert(loaded.count == 3 && loaded.b1[2] == 5 + 6 * I);
+    assert_ok(load_text("w.csv", ",0\n0,4.0\n1,5.0\n", NULL, NULL));
+    ck_assert(loaded.count == 2 && loaded.b1[1] == 5);
     assert_ok(load_text("w.dat", "7 8\n", "columns", "dt [s],gz [T/m]"));
     ck_assert(loaded.count == 1 && loaded.samples->dt == 7);
 }
@@ -158,6 +167,7 @@ START_TEST(a_refusal_names_the_real_cause)
 
 static const char *const doubts[][2] = {
     {"# the slice gradient of my sequence\n1\n2\n", "though a comment mentions a gradient"},
+    {"0\n2\n5\n2\n", "the header that pandas writes"},
     {"b1 [uT],phase [rad]\n1,0\n1,90\n", "is it in deg?"},
     {"b1 [uT],phase [deg]\n1,0\n1,3.14159\n", "is it in rad?"},
 };
@@ -172,8 +182,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_heading_is_read_however_it_is_spelt, 0, COUNT_OF(spellings));
     tcase_add_loop_test(tests, an_untidy_table_gives_the_clean_pulse, 0, COUNT_OF(same_pulse));
-    tcase_add_loop_test(tests, the_numbers_above_pandas_columns_are_no_sample, 0,
-                        COUNT_OF(nameless));
+    tcase_add_loop_test(tests, column_numbers_and_brackets_are_no_samples, 0, COUNT_OF(nameless));
     tcase_add_test(tests, rows_stand_for_columns_where_nothing_else_fits);
     tcase_add_test(tests, channels_may_count_from_zero);
     tcase_add_loop_test(tests, a_refusal_names_the_real_cause, 0, COUNT_OF(hints));

@@ -14,6 +14,7 @@
 typedef struct {
     Span line;
     char separator;
+    size_t first;   /* other programs count from 1 */
     size_t count;   /* 0: there is none */
     bool has_index; /* it starts with an empty cell */
 } Numbering;
@@ -24,10 +25,14 @@ static Numbering find_numbering(const char *text)
     Span line = {text, text};
     lines_next(&lines, &line);
     Numbering found = {.line = line, .separator = separator_of_values(line.start, line.end)};
+    if (*line.start == ',') {
+        found.separator = ',';
+    }
+    found.first = *line.start == '1';
     Span cell;
     for (bool first = true; cell_next(&line, found.separator, &cell); first = false) {
         char number[24];
-        snprintf(number, sizeof number, "%zu", found.count);
+        snprintf(number, sizeof number, "%zu", found.first + found.count);
         if (first && !span_length(cell)) {
             found.has_index = true;
         } else if (span_length(cell) == strlen(number) && span_starts_with(cell, number)) {
@@ -57,6 +62,17 @@ static bool has_only_floats(Numbering numbering)
     return has_whole;
 }
 
+/* Whether a lone column is a symmetric pulse only without its first value. */
+static bool is_symmetric_after_first(const Table *table)
+{
+    const double *values = table->columns->values;
+    bool is_symmetric = table->count == 1 && table->rows > 2 && values[1] != 0;
+    for (size_t i = 1; is_symmetric && i < table->rows; i++) {
+        is_symmetric = values[i] == values[table->rows - i];
+    }
+    return is_symmetric;
+}
+
 static void settle_numbering(Numbering numbering, Table *table, Report *report)
 {
     bool could_be_times = true;
@@ -65,13 +81,20 @@ static void settle_numbering(Numbering numbering, Table *table, Report *report)
             could_be_times && table->columns->values[i] > table->columns->values[i - 1];
     }
     const bool floats = has_only_floats(numbering);
-    if (numbering.count > 1 && (floats || (numbering.count > 2 && !could_be_times))) {
+    if (numbering.first) {
+        if (numbering.count > 2) {
+            report_warn(report,
+                        "%s:1: \"%.*s\" is read as data; remove it if it numbers the columns",
+                        table->name, SPAN_SHOWN(numbering.line));
+        }
+    } else if (numbering.count > 1 && (floats || (numbering.count > 2 && !could_be_times))) {
         table_remove_row(table, 0);
         report_warn(report,
                     "%s:1: \"%.*s\" is skipped as the column numbers that pandas writes; if it is "
                     "data, write its 0 as 0.0",
                     table->name, SPAN_SHOWN(numbering.line));
-    } else if (floats || numbering.count > 2 || (numbering.count > 1 && !could_be_times)) {
+    } else if (floats || numbering.count > 2 || (numbering.count > 1 && !could_be_times) ||
+               is_symmetric_after_first(table)) {
         report_warn(report,
                     "%s:1: \"%.*s\" is read as data; if it is the header that pandas writes, save "
                     "with header=False, and if not, write its 0 as 0.0",
@@ -175,10 +198,36 @@ static bool settle_column(const Table *table, const TableUse *use, Column *colum
     return true;
 }
 
+/* Of a list or array pasted from Python or MATLAB. NumPy wraps one long row over several lines. */
+static void erase_brackets(char *text)
+{
+    char *start = text + strspn(text, " \t\n");
+    const char *first = start + strspn(start, "[ \t\n(+-.");
+    char *end = strrchr(start, ']');
+    if (*start != '[' || *first < '0' || *first > '9' || !end ||
+        end[1 + strspn(end + 1, "; \t\n")]) {
+        return;
+    }
+    const bool is_flat = !strchr(start + 1, '[');
+    const bool is_wrapped = is_flat && !memchr(start, ';', (size_t)(end - start)) &&
+                            start[1] != '\n' && strstr(start, "\n ") && strstr(start, "\n ") < end;
+    for (char *at = start; *at; at++) {
+        if (*at == ';') { /* MATLAB's end of a row */
+            *at = '\n';
+        } else if (*at == '[' || *at == ']' || (*at == '\n' && is_wrapped && at < end)) {
+            if (*at == ']' && at[1] == ',') {
+                at[1] = '\n';
+            }
+            *at = ' ';
+        }
+    }
+}
+
 bool table_interpret(const char *name, char *text, const TableUse *use, Table *table,
                      Report *report)
 {
     *table = (Table){.name = name};
+    erase_brackets(text);
     char *turned = NULL;
     size_t line = 0;
     bool ok = (!use || table_transpose(text, use, &turned, &line, report)) &&

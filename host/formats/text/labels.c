@@ -184,9 +184,11 @@ static bool fits_dimension(const char *unit, Dimension dimension)
 bool label_split_unit(Label *label, bool (*find_dimension)(const char *name, Dimension *dimension))
 {
     Dimension dimension = DIM_NONE;
-    if (find_dimension(label->name, &dimension)) {
+    const bool is_known = find_dimension(label->name, &dimension);
+    if (is_known && *label->unit) {
         return true;
     }
+    /* Even a known name may end with a unit: "time_s" is not "times", nor "T2_s" T2s. */
     static const char breaks[] = "_ /.:,-";
     for (const char *at = strpbrk(label->name, breaks); at; at = strpbrk(at + 1, breaks)) {
         Label split = {0};
@@ -203,5 +205,5 @@ bool label_split_unit(Label *label, bool (*find_dimension)(const char *name, Dim
             return true;
         }
     }
-    return false;
+    return is_known;
 }

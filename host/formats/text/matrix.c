@@ -36,11 +36,13 @@ static bool fill(const Table *table, Array *array, Report *report)
     if (!array->real || (is_complex && !array->imaginary)) {
         return false;
     }
-    for (size_t i = 0; i < array_size(array); i++) {
-        const Column *column = &table->columns[i % table->count];
-        array->real[i] = column->values[i / table->count];
-        if (array->imaginary && column->imaginary) {
-            array->imaginary[i] = column->imaginary[i / table->count];
+    for (size_t c = 0; c < table->count; c++) {
+        const Column *column = &table->columns[c];
+        for (size_t i = 0; i < table->rows; i++) {
+            array->real[i * table->count + c] = column->values[i];
+            if (array->imaginary && column->imaginary) {
+                array->imaginary[i * table->count + c] = column->imaginary[i];
+            }
         }
     }
     return true;

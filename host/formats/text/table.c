@@ -79,7 +79,7 @@ static char separator_under_header(Span header, Span line)
             units += unit_is_known(label_parse(name.start, span_length(name)).unit);
         }
         if (numbers && units && count > 1 && count == header_width(header) && !span_length(cells)) {
-            return *separator == '\t' ? ' ' : *separator;
+            return (char)(*separator == '\t' ? ' ' : *separator);
         }
     }
     return 0;

@@ -47,7 +47,8 @@ static bool bind_column(const Column *column, UnitContext units, Bindings *bindi
     const Dimension dimension = role_info(role)->dimension;
     const bool is_rf = role_has_channels(role) && dimension == DIM_FIELD;
     const bool is_arbitrary =
-        unit_is_arbitrary(label->unit) || (is_rf && units_match(label->unit, "%"));
+        unit_is_arbitrary(label->unit) ||
+        (is_rf && (units_match(label->unit, "%") || units_match(label->unit, "V")));
     const bool relative =
         is_arbitrary ? is_rf || role == ROLE_DT : is_rf && !*label->unit && bindings->is_shape;
     const bool is_switch = dimension == DIM_NONE;

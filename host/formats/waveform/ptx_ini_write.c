@@ -81,13 +81,16 @@ static void print_gradient(const Waveform *steps, size_t oversampling, Text *tex
     for (size_t i = 0; i < 3 * steps->count; i++) {
         peaks[i % 3] = fmax(peaks[i % 3], fabs(steps->samples[i / 3].gradient[i % 3]) * 1e3);
     }
-    text_append(text,
-                "\n[Gradient]\t# Gx Gy Gz [mT/m]\nGradientSamples = %zu\nGradRasterTime = %s\t# "
-                "[us]\nMaxAbsGradient[0] = %s\t%s\t%s\n",
-                steps->count / oversampling,
-                number_format(steps->samples->dt * (double)oversampling * 1e6, 12).text,
-                number_format(peaks[0], 10).text, number_format(peaks[1], 10).text,
-                number_format(peaks[2], 10).text);
+    text_append(
+        text,
+        "\n[Gradient]\t# Gx Gy Gz [mT/m]\nGradientSamples = %zu\nGradRasterTime = %s\t# "
+        "[us]\nMaxAbsGradient[0] = %s\t%s\t%s\n",
+        steps->count / oversampling,
+        number_format(waveform_duration(steps) / (double)steps->count * (double)oversampling * 1e6,
+                      12)
+            .text,
+        number_format(peaks[0], 10).text, number_format(peaks[1], 10).text,
+        number_format(peaks[2], 10).text);
     for (size_t i = 0; i < steps->count; i += oversampling) {
         const double *g = steps->samples[i].gradient;
         text_append(text, "G[%zu]= %s\t%s\t%s\n", i / oversampling,
