@@ -83,7 +83,11 @@ KERNEL compose(const __global float *maps, const __global uint *runs, const __gl
 
     ROLLED for (uint segment = 0; segment < segments; segment++)
     {
-        lanes next[3] = {ZERO, ZERO, ZERO};
+        lanes map[12];
+        UNROLLED for (int k = 0; k < 12; k++)
+        {
+            map[k] = ZERO;
+        }
         ROLLED for (uint left = *runs++; left > 0; left--)
         {
             const uint run = *runs++;
@@ -96,17 +100,19 @@ KERNEL compose(const __global float *maps, const __global uint *runs, const __gl
             lanes before = 0.5f * twice_u[0] * weight;
             ROLLED for (uint terms = run & 255; terms > 0; terms--)
             {
-                UNROLLED for (int k = 0; k < 3; k++)
+                UNROLLED for (int k = 0; k < 12; k++)
                 {
-                    lanes sum = *maps++ * m[0];
-                    UNROLLED for (int j = 1; j < 4; j++)
-                    {
-                        sum = madd((lanes)(*maps++), m[j], sum);
-                    }
-                    next[k] = madd(weight, sum, next[k]);
+                    map[k] = madd(weight, (lanes)(*maps++), map[k]);
                 }
                 weight = next_degree(weight, &before, twice_u[0]);
             }
+        }
+        lanes next[3];
+        UNROLLED for (int k = 0; k < 3; k++)
+        {
+            next[k] =
+                madd(map[4 * k + 1], m[1],
+                     madd(map[4 * k + 2], m[2], madd(map[4 * k + 3], m[3], map[4 * k] * m[0])));
         }
         const lanes own_cos = load_lanes(turns); /* the host leaves room past the end */
         const lanes own_sin = load_lanes(turns + turn_points);

@@ -26,6 +26,14 @@ struct Composer {
     uint32_t (*blocks)[4];
 };
 
+/* The twelve sums of a map must fit a CPU's registers. */
+static Shape shape_of(const Device *device)
+{
+    Shape shape = shape_for_tables(device);
+    shape.width = smaller_of(shape.width, device->vector_floats >= 16 ? 16 : 8);
+    return shape;
+}
+
 size_t composer_lines(size_t capacity, size_t columns)
 {
     /* The inputs have up to eight planes, and a tile may reach into a line more. */
@@ -144,8 +152,9 @@ Composer *composer_open(Device *device, const Factors *factors, Report *report)
 {
     Composer *composer = allocate(1, sizeof *composer, report);
     const Program program = {"compose.cl", NULL, {"compose"}, self_test, composer};
-    if (composer && (!table_queue_open(&composer->queue, device, program, report) ||
-                     !load(composer, factors, report))) {
+    if (composer &&
+        (!table_queue_open(&composer->queue, device, shape_of(device), program, report) ||
+         !load(composer, factors, report))) {
         composer_close(composer);
         return NULL;
     }
@@ -213,7 +222,7 @@ static bool compose(Composer *composer, size_t blocks, Report *report)
 {
     const Factors *factors = composer->factors;
     const Buffer *buffers = composer->buffers;
-    const Shape shape = shape_for_tables(composer->queue.device);
+    const Shape shape = shape_of(composer->queue.device);
     const size_t items = blocks * composer->columns * COMPOSED_LINES / shape.width;
     const size_t most =
         divide_up(MOST_TERMS, factors->terms * shape.width * shape.group_size) * shape.group_size;

@@ -147,7 +147,7 @@ Evaluator *evaluator_open(Device *device, const Interpolant *interpolant, Report
     evaluator->interpolant = interpolant;
     evaluator->shape = shape_for_tables(device);
     const Program program = {"contract.cl", NULL, {"contract"}, self_test, evaluator};
-    if (!table_queue_open(&evaluator->queue, device, program, report) ||
+    if (!table_queue_open(&evaluator->queue, device, evaluator->shape, program, report) ||
         !upload_interpolant(evaluator, report)) {
         evaluator_close(evaluator);
         return NULL;

@@ -18,14 +18,14 @@ Shape shape_for_tables(const Device *device)
                    smaller_of(device->is_cpu ? 16 : 64, device->max_group)};
 }
 
-bool table_queue_open(Queue *queue, Device *device, Program program, Report *report)
+bool table_queue_open(Queue *queue, Device *device, Shape shape, Program program, Report *report)
 {
-    char *shape = shape_definitions(&(Variant){.arithmetic = ARITHMETIC_FLOAT},
-                                    shape_for_tables(device), report);
-    program.definitions = shape;
-    const bool ok = shape && queue_open(queue, device, report) &&
+    char *definitions =
+        shape_definitions(&(Variant){.arithmetic = ARITHMETIC_FLOAT}, shape, report);
+    program.definitions = definitions;
+    const bool ok = definitions && queue_open(queue, device, report) &&
                     session_program(device, &program, queue->kernels, report);
-    free(shape);
+    free(definitions);
     return ok;
 }
 

@@ -13,7 +13,7 @@ size_t table_capacity(const Device *device);
 Shape shape_for_tables(const Device *device);
 
 /* Opens the queue with the program's kernels, built in that shape. Close it either way. */
-bool table_queue_open(Queue *queue, Device *device, Program program, Report *report);
+bool table_queue_open(Queue *queue, Device *device, Shape shape, Program program, Report *report);
 
 bool table_upload(Queue *queue, Buffer *buffer, const float *floats, size_t count, Report *report);
 
