@@ -5,8 +5,6 @@
 #include "model/grid_line.h"
 #include "opencl/composer.h"
 
-static const double MOST_ERROR = 4e-5;
-
 /* What composing in float may lose in a segment, as a share of |M|. */
 static const double SEGMENT_ROUNDING = 3e-7;
 
@@ -240,8 +238,7 @@ static bool estimate(const MethodRequest *request, void *tables, double *seconds
     if (rounding > request->error_budget) {
         return true;
     }
-    if (!segments_fit(segments, start, unit, method_tolerance(request, rounding, MOST_ERROR),
-                      report)) {
+    if (!segments_fit(segments, start, unit, method_tolerance(request, rounding), report)) {
         return false;
     }
     *seconds = fmin(*seconds, choose_layout(factoring, request));

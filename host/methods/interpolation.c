@@ -6,8 +6,6 @@
 #include "model/number.h"
 #include "opencl/evaluator.h"
 
-static const double MOST_ERROR = 1e-5;
-
 typedef struct {
     NodeSpins view;
     Nodes nodes[MAX_AXES]; /* a count of 0 keeps the user's points */
@@ -60,9 +58,9 @@ static bool find_nodes(NodeGrid *fit, const MethodRequest *request, size_t swept
 {
     const Problem *problem = request->problem;
     const KernelPlan *plan = request->plan;
-    NodeSearch search = {
-        problem, request->bounds, &plan->terms, nodes_start(problem, request->bounds, plan->unit),
-        method_tolerance(request, plan->rounding, MOST_ERROR) / (double)larger_of(swept, 1)};
+    NodeSearch search = {problem, request->bounds, &plan->terms,
+                         nodes_start(problem, request->bounds, plan->unit),
+                         method_tolerance(request, plan->rounding) / (double)larger_of(swept, 1)};
     const unsigned freedoms =
         MAY_STRETCH | (problem->quantity == QUANTITY_MAGNETIZATION ? MAY_SLOPE : 0);
     for (size_t a = 0; a < problem->spins->grid.rank; a++) {

@@ -59,7 +59,7 @@ double method_spin_seconds(const MethodRequest *request);
 /* The most floats in a table, on all processors. */
 size_t method_capacity(const MethodRequest *request);
 
-/* What is left of the budget, up to `most`, for cutting series short beside that `rounding`. */
-double method_tolerance(const MethodRequest *request, double rounding, double most);
+/* What is left of the budget for cutting series short beside that `rounding`. */
+double method_tolerance(const MethodRequest *request, double rounding);
 
 #endif

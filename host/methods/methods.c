@@ -83,8 +83,9 @@ size_t method_capacity(const MethodRequest *request)
     return least;
 }
 
-/* The least is a small part of what the promise leaves beyond any budget. */
-double method_tolerance(const MethodRequest *request, double rounding, double most)
+/* The least is a small part of what the promise leaves beyond any budget. The most keeps real
+ * errors, which are several times below their bound, clear of what the spot check allows. */
+double method_tolerance(const MethodRequest *request, double rounding)
 {
-    return fmin(fmax(request->error_budget - rounding, 2e-6), most) / request->magnification;
+    return fmin(fmax(request->error_budget - rounding, 2e-6), 4e-5) / request->magnification;
 }

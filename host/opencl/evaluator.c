@@ -8,6 +8,8 @@
 /* So that a tile stays in the cache, and a launch is short anywhere. */
 enum { MOST_VOXELS = 1 << 17 };
 
+enum { STRIP = 16 }; /* as in the kernel */
+
 enum { VALUES, STAGES, WEIGHTS = STAGES + 2, BUFFER_COUNT = WEIGHTS + MAX_AXES };
 
 struct Evaluator {
@@ -38,14 +40,16 @@ static bool upload_weights(Evaluator *evaluator, size_t a, Report *report)
         return table_upload(&evaluator->queue, &evaluator->buffers[WEIGHTS + a], axis->weights,
                             length * axis->nodes, report);
     }
-    float *transposed = allocate(length * axis->nodes, sizeof(float), report);
+    const size_t size = divide_up(length, STRIP) * STRIP * axis->nodes;
+    float *transposed = allocate(size, sizeof(float), report);
     for (size_t i = 0; transposed && i < length; i++) {
         for (size_t k = 0; k < axis->nodes; k++) {
-            transposed[k * length + i] = axis->weights[i * axis->nodes + k];
+            transposed[(i / STRIP * axis->nodes + k) * STRIP + i % STRIP] =
+                axis->weights[i * axis->nodes + k];
         }
     }
     const bool ok = transposed && table_upload(&evaluator->queue, &evaluator->buffers[WEIGHTS + a],
-                                               transposed, length * axis->nodes, report);
+                                               transposed, size, report);
     free(transposed);
     return ok;
 }
@@ -53,6 +57,7 @@ static bool upload_weights(Evaluator *evaluator, size_t a, Report *report)
 /* The arguments of `contract` after its buffers. */
 typedef struct {
     size_t a_offset, a_pitch, b_offset, b_pitch, rows_of_a, depth, columns, first, count;
+    bool b_in_strips;
 } Matrices;
 
 static bool multiply(Evaluator *evaluator, const Buffer *a, const Buffer *b, const Buffer *out,
@@ -76,7 +81,8 @@ static bool multiply(Evaluator *evaluator, const Buffer *a, const Buffer *b, con
                                         {.number = product.first},
                                         {.number = product.count},
                                         {.number = blocks},
-                                        {.number = components}};
+                                        {.number = components},
+                                        {.number = product.b_in_strips}};
     const size_t items = components * blocks * divide_up(product.columns, shape.width);
     return queue_launch(&evaluator->queue, 0, arguments, COUNT_OF(arguments), items,
                         shape.group_size, report);
@@ -195,11 +201,11 @@ static bool expand(Evaluator *evaluator, size_t a, const Tile *tile, Rows *rows,
     }
     const Buffer *weights = &evaluator->buffers[WEIGHTS + a];
     return is_last ? multiply(evaluator, in, weights, out,
-                              (Matrices){offset, pitch, 0, 0, lines, depth, length, 0, lines},
+                              (Matrices){offset, pitch, 0, 0, lines, depth, length, 0, lines, true},
                               interpolant->components, report)
                    : multiply(evaluator, weights, in, out,
                               (Matrices){0, 0, offset, pitch, length, depth, columns,
-                                         first % length, rows->count},
+                                         first % length, rows->count, false},
                               interpolant->components, report);
 }
 

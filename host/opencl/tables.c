@@ -14,7 +14,7 @@ size_t table_capacity(const Device *device)
 
 Shape shape_for_tables(const Device *device)
 {
-    return (Shape){device->is_cpu ? TABLE_SPARE : 1, 4,
+    return (Shape){device->is_cpu ? TABLE_SPARE : 1, device->is_cpu ? 6 : 4,
                    smaller_of(device->is_cpu ? 16 : 64, device->max_group)};
 }
 
