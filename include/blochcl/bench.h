@@ -10,7 +10,7 @@ typedef struct blochcl_bench_options {
     const char *device; /* as for --device, but not "all" */
     size_t voxels;      /* rounded up to a square; 0 is a million */
     size_t rounds;      /* each time is the best of so many; 0 is 5 */
-    bool tune;          /* first try launch shapes, and keep a clear winner for all later runs */
+    bool tune;          /* first find a launch shape and measure auto's costs, for later runs */
 } blochcl_bench_options;
 
 /* Times the direct kernel on a spiral pulse with relaxation, beside a plain one-thread C loop and
@@ -21,7 +21,7 @@ BLOCHCL_API blochcl_status blochcl_bench(blochcl_simulator *simulator,
                                          const blochcl_bench_options *options,
                                          blochcl_facts **facts, blochcl_report *report);
 
-/* Puts a device back to its default launch shape. NULL is the default device. */
+/* Puts a device back to its default launch shape and costs. NULL is the default device. */
 BLOCHCL_API blochcl_status blochcl_forget_tuning(blochcl_simulator *simulator, const char *device,
                                                  blochcl_report *report);
 
