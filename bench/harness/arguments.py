@@ -20,6 +20,7 @@ PARTS = {
     "echo-planar": "the shared echo-planar pulse, likewise",
     "tutorial": "the tutorial's four sweeps",
     "four-axis": "both pulses over position, frequency and B1 scale",
+    "maps": "the echo-planar pulse with a mask, and with B0 and B1 maps",
     "jemris": "the EPI signal of JEMRIS's phantom",
     "one-voxel": "latency",
     "rough": "auto against direct on a random waveform",

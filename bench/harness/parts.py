@@ -109,6 +109,21 @@ def four_axis(suite: Suite) -> list[Row]:
     return [row for case in sweeps for row in suite.race(case)]
 
 
+def maps(suite: Suite) -> list[Row]:
+    """Beside the baseline's default method, if there is a baseline."""
+    rows = []
+    for make in (cases.masked, cases.mapped):
+        case = make(suite.program, suite.arguments.data, suite.size(1001, 201))
+        answer = Answer(suite.program, case)
+        entrants = [Blochcl(suite.program, answer, method) for method in METHODS]
+        if suite.arguments.baseline:
+            other = replace(suite.program, path=suite.arguments.baseline.resolve())
+            entrants.append(Blochcl(other, answer, "auto"))
+        found = take_turns(entrants, suite.size(3, 1))
+        rows += found[:2] + [replace(row, tool="baseline auto") for row in found[2:]]
+    return rows
+
+
 def jemris(suite: Suite) -> list[Row]:
     return suite.race(cases.jemris(suite.program, suite.arguments.data, suite.size(1, 16)))
 
@@ -214,6 +229,7 @@ RUNNERS: dict[str, Callable[[Suite], list[Row]]] = {
     "echo-planar": lambda suite: profiles(suite, "echo-planar"),
     "tutorial": tutorial,
     "four-axis": four_axis,
+    "maps": maps,
     "jemris": jemris,
     "one-voxel": one_voxel,
     "rough": rough,
