@@ -3,6 +3,7 @@
 #include "bench/check.h"
 #include "bench/speed.h"
 #include "bench/tune.h"
+#include "bench/tune_costs.h"
 #include "model/number.h"
 
 enum {
@@ -29,7 +30,8 @@ blochcl_status blochcl_bench(blochcl_simulator *simulator, const blochcl_bench_o
     if (ok && options->tune) {
         ShapeTiming candidates[MOST_CANDIDATES];
         const size_t count = tune_candidates(bench.device, candidates);
-        ok = tune_among(&bench, candidates, count, voxels, rounds, &gathered, report);
+        ok = tune_among(&bench, candidates, count, voxels, rounds, &gathered, report) &&
+             tune_costs(bench.device, rounds, &gathered, report);
     }
     ok = ok && speed_measure(&bench, voxels, rounds, &gathered, report);
     return hand_over_facts(ok, &gathered, facts, report);
@@ -40,7 +42,8 @@ blochcl_status blochcl_forget_tuning(blochcl_simulator *simulator, const char *d
 {
     BenchDevice bench;
     return status_of(bench_open(&bench, simulator->engine, device, report) &&
-                         tune_forget(bench.device, report),
+                         tune_forget(bench.device, report) &&
+                         tune_forget_costs(bench.device, report),
                      report);
 }
 

@@ -1,6 +1,6 @@
 #include "bench/tune_costs.h"
 
-#include "bench/trial.h"
+#include "bench/known_answer.h"
 #include "model/memory.h"
 #include "model/number.h"
 #include "opencl/costs.h"
@@ -20,28 +20,28 @@ static BusyTimes busy_since(const Device *device, BusyTimes start)
 
 static bool time_steps(Device *device, size_t rounds, DeviceCosts *costs, Report *report)
 {
-    Trial trial;
-    trial_init(&trial);
+    KnownAnswer known;
+    known_init(&known);
     KernelPlan plan = {0};
     Direct *direct = NULL;
-    bool ok = trial_spiral(&trial, SPIRAL_VOXELS, report);
-    const size_t voxels = grid_voxels(&trial.spins.grid);
+    bool ok = known_spiral(&known, SPIRAL_VOXELS, report);
+    const size_t voxels = grid_voxels(&known.spins.grid);
     double *values = ok ? allocate(3 * voxels, sizeof *values, report) : NULL;
     if (values) {
-        const Bounds bounds = bounds_of(&trial.problem);
-        ok = direct_plan(&plan, &trial.problem, &bounds, ACCURACY_SINGLE, device, report) &&
+        const Bounds bounds = bounds_of(&known.problem);
+        ok = direct_plan(&plan, &known.problem, &bounds, ACCURACY_SINGLE, device, report) &&
              (direct = direct_open(device, &plan, report)) != NULL;
     }
     const double steps = (double)(voxels * plan.steps);
     for (size_t round = 0; (ok = ok && values) && round < rounds; round++) {
         const BusyTimes start = device_busy_times(device);
-        ok = direct_run(direct, &(Tile){&trial.spins, 0, voxels, values, NULL}, report);
+        ok = direct_run(direct, &(Tile){&known.spins, 0, voxels, values, NULL}, report);
         costs->step = fmin(costs->step, busy_since(device, start).kernels / steps);
     }
     direct_close(direct);
     kernel_plan_free(&plan);
     free(values);
-    trial_free(&trial);
+    known_free(&known);
     return ok;
 }
 

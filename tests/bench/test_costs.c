@@ -1,4 +1,4 @@
-#include "bench/trial.h"
+#include "bench/known_answer.h"
 #include "bench/tune_costs.h"
 #include "opencl/costs.h"
 #include "support/support.h"
@@ -6,11 +6,11 @@
 #include <math.h>
 #include <stdlib.h>
 
-static Rig open_rig(void)
+static BenchDevice open_bench(void)
 {
-    Rig rig;
-    assert_ok(rig_open(&rig, engine_create(&report), NULL, &report));
-    return rig;
+    BenchDevice bench;
+    assert_ok(bench_open(&bench, engine_create(&report), NULL, &report));
+    return bench;
 }
 
 START_TEST(usual_costs_follow_the_size_and_kind_of_a_device)
@@ -32,28 +32,28 @@ END_TEST
 
 START_TEST(tuned_costs_choose_the_method)
 {
-    const Rig rig = open_rig();
-    Trial trial;
-    trial_init(&trial);
-    assert_ok(trial_spiral(&trial, 301 * 301, &report) && trial_solve(&trial, 16, &report));
+    const BenchDevice bench = open_bench();
+    KnownAnswer known;
+    known_init(&known);
+    assert_ok(known_spiral(&known, 301 * 301, &report) && known_solve(&known, 16, &report));
     const DeviceCosts fast = {1e-12, 1e-13, 1e-4, 1e-10};
     for (int is_slow = 0; is_slow < 2; is_slow++) {
-        Outcome outcome = {0};
-        rig.device->tuned_costs = is_slow ? SLOW_DEVICE : fast;
-        assert_ok(trial_run(&trial, &rig, METHOD_AUTO, PRECISION_SINGLE, &outcome, &report));
-        ck_assert_int_eq(outcome.interpolated, is_slow);
-        assert_near(outcome.error, 0, 1e-5);
+        RunFigures figures = {0};
+        bench.device->tuned_costs = is_slow ? SLOW_DEVICE : fast;
+        assert_ok(known_run(&known, &bench, METHOD_AUTO, PRECISION_SINGLE, &figures, &report));
+        ck_assert_int_eq(figures.interpolated, is_slow);
+        assert_near(figures.error, 0, 1e-5);
     }
-    trial_free(&trial);
-    engine_free(rig.engine);
+    known_free(&known);
+    engine_free(bench.engine);
 }
 END_TEST
 
 static double step_in_a_new_engine(void)
 {
-    const Rig rig = open_rig();
-    const double step = device_costs(rig.device).step;
-    engine_free(rig.engine);
+    const BenchDevice bench = open_bench();
+    const double step = device_costs(bench.device).step;
+    engine_free(bench.engine);
     return step;
 }
 
@@ -61,16 +61,16 @@ START_TEST(measured_costs_are_kept_until_they_are_forgotten)
 {
     setenv("BLOCHCL_CACHE", scratch_path("cache").text, 1);
     const double usual = step_in_a_new_engine();
-    const Rig rig = open_rig();
+    const BenchDevice bench = open_bench();
     Facts facts = {0};
-    assert_ok(tune_costs(rig.device, 1, &facts, &report));
+    assert_ok(tune_costs(bench.device, 1, &facts, &report));
     const double measured = facts_find(&facts, "tuning.costs.step")->value;
     ck_assert(measured > 0 && isfinite(measured) && measured != usual);
     ck_assert_double_eq(step_in_a_new_engine(), measured);
-    assert_ok(tune_forget_costs(rig.device, &report));
+    assert_ok(tune_forget_costs(bench.device, &report));
     ck_assert_double_eq(step_in_a_new_engine(), usual);
     facts_free(&facts);
-    engine_free(rig.engine);
+    engine_free(bench.engine);
 }
 END_TEST
 
