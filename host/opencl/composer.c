@@ -20,7 +20,7 @@ struct Composer {
     const Buffer *maps;
     Queue queue;
     Buffer buffers[BUFFER_COUNT];
-    size_t columns, tile_size;
+    size_t columns, tile_size, launch_terms;
     size_t start_planes; /* START_INPUTS, or 0 where all voxels start alike */
     float *inputs;
     uint32_t (*blocks)[4];
@@ -108,6 +108,7 @@ static bool load(Composer *composer, const Factors *factors, Report *report)
 {
     unload(composer);
     composer->factors = factors;
+    composer->launch_terms = MOST_TERMS;
     composer->columns = grid_stride(factors->grid, factors->lane_axis);
     composer->start_planes = 0;
     for (int k = 0; k < START_INPUTS; k++) {
@@ -129,7 +130,8 @@ static bool load(Composer *composer, const Factors *factors, Report *report)
                         factors->segments * 2 * factors->turn_points, report);
 }
 
-/* With each axis as the lane axis, on a tile that begins and ends within lines. */
+/* With each axis as the lane axis, on a tile that begins and ends within lines, and in a launch
+ * for each work-group. */
 static bool self_test(void *user, Verdict *verdict, Report *report)
 {
     Composer *composer = user;
@@ -139,7 +141,9 @@ static bool self_test(void *user, Verdict *verdict, Report *report)
         double values[3 * SAMPLE_VOXELS];
         const Tile tile = {NULL, 1, SAMPLE_VOXELS - 2, values, NULL};
         sample_factors_make(sample, lane_axis);
-        ok = load(composer, &sample->factors, report) && composer_run(composer, &tile, report);
+        ok = load(composer, &sample->factors, report);
+        composer->launch_terms = 1;
+        ok = ok && composer_run(composer, &tile, report);
         if (ok) {
             verdict_add(verdict, values, sample->answers + 3, 3 * tile.count, 5e-6);
         }
@@ -225,7 +229,8 @@ static bool compose(Composer *composer, size_t blocks, Report *report)
     const Shape shape = shape_of(composer->queue.device);
     const size_t items = blocks * composer->columns * COMPOSED_LINES / shape.width;
     const size_t most =
-        divide_up(MOST_TERMS, factors->terms * shape.width * shape.group_size) * shape.group_size;
+        divide_up(composer->launch_terms, factors->terms * shape.width * shape.group_size) *
+        shape.group_size;
     bool ok = true;
     for (size_t first = 0; ok && first < items; first += most) {
         const KernelArgument arguments[] = {{.buffer = composer->maps},

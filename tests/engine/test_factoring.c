@@ -139,6 +139,41 @@ START_TEST(spokes_take_maps_with_gaps_a_mask_and_each_voxels_own_start)
 }
 END_TEST
 
+START_TEST(noise_outside_the_mask_does_not_count)
+{
+    Random random = {5};
+    play_echo_planar(&random, 6, PI / 2);
+    sweep(PARAM_Y, -0.1, 0.1, 201);
+    sweep(PARAM_Z, -0.1, 0.1, 201);
+    rough_map(&random, PARAM_MASK, 0, 1, 3, 0.1);
+    rough_map(&random, PARAM_DF, -100, 100, 3, 0);
+    for (size_t i = 0; i < grid_voxels(&spins.grid); i++) {
+        spins.fields[PARAM_DF].values[i] *= spins.fields[PARAM_MASK].values[i] == 1 ? 1 : 1e4;
+    }
+    ck_assert_str_eq(assert_auto_is_accurate(0), "factoring");
+}
+END_TEST
+
+/* A spread of a mapped df, a list of scattered spins, and one very long sweep. */
+START_TEST(spins_that_are_no_plain_grid_are_factored)
+{
+    Random random = {(uint64_t)_i};
+    play_echo_planar(&random, _i == 2 ? 1 : 6, PI / 2);
+    sweep(_i == 2 ? PARAM_Z : PARAM_Y, -0.05, 0.05, _i == 0 ? 150 : _i == 1 ? 50000 : 200000);
+    if (_i == 0) {
+        sweep(PARAM_Z, -0.05, 0.05, 100);
+        rough_map(&random, PARAM_DF, -100, 100, 3, 0.1);
+        problem.spreads[problem.spread_count++] = (Spread){PARAM_DF, SPREAD_GAUSSIAN, 20, 5};
+    } else if (_i == 1) {
+        rough_map(&random, PARAM_Y, -0.1, 0.1, 1, 0.1);
+        rough_map(&random, PARAM_Z, -0.05, 0.05, 1, 0.1);
+    } else {
+        device_at(0)->max_allocation = 64 << 20; /* too little for interpolation's weights */
+    }
+    ck_assert_str_eq(assert_auto_is_accurate(0), "factoring");
+}
+END_TEST
+
 START_TEST(a_map_goes_with_further_sweeps_and_four_variables_fit)
 {
     Random random = {(uint64_t)_i};
@@ -182,6 +217,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, rough_b0_and_b1_maps_are_factored_at_any_flip, 0, 6);
     tcase_add_loop_test(tests, a_lone_outlier_in_a_map_is_right, 0, 3);
     tcase_add_loop_test(tests, spokes_take_maps_with_gaps_a_mask_and_each_voxels_own_start, 0, 3);
+    tcase_add_test(tests, noise_outside_the_mask_does_not_count);
+    tcase_add_loop_test(tests, spins_that_are_no_plain_grid_are_factored, 0, 3);
     tcase_add_loop_test(tests, a_map_goes_with_further_sweeps_and_four_variables_fit, 0, 3);
     tcase_add_loop_test(
         tests, a_blip_under_rf_motion_or_a_map_of_the_blipped_position_rules_factoring_out, 0, 3);

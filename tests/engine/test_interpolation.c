@@ -140,6 +140,24 @@ START_TEST(every_kind_of_axis_may_be_interpolated_or_kept)
 }
 END_TEST
 
+/* An M0 map over the whole grid, or a list of spins with gaps under a sweep. */
+START_TEST(maps_that_need_no_nodes_are_interpolated)
+{
+    enum { SIDE = 120 };
+    static double map[SIDE * SIDE];
+    Random random = {(uint64_t)_i};
+    play_random_pulse(&random, 500, 2, 2e4);
+    relax();
+    sweep(PARAM_X, -0.1, 0.1, SIDE);
+    sweep(PARAM_Y, -0.1, 0.1, SIDE);
+    for (size_t i = 0; i < COUNT_OF(map); i++) {
+        map[i] = i % 7 == 3 ? NAN : random_between(&random, 0, _i ? 1e5 : 2);
+    }
+    assert_ok(spins_map(&spins, _i ? PARAM_DF : PARAM_M0, map, _i ? 1 : 3, &report));
+    ck_assert_str_eq(assert_auto_is_accurate(0), "interpolation");
+}
+END_TEST
+
 START_TEST(a_propagator_is_interpolated)
 {
     Random random = {3};
@@ -182,6 +200,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_narrow_adiabatic_threshold_is_found_anywhere, 0, 3);
     tcase_add_loop_test(tests, grids_far_past_the_side_lobes_keep_the_promise, 0, 3);
     tcase_add_loop_test(tests, every_kind_of_axis_may_be_interpolated_or_kept, 0, 2);
+    tcase_add_loop_test(tests, maps_that_need_no_nodes_are_interpolated, 0, 2);
     tcase_add_test(tests, a_propagator_is_interpolated);
     tcase_add_loop_test(tests, small_grids_wide_maps_and_rough_waveforms_stay_direct, 0, 3);
 }

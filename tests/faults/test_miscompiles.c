@@ -3,7 +3,10 @@
 #include "engine/rig.h"
 #include "fault.h"
 #include "opencl/adjoint.h"
+#include "opencl/composer.h"
+#include "opencl/composer_sample.h"
 #include "opencl/direct.h"
+#include "opencl/evaluator.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -128,6 +131,29 @@ START_TEST(a_mistake_in_one_lane_of_one_vector_is_caught)
 }
 END_TEST
 
+static const char *const table_mistakes[][2] = {
+    {"b + k * b_row", "b + k * columns"}, /* the one in contract.cl */
+    {"first_item + get_global_id(0)", "get_global_id(0)"},
+    {"run >> 8 * k & 255", "run >> 8 * min(k, 2u) & 255"},
+    {"madd(twice_u, now,", "madd(twice_u * 1.0002f, now,"},
+    {"(lanes)(inputs[k])", "(lanes)(inputs[k & 2])"},
+    {"(variables + k) * plane", "(min(variables, 3u) + k) * plane"},
+    {"blocks->y + columns[column].y", "blocks->y"},
+    {"blocks->x + columns[column].x", "columns[column].x"},
+};
+
+START_TEST(a_mistake_in_a_table_kernel_is_caught)
+{
+    static SampleFactors sample;
+    sample_factors_make(&sample, 0);
+    use_oclgrind();
+    driver = (Driver){.right = table_mistakes[_i][0], .wrong = table_mistakes[_i][1]};
+    ck_assert(_i ? !composer_open(device_at(0), &sample.factors, &report)
+                 : !evaluator_open(device_at(0), &sample.factors.maps, &report));
+    ck_assert_msg(strstr(report.message, "miscompiles"), "%s", report.message);
+}
+END_TEST
+
 static void assert_run_is_right(void)
 {
     const Result *expected = run_reference();
@@ -191,6 +217,8 @@ void add_tests(TCase *tests)
     if (access(OCLGRIND_ICD, R_OK) == 0 || getenv("CI")) {
         tcase_add_loop_test(tests, right_programs_pass_at_the_first_build, 0, COUNT_OF(variants));
         tcase_add_loop_test(tests, a_slight_mistake_in_any_term_is_caught, 0, COUNT_OF(mistakes));
+        tcase_add_loop_test(tests, a_mistake_in_a_table_kernel_is_caught, 0,
+                            COUNT_OF(table_mistakes));
     }
     tcase_add_test(tests, a_mistake_in_one_lane_of_one_vector_is_caught);
     tcase_add_test(tests, a_plainer_build_stands_in_and_is_remembered);
