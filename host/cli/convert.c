@@ -107,6 +107,10 @@ static blochcl_status convert(const Arguments *arguments, blochcl_report *report
         whole.outputs = arguments->inputs + 1;
         whole.output_count = 1;
     }
+    if (arguments_get(arguments, "waveform") && !blochcl_is_result_file(arguments->inputs[0])) {
+        report->on_warning(report->user,
+                           "--waveform: has no effect, as the input is no saved result");
+    }
     return !arguments_get(arguments, "waveform") &&
                    is_saved_result(arguments, arguments->inputs[0], false)
                ? convert_result(&whole, report)

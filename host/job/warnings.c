@@ -40,6 +40,7 @@ typedef struct {
     const char *because;
 } Dependence;
 
+#define ALL_ALONG_Z "as nothing leaves the z axis; add RF, or --initial 0,1,0"
 #define NO_GRADIENT(axis) "as the waveform has no " axis " gradient"
 #define ALONG(axis, bit)                                                                           \
     {{axis}, (bit) | HAS_MAP | HAS_CONCOMITANT, NO_GRADIENT(axis) "; --g" axis " adds one"},       \
@@ -67,9 +68,8 @@ static const Dependence of_problem[] = {
     {{"b1-scale"}, HAS_RF, "as the waveform has no RF"},
     {{"concomitant"}, HAS_GRADIENT, "as the waveform has no gradient"},
     {{"concomitant"}, HAS_POSITION, "at the isocentre; add --x, --y or --z"},
-    {{"x", "y", "z", "df", "t2"},
-     HAS_RF | HAS_TRANSVERSE_AT_START,
-     "as nothing leaves the z axis; add RF, or --initial 0,1,0"},
+    {{"x", "y", "z"}, HAS_RF | HAS_TRANSVERSE_AT_START | HAS_MAP, ALL_ALONG_Z},
+    {{"df", "t2"}, HAS_RF | HAS_TRANSVERSE_AT_START, ALL_ALONG_Z},
     {{"t1"}, HAS_RF | HAS_INITIAL, "as the spins stay in equilibrium; add RF, or --initial"},
     {{"m0"}, HAS_NO_IDLE_M0, "with --initial, unless there is a --t1"},
     {{"relaxation"}, HAS_RELAXATION, "without --t1 or --t2"},
