@@ -90,9 +90,8 @@ static bool opencl_encode(Encoding *encoding, Report *report)
     Tape *tape = &encoding->tape;
     bool ok = false;
     if (encoding->options.is_adjoint) {
-        ok = tape->plan.ops
-                 ? tape_update(tape, problem, bounds, report)
-                 : tape_make_with(tape, problem, bounds, encoding->options, device, report);
+        ok = tape->plan.ops ? tape_update(tape, problem, bounds, report)
+                            : tape_make(tape, problem, bounds, encoding->options, device, report);
         plan = &tape->plan;
         encoding->sum_count = ok ? tape_sum_count(tape) : 0;
     } else {

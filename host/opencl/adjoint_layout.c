@@ -13,7 +13,7 @@ enum {
     GATHERED_ROWS = 32,
     MANY_ROWS = 12,
     CACHED_BYTES = 4 << 20,
-    ONE_SEGMENT = 128 /* operations that need no second forward pass */
+    SHORTEST_SEGMENT = 128 /* operations */
 };
 
 static size_t gathered_steps(const Tape *tape)
@@ -49,13 +49,19 @@ AdjointLayout adjoint_layout(const Device *device, const Tape *tape, size_t larg
     const size_t plain = plain_size(variant->arithmetic);
     const DeviceLimits limits = device_limits(device);
     const size_t most_bytes = limits.buffer_bytes;
-    AdjointLayout layout = {
-        .shape = shape_of(device, tape, largest_group),
-        .sum_steps = gathered_steps(tape),
-        .segment_ops = smaller_of(ops, larger_of((size_t)ceil(sqrt((double)ops)), ONE_SEGMENT)),
-        .vector_bytes = 3 * word_plains(variant->arithmetic) * plain,
-        .launch_ops = limits.ops,
-        .launch_bytes = limits.word_bytes};
+    /* A GPU needs many voxels in flight; a CPU does best when the buffers stay in its cache. */
+    const size_t wanted = device->compute_units * (device->is_cpu ? 1 << 12 : 1 << 15);
+    AdjointLayout layout = {.shape = shape_of(device, tape, largest_group),
+                            .sum_steps = gathered_steps(tape),
+                            .vector_bytes = 3 * word_plains(variant->arithmetic) * plain,
+                            .launch_ops = limits.ops,
+                            .launch_bytes = limits.word_bytes};
+    /* One segment needs no second forward pass, which is worth a smaller tile. */
+    const bool fits_whole =
+        ops * layout.vector_bytes <= most_bytes / divide_up(larger_of(wanted, 1), 8);
+    layout.segment_ops =
+        fits_whole ? ops
+                   : smaller_of(ops, larger_of((size_t)ceil(sqrt((double)ops)), SHORTEST_SEGMENT));
     layout.segments = divide_up(ops, layout.segment_ops);
     layout.group_voxels = layout.shape.width * layout.shape.groups * layout.shape.group_size;
 
@@ -66,8 +72,6 @@ AdjointLayout adjoint_layout(const Device *device, const Tape *tape, size_t larg
         larger_of(layout.segment_ops * layout.vector_bytes, input_count(variant) * EXTENDED_BYTES);
     const size_t group_bytes =
         larger_of(layout.group_voxels * voxel_bytes, 2 * step_bytes * STEPS_PER_OP);
-    /* A GPU needs many voxels in flight; a CPU does best when the buffers stay in its cache. */
-    const size_t wanted = device->compute_units * (device->is_cpu ? 1 << 12 : 1 << 15);
     const size_t groups =
         larger_of(smaller_of(wanted / layout.group_voxels, most_bytes / group_bytes), 1);
     layout.tile_size = groups * layout.group_voxels;

@@ -63,8 +63,8 @@ static bool index_operations(Tape *tape, Report *report)
     return true;
 }
 
-bool tape_make_with(Tape *tape, const Problem *problem, const Bounds *bounds, PlanOptions options,
-                    const Device *device, Report *report)
+bool tape_make(Tape *tape, const Problem *problem, const Bounds *bounds, PlanOptions options,
+               const Device *device, Report *report)
 {
     options.is_adjoint = true;
     return copy_problem(tape, problem, bounds, report) &&
@@ -97,25 +97,11 @@ size_t tape_sum_count(const Tape *tape)
     return tape->waveform.count * tape->rows;
 }
 
-bool tape_make(Tape *tape, const Problem *problem, const Bounds *bounds, Accuracy accuracy,
-               const Device *device, Report *report)
-{
-    return tape_make_with(tape, problem, bounds, (PlanOptions){.accuracy = accuracy}, device,
-                          report) &&
-           (tape->sums = allocate(tape_sum_count(tape), sizeof(double), report)) != NULL;
-}
-
 void tape_free(Tape *tape)
 {
     kernel_plan_free(&tape->plan);
     waveform_free(&tape->waveform);
     free(tape->offsets);
-    free(tape->sums);
-}
-
-void tape_unwind(const Tape *tape, const Derivatives *derivatives)
-{
-    tape_derivatives(tape, tape->sums, derivatives);
 }
 
 void tape_derivatives(const Tape *tape, const double *sums, const Derivatives *derivatives)

@@ -23,15 +23,12 @@ typedef struct {
     Problem problem;
     OpStart *offsets; /* one more than there are operations */
     size_t offset_capacity;
-    size_t rows;  /* a step's sums: x and y for each RF word, and then those for z words */
-    double *sums; /* for tape_make, adjoint_run and tape_unwind only */
+    size_t rows; /* a step's sums: x and y for each RF word, and then those for z words */
 } Tape;
 
 /* Free the tape either way. */
-bool tape_make(Tape *tape, const Problem *problem, const Bounds *bounds, Accuracy accuracy,
+bool tape_make(Tape *tape, const Problem *problem, const Bounds *bounds, PlanOptions options,
                const Device *device, Report *report);
-bool tape_make_with(Tape *tape, const Problem *problem, const Bounds *bounds, PlanOptions options,
-                    const Device *device, Report *report);
 void tape_free(Tape *tape);
 
 /* As kernel_plan_as. Samples with the ADC flag end operations. */
@@ -47,6 +44,5 @@ size_t tape_sum_count(const Tape *tape);
 
 /* Adds the derivatives that the sums amount to. */
 void tape_derivatives(const Tape *tape, const double *sums, const Derivatives *derivatives);
-void tape_unwind(const Tape *tape, const Derivatives *derivatives);
 
 #endif

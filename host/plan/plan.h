@@ -18,7 +18,7 @@ typedef struct {
     Accuracy accuracy;
     double error_budget; /* what floats may lose, in M0; 0 stands for FLOAT_BUDGET */
     bool is_reused;      /* new values will follow, so a program of its own pays, with headroom */
-    /* Set by direct_plan_with and tape_make_with. */
+    /* Set by direct_plan_with and tape_make. */
     int extended;    /* the arithmetic for when floats will not do */
     bool is_adjoint; /* every sample is a rotation, in a form that can run backwards */
 } PlanOptions;

@@ -43,7 +43,8 @@ static Choices choices(void)
 {
     const Bounds bounds = bounds_of(&given.problem);
     Tape tape = {0};
-    assert_ok(tape_make(&tape, &given.problem, &bounds, ACCURACY_SINGLE, device, &report));
+    assert_ok(tape_make(&tape, &given.problem, &bounds, (PlanOptions){.accuracy = ACCURACY_SINGLE},
+                        device, &report));
     const Choices made = {tape.plan.variant, adjoint_layout(device, &tape, device->max_group)};
     tape_free(&tape);
     return made;

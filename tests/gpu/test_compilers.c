@@ -8,6 +8,7 @@
 #include "opencl/sources.h"
 #include "opencl/tables.h"
 #include "system/files.h"
+#include "system/output.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -102,6 +103,15 @@ static void assert_fits_registers(const char *file, const Variant *variant, char
         kernel++;
     }
     char *source = text_format(&report, "%s%s", definitions, kernel->text);
+    const char *folder = getenv("BLOCHCL_KERNEL_FOLDER");
+    if (folder) { /* for drivers/vendor_compilers.py, in place of the checks here */
+        char *path = text_format(&report, "%s/%s, %zu bytes.cl", folder, name, strlen(source));
+        assert_ok(output_write_whole(path, source, strlen(source), &report));
+        free(path);
+        free(definitions);
+        free(source);
+        return;
+    }
     const bool is_double = variant->arithmetic == ARITHMETIC_DOUBLE;
     const Usage usage = compile(source, is_double);
     printf("sm_75 %3ld, gfx906 %3ld vector %3ld scalar: %s\n", usage.nvidia, usage.amd_vector,
@@ -170,7 +180,8 @@ START_TEST(the_adjoint_stays_in_registers_and_in_its_precision)
     case_make(&given, tapes[_i].features, 30, 2);
     Bounds bounds = bounds_of(&given.problem);
     bounds.spins = tapes[_i].spins;
-    assert_ok(tape_make(&tape, &given.problem, &bounds, tapes[_i].accuracy, &gpu, &report));
+    assert_ok(tape_make(&tape, &given.problem, &bounds,
+                        (PlanOptions){.accuracy = tapes[_i].accuracy}, &gpu, &report));
     const AdjointLayout layout = adjoint_layout(&gpu, &tape, gpu.max_group);
     char *name = text_format(&report, "adjoint, %s", variant_name(&tape.plan.variant).text);
     assert_fits_registers("adjoint.cl", &tape.plan.variant,

@@ -11,3 +11,7 @@ target_compile_definitions(gpu_oclgrind PRIVATE OCLGRIND_ICD="${OCLGRIND_ICD}")
 target_compile_definitions(gpu_compilers PRIVATE CLANG="${GPU_CLANG}" LIBCLC="${LIBCLC_DIR}"
                                                  PTXAS="${PTXAS}")
 set_tests_properties(gpu_oclgrind gpu_compilers PROPERTIES LABELS unsanitized)
+
+# For tests/gpu/drivers/check, which runs it under each driver.
+add_executable(driver_forms gpu/drivers/forms.c)
+target_link_libraries(driver_forms PRIVATE gpu_helpers adjoint_helpers)

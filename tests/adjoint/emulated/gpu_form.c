@@ -29,7 +29,8 @@ static Answer specialised_answer(const Case *given, Device *device, Accuracy acc
     Bounds bounds = bounds_of(&given->problem);
     bounds.spins = 1e9;
     Tape tape = {0};
-    assert_ok(tape_make(&tape, &given->problem, &bounds, accuracy, device, &report));
+    assert_ok(tape_make(&tape, &given->problem, &bounds, (PlanOptions){.accuracy = accuracy},
+                        device, &report));
     Adjoint *adjoint = adjoint_open(device, &tape, &report);
     assert_ok(adjoint && adjoint_forward(adjoint, &tile, &report));
     const Objective objective = squared_error_objective(&error);
