@@ -78,14 +78,14 @@ static double descend(const BandSum *sum, double *phases, int squarings, int ste
 
 void optimise_band_phases(size_t bands, bool real, double *phases)
 {
-    enum { HIGHEST_SQUARINGS = 7 };
+    enum { HIGHEST_SQUARINGS = 7, MAX_WORK = 3200 };
     BandSum sum = {.bands = bands, .points = POINTS_PER_BAND * bands, .real = real};
     for (size_t i = 0; i < sum.points; i++) {
         sum.turns[i] = cexp(I * TWO_PI * (double)i / (double)sum.points);
     }
     Random random = {bands};
     double least = INFINITY, least_rough = INFINITY;
-    for (size_t start = 0; start < smaller_of(2 * bands * bands, 3200 / bands); start++) {
+    for (size_t start = 0; start < 2 * bands * bands && start * bands < MAX_WORK; start++) {
         double trial[MAX_BANDS] = {0};
         for (size_t n = 0; n < (real ? bands / 2 : bands); n++) {
             trial[n] = random_between(&random, -PI, PI);

@@ -61,7 +61,7 @@ static bool make_even(const PieceBuilder *builder, const Waveform *source, Wavef
     }
     const double duration = waveform_duration(source);
     const double step = shortest / ceil(shortest / LONGEST_STEP / ROUNDING);
-    const size_t count = (size_t)fmin(fmax(round(duration / step), 1), MAX_STEPS);
+    const size_t count = larger_of((size_t)fmin(round(duration / step), MAX_STEPS), 1);
     const Sample empty = {.dt = duration / (double)count};
     *even = (Waveform){.channels = source->channels};
     for (size_t j = 0; j < count; j++) {
