@@ -31,6 +31,8 @@ include(cmake/Library.cmake)
 file(GLOB program_sources CONFIGURE_DEPENDS host/cli/*.c)
 add_executable(blochcl ${program_sources} ${blochcl_program_extras})
 target_link_libraries(blochcl PRIVATE blochcl_internal)
+# On Windows a program gets an import library too, which must not replace the DLL's.
+set_target_properties(blochcl PROPERTIES ARCHIVE_OUTPUT_NAME blochcl_program)
 
 if(SKBUILD)
   include(bindings/python/wheel.cmake)

@@ -44,7 +44,7 @@ def a_tiny_job_says_so_too():
 
 
 def every_format_is_written_and_read():
-    grid = ["--x=-1..1mm/3", "--df=0..1kHz/4", "--backend=reference"]
+    grid = ["--b1-scale=1,2,3", "--df=0..1kHz/4", "--backend=reference"]
     run("run", "hard.csv", *grid, "-o", "small.npy", "-o", "m.svg", "-o", "m.pdf")
     for name in ("m.h5", "m.mat", "m.npz", "m.nii.gz"):
         run("run", "hard.csv", *grid, "-o", name)
@@ -56,7 +56,7 @@ def every_format_is_written_and_read():
 
 
 def python_runs_the_same_job():
-    result = blochcl.run("hard.csv", x="-1..1mm/3", df="0..1kHz/4", backend="reference")
+    result = blochcl.run("hard.csv", b1_scale="1,2,3", df="0..1kHz/4", backend="reference")
     np.testing.assert_array_equal(np.asarray(result), np.load("small.npy"))
 
 

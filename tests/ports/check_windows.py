@@ -192,7 +192,7 @@ def test_the_shards_of_a_run_merge_by_a_wildcard():
     shutil.copy(SPIRAL, "job.yaml")
     job = ["run", "job.yaml", "--x=-9..9mm/5", "--y=-9..9mm/5", "--backend=reference"]
     run(*job, "-o", "whole.npy")
-    for shard in ("0/2", "1/2"):
+    for shard in ("1/2", "2/2"):
         run(*job, "--shard", shard, "-o", "m.npy")
     run("merge", "m.npy*part*", "-o", "merged.npy")
     np.testing.assert_array_equal(np.load("merged.npy"), np.load("whole.npy"))

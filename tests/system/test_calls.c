@@ -194,6 +194,23 @@ START_TEST(numbers_read_as_the_compiler_reads_them)
     ck_assert_str_eq(number_format(-1.25e-7, 0).text, "-1.25e-07");
 }
 
+static int compare_thousands(const void *a, const void *b)
+{
+    return *(const int *)a / 1000 - *(const int *)b / 1000;
+}
+
+START_TEST(sorting_orders_any_count_of_items)
+{
+    int items[101];
+    for (size_t i = 0; i < COUNT_OF(items); i++) {
+        items[i] = (int)(i * 37 % 101) * 1000;
+    }
+    qsort(items, COUNT_OF(items), sizeof *items, compare_thousands);
+    for (size_t i = 0; i < COUNT_OF(items); i++) {
+        ck_assert_uint_eq(items[i], 1000 * i);
+    }
+}
+
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, names_and_contents_keep_their_bytes);
@@ -203,6 +220,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, offsets_go_past_four_gigabytes_and_leave_the_position_alone);
     tcase_add_test(tests, wildcards_find_files_but_not_folders_or_hidden_ones);
     tcase_add_test(tests, drives_and_backslashes_count_only_on_windows);
+    tcase_add_test(tests, sorting_orders_any_count_of_items);
     tcase_add_test(tests, letter_case_folds_beyond_ascii);
     if (BLOCHCL_HAVE_DIGEST) {
         tcase_add_test(tests, digests_are_the_standard_ones);

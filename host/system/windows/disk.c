@@ -171,7 +171,11 @@ void folder_list(const char *folder, void (*visit)(void *user, const char *name)
 char *temporary_folder(void)
 {
     wchar_t folder[MAX_PATH + 2];
-    return GetTempPathW(MAX_PATH + 2, folder) ? utf8_from_wide(folder) : _strdup(".");
+    const DWORD length = GetTempPathW(MAX_PATH + 2, folder);
+    if (length > 3) {
+        folder[length - 1] = L'\0'; /* a backslash */
+    }
+    return length ? utf8_from_wide(folder) : _strdup(".");
 }
 
 char *cache_folder(void)

@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
+#include <math.h>
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -16,6 +17,9 @@
 #define O_CLOEXEC _O_NOINHERIT
 #define O_NONBLOCK 0
 #define EDQUOT 200 /* never set: a full quota shows as ENOSPC */
+
+#undef isnan
+#define isnan __builtin_isnan /* gives 1, as elsewhere, and not -1 */
 
 #undef access
 #undef ftruncate
