@@ -39,7 +39,8 @@ stage_windows() {
         "-DFREETYPE_LIBRARY=$prefix/bin/freetype.dll" \
         -DFREETYPE_INCLUDE_DIR_{ft2build,freetype2}=/usr/include/freetype2
     # These are slow, and test only the OpenCL driver or plain arithmetic.
-    local slow='^(adjoint_(device|gpu_form)|bench_.*|design_(planar|sequences|slr)|effects_physics|engine_(accuracy|factoring|interpolation|plan|sharing))$'
+    local slow='^(adjoint_(device|gpu_form)|bench_.*|design_(planar|sequences|slr|transmit|verse)'
+    slow+='|effects_physics|engine_(accuracy|factoring|interpolation|merging|plan|sharing)|plan_long.*)$'
     mapfile -t suites < <(suites_in windows-x64 --exclude-regex "$slow")
     cross_build windows-x64 blochcl blochcl_static sample_profile "${suites[@]}"
 
@@ -71,8 +72,9 @@ stage_arm64() {
         libmd-dev libzip-dev libnifti2-dev liblbfgs-dev liblapack-dev libblas-dev
     cross_configure linux-arm64 "-DCMAKE_SYSROOT=$tools/arm64-libraries" -DBLOCHCL_TESTS=ON \
         -DBLOCHCL_TESTS_WITHOUT_OPENCL=ON -DBLOCHCL_WITH_{YAML,JSON,DIGEST,ZIP,NIFTI,LAPACK,LBFGS}=ON
-    # The suites that need no OpenCL device.
-    local chosen='^(adjoint_reference|analysis_.*|arrays_.*|batch_shard|design_(pulses|slr)|engine_(closed_forms|repetition)|job_.*|model_.*|numerics_.*|plan_series|pulseq_.*|system_.*|text_.*)$' suites
+    # The suites that need no OpenCL device, and are quick under emulation.
+    local suites chosen='^(adjoint_reference|analysis_(compare|describe|line)|arrays_.*|batch_shard|design_pulses'
+    chosen+='|engine_(closed_forms|repetition)|job_.*|model_.*|numerics_.*|plan_series|pulseq_.*|system_.*|text_.*)$'
     mapfile -t suites < <(suites_in linux-arm64 --tests-regex "$chosen")
     cross_build linux-arm64 blochcl blochcl_static sample_profile "${suites[@]}"
     run_c_tests build/linux-arm64 --timeout 900 --tests-regex "$chosen"

@@ -1,17 +1,12 @@
 """Designs against SigPy and PulPy, and on measured transmit maps."""
 
-import os
-from pathlib import Path
-
 import numpy as np
 import pytest
 import scipy.io
 import sigpy.mri.rf as peer
-from conftest import ROOT
 
 GAMMA = 42.5759e6  # Hz/T
 DT = 4e-6
-DATA = Path(os.environ.get("BLOCHCL_TEST_DATA", ROOT.parent / "shared" / "data"))
 
 
 @pytest.fixture
@@ -173,9 +168,8 @@ def test_2d_pulse_of_four_channels_and_sigpys_both_fit_a_gaussian(blochcl, desig
     assert max(errors) < 0.01
 
 
-@pytest.mark.skipif(not DATA.is_dir(), reason="needs the shared data")
-def test_heart_is_shimmed_at_the_mean_and_within_the_sar_of_quadrature(design):
-    maps, vops = DATA / "transmit" / "b1_data.mat", DATA / "transmit" / "VOPs.mat"
+def test_heart_is_shimmed_at_the_mean_and_within_the_sar_of_quadrature(design, shared_data):
+    maps, vops = shared_data / "transmit" / "b1_data.mat", shared_data / "transmit" / "VOPs.mat"
     words = ["--x=0..143mm/144", "--y=0..143mm/144", "--b1-scale", repr(1 / 60)]
     words += [f"--map=b1-scale={maps}:tx", f"--map=mask={maps}:M", "--vop", vops]
     flip = 360 * GAMMA * 0.377724e-6 * 1e-3
