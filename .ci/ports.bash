@@ -88,8 +88,9 @@ stage_macos() {
         "-DCMAKE_FIND_ROOT_PATH=$tools/macos-libraries" -DBLOCHCL_WITH_{YAML,DIGEST}=ON \
         "-DCMAKE_C_FLAGS_RELEASE=-O0 -g0 -DNDEBUG" -DCMAKE_C_FLAGS=-Wframe-larger-than=131072
     cross_build macos-arm64
-    file --dereference build/macos-arm64/{blochcl,libblochcl.dylib} | tee /dev/stderr |
-        [ "$(grep -c 'Mach-O 64-bit arm64')" = 2 ]
+    for built in blochcl libblochcl.dylib; do
+        file --dereference build/macos-arm64/$built | grep 'Mach-O 64-bit arm64'
+    done
 }
 
 # A root that is thrown away after use, with the checkout in /blochcl and this machine's network.
@@ -124,6 +125,7 @@ stage_wheel() {
         grep -o 'consistent with the following platform tag: "manylinux_2_17_x86_64"'
     bare_root python-root --include=python3-venv
     as_root cp dist/blochcl-*.whl "$root"
+    # shellcheck disable=SC2016
     in_root 'python3 -m venv /env && /env/bin/pip install --quiet --no-compile /blochcl-*.whl
         PATH=/env/bin:$PATH python tests/ports/check_wheel.py'
     cp "$root/tmp/profile.png" build/wheel/profile.png

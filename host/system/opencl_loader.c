@@ -16,7 +16,7 @@
             known = function = opencl_function(#name);                                             \
         }                                                                                          \
         typedef Type Function parameters; /* NOLINT(bugprone-macro-parentheses) */                 \
-        return function ? ((Function *)function)arguments : (absent);                              \
+        return function ? ((Function *)function)arguments : (absent); /* NOLINT */                 \
     }
 
 static void *refuse_creating(cl_int *code)
