@@ -10,6 +10,7 @@
 #include "system/process.h"
 
 #include <stdio.h>
+#include <string.h>
 
 enum { LEAST_VOXELS = 16384, MOST_VOXELS = 1000000, ROUNDS = 2 };
 
@@ -54,7 +55,7 @@ static bool run_case(const BenchDevice *bench, const CheckCase *check, RunFigure
         check_case_prepare(check, &known, report) &&
         (mode == CHECK_PAIRS
              ? run_with_pairs(&known, bench->device, measured, report)
-             : known_run(&known, bench, mode == CHECK_INTERPOLATION ? METHOD_AUTO : METHOD_DIRECT,
+             : known_run(&known, bench, mode == CHECK_AUTO ? METHOD_AUTO : METHOD_DIRECT,
                          mode == CHECK_DOUBLE ? PRECISION_DOUBLE : PRECISION_SINGLE, measured,
                          report));
     bench->device->tuned_costs = costs;
@@ -76,13 +77,13 @@ static bool judge(const CheckCase *check, const RunFigures *measured, Facts *fac
     const double limit = check->mode == CHECK_DOUBLE  ? DOUBLE_PROMISE
                          : check->mode == CHECK_PAIRS ? PAIR_LIMIT
                                                       : SINGLE_PROMISE;
-    /* A run that finds its interpolation wrong falls back, which would hide the fault here. */
-    const bool fell_back = check->mode == CHECK_INTERPOLATION && !measured->interpolated;
+    /* A run that finds its method wrong falls back, which would hide the fault here. */
+    const bool fell_back = check->mode == CHECK_AUTO && strcmp(measured->method, check->key) != 0;
     const bool passed = measured->error <= limit && !fell_back;
     char verdict[160];
     snprintf(verdict, sizeof verdict, "%s: error %s, limit %s%s", passed ? "ok" : "FAILED",
              number_format(measured->error, 2).text, number_format(limit, 2).text,
-             fell_back ? ", but by the direct method" : "");
+             fell_back ? ", but by another method" : "");
     facts_text(facts, "verdict", check->label, verdict);
     facts_number(facts, "error", NULL, measured->error, unit_si(DIM_NONE));
     facts_number(facts, "limit", NULL, limit, unit_si(DIM_NONE));

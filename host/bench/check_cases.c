@@ -1,5 +1,6 @@
 #include "bench/check_cases.h"
 
+#include "model/memory.h"
 #include "model/random.h"
 
 enum {
@@ -152,6 +153,30 @@ static bool spiral(KnownAnswer *known, Report *report)
     return known_spiral(known, 401 * 401, report);
 }
 
+/* Rough pulses under a z gradient, with blips along x between them, and a B0 map of noise. */
+static bool spokes(KnownAnswer *known, Report *report)
+{
+    enum { ROWS = 600, COLUMNS = 100, SAMPLES = 150 };
+    Random random = {2};
+    bool ok = true;
+    for (int i = 1; ok && i <= 4 * SAMPLES; i++) {
+        const bool is_blip = i % SAMPLES == 0;
+        const Sample sample = {4e-6, .gradient = {is_blip ? 3 : 0, 0, is_blip ? 0 : 1e-4}};
+        const double complex rf = 200 * cexp(I * random_between(&random, -2, 2));
+        ok = append_constant(known, 1, sample, is_blip ? 0 : rf, report);
+    }
+    double *map = ok ? allocate((size_t)ROWS * COLUMNS, sizeof *map, report) : NULL;
+    for (size_t i = 0; map && i < (size_t)ROWS * COLUMNS; i++) {
+        map[i] = random_between(&random, -100, 100);
+    }
+    ok = map && known_sweep(known, PARAM_X, -0.1, 0.1, ROWS, report) &&
+         known_sweep(known, PARAM_Z, -0.1, 0.1, COLUMNS, report) &&
+         spins_map(&known->spins, PARAM_DF, map, 3, report) &&
+         set_relaxation(known, 1, 0.1, report);
+    free(map);
+    return ok;
+}
+
 const CheckCase *check_case_at(size_t index)
 {
     static const CheckCase cases[] = {
@@ -166,7 +191,8 @@ const CheckCase *check_case_at(size_t index)
         {"signal", "signal", rough_signal, NULL, CHECK_DIRECT},
         {"propagator", "propagator", rough_propagator, NULL, CHECK_DIRECT},
         {"channels", "two transmit channels", two_channels, NULL, CHECK_DIRECT},
-        {"interpolation", "spiral, interpolated", spiral, NULL, CHECK_INTERPOLATION},
+        {"interpolation", "spiral, interpolated", spiral, NULL, CHECK_AUTO},
+        {"factoring", "spokes with a B0 map, factored", spokes, NULL, CHECK_AUTO},
     };
     return index < COUNT_OF(cases) ? &cases[index] : NULL;
 }

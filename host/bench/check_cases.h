@@ -5,7 +5,8 @@
 
 #include "bench/known_answer.h"
 
-typedef enum { CHECK_DIRECT, CHECK_PAIRS, CHECK_DOUBLE, CHECK_INTERPOLATION } CheckMode;
+/* With CHECK_AUTO the key names the method that must be taken. */
+typedef enum { CHECK_DIRECT, CHECK_PAIRS, CHECK_DOUBLE, CHECK_AUTO } CheckMode;
 
 typedef struct {
     const char *key, *label;

@@ -146,8 +146,9 @@ bool known_run(const KnownAnswer *known, const BenchDevice *bench, MethodChoice 
                                &result, &own);
     if (ok) {
         *measured = (RunFigures){facts_find(&result.details, "seconds.compute")->value,
-                                 known_error(known, result.store.memory),
-                                 facts_find(&result.details, "checked_error") != NULL};
+                                 known_error(known, result.store.memory), ""};
+        snprintf(measured->method, sizeof measured->method, "%.23s",
+                 facts_find(&result.details, "method")->text);
         for (size_t i = 0; i < result.signal_time.length; i++) {
             measured->error = worse_error(
                 measured->error, cabs(result.signal[i] - known->signal[i]) / (double)voxels);

@@ -55,7 +55,7 @@ double known_error(const KnownAnswer *known, const double *values);
 typedef struct {
     double seconds; /* seconds.compute */
     double error;   /* of any component, or of the signal per spin */
-    bool interpolated;
+    char method[24];
 } RunFigures;
 
 /* Runs a solved problem as `blochcl run` would. */

@@ -99,7 +99,7 @@ START_TEST(a_wrong_result_or_a_breakdown_fails_its_check)
     const CheckCase *right = check_case_at(0);
     const CheckCase cases[] = {*right,
                                {"wrong", "", right->set_up, off_by_a_little, CHECK_DIRECT},
-                               {"too_small", "", right->set_up, NULL, CHECK_INTERPOLATION},
+                               {"too_small", "", right->set_up, NULL, CHECK_AUTO},
                                {"broken", "", break_down, NULL, CHECK_DIRECT}};
     Facts facts = {0};
     size_t failures = 0;

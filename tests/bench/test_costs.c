@@ -41,7 +41,7 @@ START_TEST(tuned_costs_choose_the_method)
         RunFigures figures = {0};
         bench.device->tuned_costs = is_slow ? SLOW_DEVICE : fast;
         assert_ok(known_run(&known, &bench, METHOD_AUTO, PRECISION_SINGLE, &figures, &report));
-        ck_assert_int_eq(figures.interpolated, is_slow);
+        ck_assert_int_eq(strcmp(figures.method, "interpolation") == 0, is_slow);
         assert_near(figures.error, 0, 1e-5);
     }
     known_free(&known);
