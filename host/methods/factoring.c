@@ -107,12 +107,14 @@ static double seconds_for(const Segments *segments, TableLayout *layout,
     double nodes = 1;  /* of the table */
     double points = 1; /* of the table */
     double depth = 0;  /* products for each of its entries */
+    double weights = 0;
     double turns = 1;
     for (size_t a = 0; a < grid->rank; a++) {
         const double length = (double)grid->axes[a].length;
         nodes *= (double)layout->nodes[a];
         points *= layout->table_axes >> a & 1U ? length : 1;
         depth += layout->swept[a] >= 0 ? (double)layout->nodes[a] : 0;
+        weights += layout->swept[a] >= 0 ? length * (double)layout->nodes[a] : 0;
         turns *= a != layout->lane_axis && segments_turn_along(segments, a) ? length : 1;
     }
     turns = (turns + (double)grid->axes[layout->lane_axis].length) * (double)segments->count;
@@ -126,8 +128,8 @@ static double seconds_for(const Segments *segments, TableLayout *layout,
         terms += own;
         steps += own * (double)segment_waveform(segments, s).count;
     }
-    if (terms > MOST_TERMS ||
-        fmax(points * terms * MAP_SIZE, 2 * turns) > (double)method_capacity(request)) {
+    if (terms > MOST_TERMS || fmax(points * terms * MAP_SIZE, fmax(weights, 2 * turns)) >
+                                  (double)method_capacity(request)) {
         return INFINITY;
     }
     const double extended = fmin(device_step_cost(device, ARITHMETIC_DOUBLE),
@@ -137,7 +139,7 @@ static double seconds_for(const Segments *segments, TableLayout *layout,
     const double simulation = (double)segments->count * LAUNCHES_PER_SEGMENT * costs.launch +
                               START_INPUTS * nodes * steps * 2 * extended * costs.step +
                               nodes * terms * MAP_SIZE * (10 + 5 * variables) * HOST_SECONDS;
-    const double tables = turns * 30 * HOST_SECONDS +
+    const double tables = (30 * turns + 4 * weights) * HOST_SECONDS +
                           points * kept * MAP_SIZE * (depth * costs.product + HOST_SECONDS);
     return 3 * PROGRAM_SECONDS + simulation + tables +
            (double)request->voxels * (idle * 12 * (kept + (double)segments->count) * costs.product +

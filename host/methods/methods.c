@@ -48,13 +48,14 @@ bool method_choose(const MethodRequest *request, ChosenMethod *chosen, Report *r
         const double to_beat = seconds;
         void *tables = allocate(1, methods[i]->size, report);
         ok = tables && methods[i]->estimate(request, tables, &seconds, report);
+        ChosenMethod unused = {methods[i], tables,
+                               (seconds + (double)request->voxels * store) / direct};
         if (ok && seconds < to_beat) {
-            free(chosen->tables);
-            *chosen = (ChosenMethod){methods[i], tables,
-                                     (seconds + (double)request->voxels * store) / direct};
-        } else {
-            free(tables);
+            const ChosenMethod quicker = unused;
+            unused = *chosen;
+            *chosen = quicker;
         }
+        free(unused.tables);
     }
     return ok;
 }
