@@ -166,7 +166,8 @@ OUTLINED void rewind(const Voxel *voxels, Voxel *costates, uint op, __constant p
     }
     ROLLED for (uint left = op >> OP_STEPS_SHIFT; left > 0; left -= min(left, BATCH))
     {
-        const uint count = min(left, BATCH);
+        /* A constant count lets a GPU's compiler keep the batch in registers. */
+        const uint count = BATCH == 1 ? 1 : min(left, BATCH);
         BackStep back[BATCH][GROUPS];
         real costate[BATCH][GROUPS][3];
         ROLLED for (uint i = 0; i < count; i++)

@@ -165,9 +165,10 @@ cl_program wrap_clCreateProgramWithSource(cl_context context, cl_uint count, con
                            driver.right,
                            "\n#endif\n",
                            at + strlen(driver.right)};
-    const size_t sizes[sizeof parts / sizeof *parts] = {(size_t)(at - *texts)};
+    const size_t part_sizes[sizeof parts / sizeof *parts] = {(size_t)(at - *texts)};
     driver.miscompiled++;
-    return CREATE(clCreateProgramWithSource, context, sizeof parts / sizeof *parts, parts, sizes);
+    return CREATE(clCreateProgramWithSource, context, sizeof parts / sizeof *parts, parts,
+                  part_sizes);
 }
 
 WRAP(clCreateProgramWithBinary);
@@ -185,11 +186,26 @@ cl_kernel wrap_clCreateKernel(cl_program program, const char *name, cl_int *code
     return CREATE(clCreateKernel, program, name);
 }
 
+/* Of the buffers that this thread made last. */
+enum { SIZES = 64 };
+static _Thread_local struct {
+    cl_mem buffer;
+    size_t size;
+} sizes[SIZES];
+
 WRAP(clCreateBuffer);
 cl_mem wrap_clCreateBuffer(cl_context context, cl_mem_flags flags, size_t size, void *host,
                            cl_int *code)
 {
-    return CREATE(clCreateBuffer, context, flags, size, host);
+    static _Thread_local size_t made;
+    cl_mem buffer = CREATE(clCreateBuffer, context, flags, size, host);
+    for (size_t k = 0; k < SIZES; k++) {
+        sizes[k].size =
+            sizes[k].buffer == buffer ? 0 : sizes[k].size; /* its address is used again */
+    }
+    sizes[made % SIZES].buffer = buffer;
+    sizes[made++ % SIZES].size = size;
+    return buffer;
 }
 
 WRAP(clCreateContext);
@@ -267,6 +283,11 @@ static cl_int show_launch(cl_command_queue queue, cl_kernel kernel, Launch launc
         }
         launch.voxels = arguments[VOXELS].number;
         free(ops);
+    }
+    for (int i = 0; i < 3 && strstr("simulate forward backward", name); i++) {
+        for (size_t k = 0; k < SIZES; k++) {
+            launch.constant_bytes += sizes[k].buffer == arguments[i].buffer ? sizes[k].size : 0;
+        }
     }
     return driver.on_launch(&launch);
 }

@@ -12,7 +12,8 @@
 typedef struct {
     cl_device_id device;
     size_t items, group;
-    size_t voxels, steps; /* of a launch of `simulate`, and otherwise 0 */
+    size_t voxels, steps;  /* of a launch of `simulate`, and otherwise 0 */
+    size_t constant_bytes; /* of a launch of `simulate`, `forward` or `backward` */
 } Launch;
 
 enum { LAUNCH_SKIPPED = 1 };

@@ -115,8 +115,9 @@ START_TEST(derivatives_are_right_where_kernels_allow_only_small_groups)
     Case given;
     case_make(&given, RELAXING, 150, 30);
     driver.kernel_group = 24;
-    const Answer expected = case_answer(&given, NULL, ACCURACY_DOUBLE);
-    assert_agree(&given, case_answer(&given, pretend_gpu(1), ACCURACY_SINGLE), expected, 2e-5);
+    const Answer expected = reference_answer(&given);
+    pretend_gpu(1);
+    assert_agree(&given, case_answer(&given, engine, on_device(0)), expected, 2e-5);
     answer_free(expected);
     case_free(&given);
 }

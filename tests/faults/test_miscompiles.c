@@ -181,6 +181,29 @@ START_TEST(a_plainer_build_stands_in_and_is_remembered)
 }
 END_TEST
 
+START_TEST(the_reference_stands_in_only_where_nothing_was_asked_for)
+{
+    use_oclgrind();
+    play_random_pulse(&(Random){1}, 500, 2, 1e4);
+    sweep(PARAM_X, -0.1, 0.1, 3001);
+    driver = (Driver){.right = "v->state[k], change[k])", .wrong = "v->state[k], ZERO)"};
+    Result refused = {0};
+    assert_ok(engine_describe(&problem, &refused, &report) &&
+              result_keep_in_memory(&refused, &report));
+    ck_assert(!engine_run(engine, &problem,
+                          &(Execution){.backend = BACKEND_OPENCL, .method = METHOD_DIRECT},
+                          (VoxelRange){0, 3001}, &refused, &report));
+    ck_assert_int_eq(report.status, BLOCHCL_SYSTEM_FAILURE);
+    result_free(&refused);
+
+    const Result *found = run((Execution){.method = METHOD_DIRECT});
+    ck_assert_str_eq(detail(found, "backend"), "reference");
+    ck_assert_msg(strstr(warnings, "miscompiles") && strstr(warnings, "reference is used"), "%s",
+                  warnings);
+    assert_near(largest_difference(found, run_reference()), 0, 0);
+}
+END_TEST
+
 static size_t launches;
 
 static cl_int count_launch(const Launch *launch)
@@ -217,6 +240,7 @@ void add_tests(TCase *tests)
     if (access(OCLGRIND_ICD, R_OK) == 0 || getenv("CI")) {
         tcase_add_loop_test(tests, right_programs_pass_at_the_first_build, 0, COUNT_OF(variants));
         tcase_add_loop_test(tests, a_slight_mistake_in_any_term_is_caught, 0, COUNT_OF(mistakes));
+        tcase_add_test(tests, the_reference_stands_in_only_where_nothing_was_asked_for);
         tcase_add_loop_test(tests, a_mistake_in_a_table_kernel_is_caught, 0,
                             COUNT_OF(table_mistakes));
     }

@@ -9,6 +9,7 @@ foreach(shim fault.c driver.c)
 endforeach()
 target_link_libraries(faults_helpers PUBLIC engine_helpers)
 target_link_libraries(faults_launches PRIVATE adjoint_helpers)
+target_link_libraries(faults_devices PRIVATE adjoint_helpers)
 
 find_file(POCL_ICD pocl.icd PATHS /etc/OpenCL/vendors NO_DEFAULT_PATH)
 target_compile_definitions(faults_helpers PUBLIC POCL_ICD="${POCL_ICD}")
