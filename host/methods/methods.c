@@ -48,14 +48,13 @@ bool method_choose(const MethodRequest *request, ChosenMethod *chosen, Report *r
         const double to_beat = seconds;
         void *tables = allocate(1, methods[i]->size, report);
         ok = tables && methods[i]->estimate(request, tables, &seconds, report);
-        ChosenMethod unused = {methods[i], tables,
-                               (seconds + (double)request->voxels * store) / direct};
-        if (ok && seconds < to_beat) {
-            const ChosenMethod quicker = unused;
-            unused = *chosen;
-            *chosen = quicker;
+        const bool is_quicker = ok && seconds < to_beat;
+        free(is_quicker ? chosen->tables : tables);
+        if (is_quicker) {
+            chosen->method = methods[i];
+            chosen->tables = tables;
+            chosen->share = (seconds + (double)request->voxels * store) / direct;
         }
-        free(unused.tables);
     }
     return ok;
 }
