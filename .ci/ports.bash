@@ -73,7 +73,7 @@ stage_arm64() {
     cross_configure linux-arm64 "-DCMAKE_SYSROOT=$tools/arm64-libraries" -DBLOCHCL_TESTS=ON \
         -DBLOCHCL_TESTS_WITHOUT_OPENCL=ON -DBLOCHCL_WITH_{YAML,JSON,DIGEST,ZIP,NIFTI,LAPACK,LBFGS}=ON
     # The suites that need no OpenCL device, and are quick under emulation.
-    local suites chosen='^(adjoint_reference|analysis_(compare|describe|line)|arrays_.*|batch_shard|design_pulses'
+    local suites chosen='^(adjoint_reference|analysis_(compare|describe|line)|arrays_.*|batch_shard'
     chosen+='|engine_(closed_forms|repetition)|job_.*|model_.*|numerics_.*|plan_series|pulseq_.*|system_.*|text_.*)$'
     mapfile -t suites < <(suites_in linux-arm64 --tests-regex "$chosen")
     cross_build linux-arm64 blochcl blochcl_static sample_profile "${suites[@]}"

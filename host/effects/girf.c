@@ -28,16 +28,19 @@ typedef struct {
 static void add_cell_means(const Waveform *waveform, int axis, double raster, double *means,
                            size_t count)
 {
-    long double start = 0;
-    for (size_t i = 0; i < waveform->count; start += waveform->samples[i++].dt) {
+    /* Times count cells, so that the shares of a cell add up to exactly 1 and plateaus stay level.
+     */
+    long double elapsed = 0;
+    for (size_t i = 0; i < waveform->count; i++) {
         const Sample *sample = &waveform->samples[i];
-        const long double end = start + sample->dt;
-        for (size_t j = (size_t)(start / raster); j < count && j * (long double)raster < end; j++) {
-            const long double from = fmaxl(start, j * (long double)raster);
-            const long double to = fminl(end, (j + 1) * (long double)raster);
-            const double from_centre = (double)(from + to - start - end) / 2;
-            means[j] += (double)(to - from) / raster *
-                        (sample->gradient[axis] + sample->slew[axis] * from_centre);
+        const long double start = elapsed / raster;
+        elapsed += sample->dt;
+        const long double end = elapsed / raster;
+        for (size_t j = (size_t)start; j < count && j < end; j++) {
+            const long double from = fmaxl(start, j), to = fminl(end, j + 1);
+            const double from_centre = (double)(from + to - start - end) / 2 * raster;
+            means[j] +=
+                (double)(to - from) * (sample->gradient[axis] + sample->slew[axis] * from_centre);
         }
     }
 }
