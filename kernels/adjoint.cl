@@ -21,12 +21,20 @@ INLINE uint op_size(uint op)
 
 enum { BEFORE, BETWEEN, AFTER };
 
+/* Member by member, as Mesa 25 cannot compile the copy of a struct into an array. */
+INLINE void set_loss(Loss *to, real z, real xy)
+{
+    to->z = z;
+    to->xy = xy;
+}
+
 OUTLINED void find_losses(const Voxel *v, __constant plain *at, __constant plain *series,
                           Loss *losses)
 {
     SETUP_LOOP for (int k = BEFORE; k <= AFTER; k++)
     {
-        losses[k] = loss_of(v, at + k * LOSS_SIZE, series);
+        const Loss loss = loss_of(v, at + k * LOSS_SIZE, series);
+        set_loss(&losses[k], loss.z, loss.xy);
     }
 }
 
@@ -67,7 +75,7 @@ OUTLINED void play(Voxel *voxels, uint op, __constant plain *at, __constant plai
             }
         }
         ALL_GROUPS {
-            losses[g][BEFORE] = losses[g][BETWEEN];
+            set_loss(&losses[g][BEFORE], losses[g][BETWEEN].z, losses[g][BETWEEN].xy);
         }
     }
     ALL_GROUPS {
@@ -202,7 +210,7 @@ OUTLINED void rewind(const Voxel *voxels, Voxel *costates, uint op, __constant p
             put_rows(voxels, back[i], sums);
         }
         ALL_GROUPS {
-            losses[g][AFTER] = losses[g][BETWEEN];
+            set_loss(&losses[g][AFTER], losses[g][BETWEEN].z, losses[g][BETWEEN].xy);
         }
     }
     ALL_GROUPS {
