@@ -17,10 +17,11 @@ from pathlib import Path
 from typing import Any
 
 from .arguments import PEER_PACKAGES, parse
-from .parts import RUNNERS, Suite
+from .parts import RUNNERS
 from .peers import CORES, PEERS
 from .program import Program
-from .table import METHOD, Row, markdown, set_ratios
+from .suite import Suite
+from .table import METHOD, Row, markdown, set_ratios, summary
 
 
 def describe(arguments: Namespace, program: Program) -> dict[str, Any]:
@@ -86,7 +87,7 @@ def main() -> None:
         setting = describe(arguments, program)
         with stdout_discarded():
             rows = measure(arguments, program)
-    print(heading(setting), markdown(rows), METHOD, sep="\n\n")
+    print(heading(setting), markdown(rows), METHOD, summary(rows), sep="\n\n")
     arguments.json.write_text(json.dumps({**setting, "rows": list(map(asdict, rows))}, indent=1))
     if wrong := [f"{row.tool} on {row.case}" for row in rows if row.is_wrong]:
         sys.exit(f"bench/run: wrong answers from {'; '.join(wrong)}")

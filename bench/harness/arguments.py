@@ -20,15 +20,34 @@ PARTS = {
     "echo-planar": "the shared echo-planar pulse, likewise",
     "tutorial": "the tutorial's four sweeps",
     "four-axis": "both pulses over position, frequency and B1 scale",
-    "maps": "the echo-planar pulse with a mask, and with B0 and B1 maps",
     "jemris": "the EPI signal of JEMRIS's phantom",
     "one-voxel": "latency",
     "rough": "auto against direct on a random waveform",
     "start-up": "start-up's share of a warm run with a figure",
     "scaling": "ten times the voxels, and ten times the samples",
     "stream": "1e8 voxels to disk, and the memory that takes",
-    "baseline": "pairs of runs against --baseline",
+    "maps": "the echo-planar pulse with a mask, and with rough B0 and B1 maps",
+    "lists": "a sinc and a spiral on a 1 µs raster, on scattered spins",
+    "sequences": "the signals of a gradient-echo and a turbo spin-echo sequence",
+    "pulseq": "a 2D pulse as a Pulseq file and as a table",
+    "saturation": "a block pulse of 2 s far off resonance, on one spin",
+    "output": "a large result of a short pulse to .npy, against numpy.save",
+    "idle": "a model of how long a device 30 times as fast would wait for the host",
+    "cold": "the first release's samples in turn, from empty caches",
+    "plan": "executing a small plan again from Python, against blochcl.run",
 }
+
+WITHOUT_DATA = (
+    "kernel",
+    "tutorial",
+    "rough",
+    "lists",
+    "pulseq",
+    "saturation",
+    "output",
+    "cold",
+    "plan",
+)
 
 
 def parse() -> argparse.Namespace:
@@ -47,12 +66,17 @@ def parse() -> argparse.Namespace:
         nargs="*",
         choices=PEER_PACKAGES,
         default=["blochsimulator", "sigpy", "numpy"],
-        help="default: all but mrzero, which installs 6 GB and does one part, so run it apart: "
-        "--only jemris --peers mrzero",
+        help="default: all but mrzero, which installs 6 GB and does only sequences, so run it "
+        "apart: --only jemris sequences --peers mrzero",
     )
     option("--device", help="as for blochcl run")
     option("--program", type=Path, default=ROOT / "build" / "blochcl", metavar="PATH")
-    option("--baseline", type=Path, metavar="PATH", help="another build of blochcl")
+    option(
+        "--baseline",
+        type=Path,
+        metavar="PATH",
+        help="another build of blochcl, to run beside this one; it lies in its checkout's build/",
+    )
     option(
         "--json",
         type=Path,
@@ -68,14 +92,10 @@ def parse() -> argparse.Namespace:
     for program in filter(None, (arguments.program, arguments.baseline)):
         if not (program.is_file() and os.access(program, os.X_OK)):
             parser.error(f"{program} is no program; build blochcl, or give its path")
-    if "baseline" in (arguments.only or []) and not arguments.baseline:
-        parser.error("--only baseline needs --baseline PATH")
-    arguments.only = [
-        part for part in arguments.only or PARTS if part != "baseline" or arguments.baseline
-    ]
-    if set(arguments.only) - {"kernel", "tutorial", "rough"} and not arguments.data.is_dir():
+    arguments.only = arguments.only or list(PARTS)
+    if set(arguments.only) - set(WITHOUT_DATA) and not arguments.data.is_dir():
         parser.error(
             f"{arguments.data} is absent; set BLOCHCL_TEST_DATA, or pass "
-            "--only kernel tutorial rough"
+            f"--only {' '.join(WITHOUT_DATA)}"
         )
     return arguments

@@ -1,7 +1,7 @@
 """What is simulated, in a form that blochcl and the peers can both take. All numbers are SI."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -77,16 +77,20 @@ class Case:
     axes: dict[str, Array]  # swept, in the order of the result; none for a list of spins
     values: dict[str, Any] = field(default_factory=dict)  # one for all voxels, or one for each
     sequence: Path | None = None  # the Pulseq file, where there is one
-    unmasked: Array | None = None  # the voxels within the mask, where there is one
 
     @property
     def has_signal(self) -> bool:
         return bool(self.waveform.adc.any())
 
     @property
+    def checks_signal(self) -> bool:
+        """Otherwise the final state is checked, as the reference would take minutes to sum all."""
+        return self.has_signal and self.voxels * len(self.waveform.dt) < 1e9
+
+    @property
     def voxels(self) -> int:
         listed = max(map(np.size, self.values.values()), default=1)
-        return max(listed, math.prod(map(len, self.axes.values())))
+        return math.prod(map(len, self.axes.values())) if self.axes else listed
 
     def spins(self, voxels: Array) -> Spins:
         """Every parameter of these voxels."""
@@ -102,11 +106,11 @@ class Case:
 
     def sample(self, count: int) -> Array:
         """So many seeded voxels, or all."""
-        voxels = self.voxels if self.unmasked is None else len(self.unmasked)
-        chosen = np.arange(min(voxels, count))
-        if voxels > count:
-            chosen = np.random.default_rng(1).choice(voxels, count, replace=False)
-        return chosen if self.unmasked is None else self.unmasked[chosen]
+        if "mask" in self.values:
+            return np.random.default_rng(1).choice(np.flatnonzero(self.values["mask"]), count)
+        if self.voxels <= count:
+            return np.arange(self.voxels)
+        return np.random.default_rng(1).choice(self.voxels, count, replace=False)
 
 
 def write_spins(spins: Spins, path: Path) -> Path:
@@ -141,28 +145,6 @@ def profile(program: Program, data: Path, pulse: str, side: int, relaxes: bool =
     name = f"{pulse}, {side}²" + ("" if relaxes else ", no relaxation")
     values = RELAXATION if relaxes else {}
     return grid_case(program, name, pulse_path(data, pulse), plane(pulse, side), values)
-
-
-def masked(program: Program, data: Path, side: int) -> Case:
-    """The echo-planar pulse within a disc that covers 63 % of the grid."""
-    case = profile(program, data, "echo-planar", side)
-    squares = np.linspace(-1, 1, side) ** 2
-    mask = np.add.outer(squares, squares) < 0.8
-    np.save(program.folder / "mask.npy", mask.astype(float))
-    words = [*case.words, f"--map=mask={program.folder / 'mask.npy'}"]
-    return replace(case, name=f"{case.name}, masked", words=words, unmasked=np.flatnonzero(mask))
-
-
-def mapped(program: Program, data: Path, side: int) -> Case:
-    """The echo-planar pulse with B0 and B1 maps of white noise."""
-    case = profile(program, data, "echo-planar", side)
-    random = np.random.default_rng(3)
-    words, values = list(case.words), dict(case.values)
-    for name, unit, low, high in (("df", "[Hz]", -150, 150), ("b1-scale", "", 0.6, 1.3)):
-        values[name] = random.uniform(low, high, side * side)
-        np.save(program.folder / f"{name}.npy", values[name].reshape(side, side))
-        words.append(f"--map={name}{unit}={program.folder / name}.npy")
-    return replace(case, name=f"{case.name}, B0 and B1 maps", words=words, values=values)
 
 
 def four_axis(program: Program, data: Path, pulse: str, side: int) -> Case:

@@ -16,16 +16,16 @@ from .peers import CORES, PEER_LIMIT, Peer
 from .program import Program, Timing, Words
 from .table import Row
 
-CHECKED_VOXELS = 512
+CHECKED_VOXELS, CHECKED_STEPS = 512, 2e7
 
 # Past this much compute, noise is small and one more run is dear.
 LONG_SECONDS = 4.0
 
 
 def reference(program: Program, case: Case, voxels: Array) -> Array:
-    waveform = case.waveform.write(program.folder / "waveform.csv")
+    waveform = case.sequence or case.waveform.write(program.folder / "waveform.csv")
     spins = write_spins(case.spins(voxels), program.folder / "spins.csv")
-    output = ["--signal" if case.has_signal else "-o", "reference.npy"]
+    output = ["--signal" if case.checks_signal else "-o", "reference.npy"]
     program.call(["run", waveform, "--spins", spins, "--backend=reference", *output])
     return np.asarray(np.load(program.folder / "reference.npy"))
 
@@ -35,15 +35,16 @@ class Answer:
 
     def __init__(self, program: Program, case: Case, among: Array | None = None) -> None:
         self.case = case
+        count = min(CHECKED_VOXELS, math.ceil(CHECKED_STEPS / len(case.waveform.dt)))
         if among is None:
-            self.places = voxels = case.sample(case.voxels if case.has_signal else CHECKED_VOXELS)
+            self.places = voxels = case.sample(case.voxels if case.checks_signal else count)
         else:
             self.places = np.arange(0, len(among), math.ceil(len(among) / CHECKED_VOXELS))
             voxels = among[self.places]
         self.expected = reference(program, case, voxels)
 
     def error(self, result: Array) -> float:
-        if self.case.has_signal:
+        if self.case.checks_signal:
             difference = (result - self.expected) / self.case.voxels
         else:
             difference = result.reshape(-1, 3)[self.places] - self.expected
@@ -61,8 +62,10 @@ class Blochcl:
 
     def run(self, *words: str) -> None:
         case, path = self.answer.case, self.program.folder / "result.npy"
-        output = "--signal" if case.has_signal else "-o"
-        command: Words = ["run", *case.words, "--method", self.method, output, path, *words]
+        output = (
+            ["--signal"] if case.checks_signal else ["--keep-signal"] * case.has_signal + ["-o"]
+        )
+        command: Words = ["run", *case.words, "--method", self.method, *output, path, *words]
         self.timings.append(self.program.time(command, self.through))
         self.error = max(self.error, self.answer.error(np.load(path, mmap_mode="r")))
         path.unlink()
@@ -72,7 +75,7 @@ class Blochcl:
         best = min(self.timings, key=lambda timing: timing.compute)
         return Row(
             self.answer.case.name,
-            f"blochcl {self.method}",
+            f"{self.program.name} {self.method}",
             best.compute,
             min((timing.wall for timing in warm), default=None),
             cold.wall,
@@ -97,8 +100,10 @@ def import_seconds(module: str) -> float:
 
 def peer_voxels(case: Case, count: int) -> Array:
     """Seeded voxels, or all. They fill one B1 scale after another, for a peer that loops on it."""
-    if case.has_signal or case.voxels <= 2 * count:
+    if case.checks_signal or case.voxels <= 2 * count:
         return np.arange(case.voxels)
+    if "mask" in case.values or not case.axes:
+        return case.sample(count // 16 if case.has_signal else count)
     scales = len(case.axes.get("b1-scale", [1]))
     voxels = case.sample(count * scales)
     return voxels[np.argsort(-case.spins(voxels)["b1-scale"], kind="stable")[:count]]
@@ -111,6 +116,7 @@ class Rival:
         self.peer, self.answer, self.pool, self.count = peer, answer, pool, len(voxels)
         self.spins = answer.case.spins(voxels)
         self.seconds, self.error = math.inf, 0.0
+        self.is_checked = answer.case.checks_signal == answer.case.has_signal
 
     def simulate(self) -> Array:
         case = self.answer.case
@@ -127,17 +133,19 @@ class Rival:
         start = time.perf_counter()
         result = self.simulate()
         self.seconds = min(self.seconds, time.perf_counter() - start)
-        self.error = max(self.error, self.answer.error(result))
+        if self.is_checked:
+            self.error = max(self.error, self.answer.error(result))
 
     def row(self) -> Row:
         case = self.answer.case
-        compute = self.seconds * case.voxels / self.count
+        kept = np.count_nonzero(case.values["mask"]) if "mask" in case.values else case.voxels
+        compute = self.seconds * kept / self.count
         return Row(
             case.name,
             self.peer.name,
             compute,
             compute + import_seconds(self.peer.module),
-            error=self.error,
+            error=self.error if self.is_checked else None,
             limit=PEER_LIMIT,
             note=f"scaled from {self.count} voxels" if self.count < case.voxels else "",
             details={"timed_voxels": self.count, "timed_seconds": self.seconds},

@@ -1,65 +1,16 @@
 """Each part of the benchmark gives its rows of the table."""
 
-import statistics
-import sys
-from argparse import Namespace
 from collections.abc import Callable
-from concurrent.futures import Executor
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from dataclasses import replace
 
 import numpy as np
 
-from . import cases
+from . import cases, host_side, real_work
 from .cases import PULSES, RELAXATION, Case
-from .entrants import Answer, Blochcl, Rival, peer_voxels, take_turns
-from .peers import CORES, PEERS
+from .entrants import Answer, Blochcl, take_turns
 from .plain_loop import compare_flags
-from .program import Program
+from .suite import MEASURING, Suite
 from .table import Row
-
-T = TypeVar("T")
-
-METHODS = ("direct", "auto")
-
-# Voxels per core at which NumPy's calls cost little and its arrays still fit the cache.
-PEER_BLOCK = 8192
-
-# A child starts with its parent's peak memory, so a small process stands between.
-MEASURE_MEMORY = """\
-import resource, subprocess, sys
-status = subprocess.run(sys.argv[1:]).returncode
-with open("peak", "w") as file:
-    print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=file)
-sys.exit(status)
-"""
-
-
-@dataclass
-class Suite:
-    arguments: Namespace
-    program: Program
-    pool: Executor
-
-    def size(self, full: T, quick: T) -> T:
-        return quick if self.arguments.quick else full
-
-    def profile(self, pulse: str, side: int, relaxes: bool = True) -> Case:
-        return cases.profile(self.program, self.arguments.data, pulse, side, relaxes)
-
-    def race(self, case: Case) -> list[Row]:
-        """Both methods, and every peer that can do the case."""
-        answer = Answer(self.program, case)
-        voxels = peer_voxels(case, CORES * self.size(PEER_BLOCK, 256))
-        peers = [PEERS[name] for name in self.arguments.peers]
-        peers = [peer for peer in peers if peer.can_do(case, case.spins(voxels))]
-        is_subset = bool(peers) and len(voxels) < case.voxels
-        theirs = Answer(self.program, case, voxels) if is_subset else answer
-        return take_turns(
-            [Blochcl(self.program, answer, method) for method in METHODS],
-            self.size(3, 1),
-            [Rival(peer, theirs, voxels, self.pool) for peer in peers],
-        )
 
 
 def kernel(suite: Suite) -> list[Row]:
@@ -109,21 +60,6 @@ def four_axis(suite: Suite) -> list[Row]:
     return [row for case in sweeps for row in suite.race(case)]
 
 
-def maps(suite: Suite) -> list[Row]:
-    """Beside the baseline's default method, if there is a baseline."""
-    rows = []
-    for make in (cases.masked, cases.mapped):
-        case = make(suite.program, suite.arguments.data, suite.size(1001, 201))
-        answer = Answer(suite.program, case)
-        entrants = [Blochcl(suite.program, answer, method) for method in METHODS]
-        if suite.arguments.baseline:
-            other = replace(suite.program, path=suite.arguments.baseline.resolve())
-            entrants.append(Blochcl(other, answer, "auto"))
-        found = take_turns(entrants, suite.size(3, 1))
-        rows += found[:2] + [replace(row, tool="baseline auto") for row in found[2:]]
-    return rows
-
-
 def jemris(suite: Suite) -> list[Row]:
     return suite.race(cases.jemris(suite.program, suite.arguments.data, suite.size(1, 16)))
 
@@ -137,7 +73,7 @@ def rough(suite: Suite) -> list[Row]:
     rows = []
     for side, gradient in suite.size([(301, 0.004), (1001, 0.004), (501, 0.02)], [(201, 0.004)]):
         answer = Answer(suite.program, cases.rough(suite.program, side, gradient))
-        rows += take_turns([Blochcl(suite.program, answer, m) for m in METHODS], suite.size(4, 1))
+        rows += take_turns(suite.entrants(answer), suite.size(4, 1))
     return rows
 
 
@@ -191,34 +127,13 @@ def stream(suite: Suite) -> list[Row]:
         case = spiral_of(
             suite, f"spiral, {side}² × {samples} samples, to disk", samples, side, side
         )
-        through = [sys.executable, "-S", "-c", MEASURE_MEMORY]
-        entrant = Blochcl(suite.program, Answer(suite.program, case), method, through)
+        entrant = Blochcl(suite.program, Answer(suite.program, case), method, MEASURING)
         entrant.run()
-        unit = 1 if sys.platform == "darwin" else 1024
-        peak = unit * int((suite.program.folder / "peak").read_text())
+        peak = suite.peak_memory()
         row = entrant.row()
         row.details["peak_resident_bytes"] = peak
         row.note = f"{peak / 1e6:.0f} MB resident at most, compiler included"
         rows.append(row)
-    return rows
-
-
-def baseline(suite: Suite) -> list[Row]:
-    other = replace(suite.program, path=suite.arguments.baseline.resolve())
-    rows = []
-    for pulse in PULSES:
-        case = suite.profile(pulse, suite.size(1001, 201))
-        answer = Answer(suite.program, replace(case, name=f"{case.name}, paired"))
-        pair = [Blochcl(program, answer, "direct") for program in (other, suite.program)]
-        old, new = take_turns(pair, suite.size(6, 2))
-        timings = zip(pair[0].timings, pair[1].timings, strict=False)
-        ratios = [ours.compute / theirs.compute for theirs, ours in timings]
-        new.details["paired_ratios"] = ratios
-        new.note = (
-            f"median of {len(ratios)} pairs {statistics.median(ratios):.3f}, "
-            f"from {min(ratios):.2f} to {max(ratios):.2f}"
-        )
-        rows += [replace(old, tool="baseline direct"), new]
     return rows
 
 
@@ -229,12 +144,19 @@ RUNNERS: dict[str, Callable[[Suite], list[Row]]] = {
     "echo-planar": lambda suite: profiles(suite, "echo-planar"),
     "tutorial": tutorial,
     "four-axis": four_axis,
-    "maps": maps,
     "jemris": jemris,
     "one-voxel": one_voxel,
     "rough": rough,
     "start-up": start_up,
     "scaling": scaling,
     "stream": stream,
-    "baseline": baseline,
+    "maps": real_work.maps,
+    "lists": real_work.lists,
+    "sequences": real_work.sequences,
+    "pulseq": real_work.pulseq,
+    "saturation": real_work.saturation,
+    "output": host_side.output,
+    "idle": host_side.idle,
+    "cold": host_side.cold,
+    "plan": host_side.plan,
 }

@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -39,13 +39,14 @@ class Program:
     path: Path
     folder: Path
     device: str | None
+    name: str = "blochcl"
     caches: dict[str, str] = field(default_factory=dict)
 
     def cold(self) -> "Program":
         """The same program with new caches: its first run is cold, and the later ones warm."""
         base = Path(tempfile.mkdtemp(dir=self.folder))
         caches = {name: tempfile.mkdtemp(dir=base) for name in CACHES}
-        return Program(self.path, self.folder, self.device, caches)
+        return replace(self, caches=caches)
 
     def call(self, words: Words, through: Words = ()) -> tuple[float, str]:
         """Gives the seconds from start to exit, and the output."""

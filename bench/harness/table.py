@@ -61,4 +61,28 @@ def markdown(rows: list[Row]) -> str:
                 row.note,
             ]
         )
+    return as_table(lines)
+
+
+def as_table(lines: list[list[str]]) -> str:
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def summary(rows: list[Row]) -> str:
+    """For each case that auto ran: its time, and how many times as long the others take."""
+    lines = [
+        ["Case", "Method", "Seconds", "Direct", "Baseline", "Fastest peer", "Error"],
+        ["---", "---", *["---:"] * 5],
+    ]
+    for ours in (row for row in rows if row.tool == "blochcl auto" and row.compute):
+        others = {row.tool: row.compute for row in rows if row.case == ours.case and row.compute}
+        peers = [time for tool, time in others.items() if not tool.endswith(("auto", "direct"))]
+        times = [
+            others.get("blochcl direct"),
+            others.get("baseline auto"),
+            min(peers, default=None),
+        ]
+        ratios = [f"{figure(t / ours.compute)}×" if t and ours.compute else "" for t in times]
+        error = "" if ours.error is None else f"{ours.error:.0e}"
+        lines.append([ours.case, ours.details["method"], figure(ours.compute), *ratios, error])
+    return as_table(lines)

@@ -13,8 +13,15 @@ bool engine_processors(Engine *engine, const Execution *execution, double steps,
 /* The device of the first of them, for a long run; NULL for the reference. */
 bool engine_device(Engine *engine, const Execution *execution, Device **device, Report *report);
 
-/* Spent so far on listing devices, on their contexts and on programs. */
-double engine_setup_seconds(const Engine *engine);
+/* In seconds. */
+typedef struct {
+    double clock;
+    double setup;              /* listing devices, and making their contexts and programs */
+    double kernels, transfers; /* as the devices' own events tell, added up over all queues */
+} EngineTimes;
+
+/* So far. */
+EngineTimes engine_times(const Engine *engine);
 
 /* Drops all contexts and programs; the next use starts afresh. */
 void engine_reset_devices(Engine *engine);

@@ -72,13 +72,16 @@ const char *engine_driver_advice(void)
     return DRIVER_ADVICE;
 }
 
-double engine_setup_seconds(const Engine *engine)
+EngineTimes engine_times(const Engine *engine)
 {
-    double seconds = engine->listing_seconds;
+    EngineTimes times = {clock_seconds(), engine->listing_seconds, 0, 0};
     for (size_t i = 0; i < engine->devices.count; i++) {
-        seconds += engine->devices.items[i].setup_seconds;
+        const BusyTimes busy = device_busy_times(&engine->devices.items[i]);
+        times.setup += engine->devices.items[i].setup_seconds;
+        times.kernels += busy.kernels;
+        times.transfers += busy.transfers;
     }
-    return seconds;
+    return times;
 }
 
 /* A driver may list a card that it cannot open, such as one that another program has to itself. */

@@ -1,7 +1,6 @@
 /* Running a plan forwards or backwards, and going on when a processor fails. */
 #include "engine/plan_state.h"
 
-#include "engine/device.h"
 #include "engine/receiver.h"
 #include "model/memory.h"
 #include "model/number.h"
@@ -206,23 +205,23 @@ static bool run_pass(Plan *plan, Pass *pass, Report *report)
 }
 
 /* A context may be dead after a failure, so the next call makes a new one, and tries all again. */
-static void end_pass(Plan *plan, const Pass *pass, bool ok, Stopwatch stopwatch)
+static void end_pass(Plan *plan, const Pass *pass, bool ok, EngineTimes start)
 {
     if (!ok || pass->has_failure) {
         plan_reset(plan);
     }
+    plan_add_time(plan, start);
     if (pass->has_failure) {
         engine_reset_devices(plan->engine);
     }
     for (size_t p = 0; !ok && p < plan->processors.count; p++) {
         plan->processors.items[p].is_dropped = false;
     }
-    plan_add_time(plan, stopwatch);
 }
 
 bool plan_execute(Plan *plan, VoxelRange range, Result *result, Report *report)
 {
-    const Stopwatch stopwatch = stopwatch_start(plan->engine);
+    const EngineTimes start = engine_times(plan->engine);
     Pass pass = {.range = range};
     plan->workload.result = result;
     const bool ok = run_pass(plan, &pass, report);
@@ -232,7 +231,7 @@ bool plan_execute(Plan *plan, VoxelRange range, Result *result, Report *report)
     if (ok && range.first == 0 && range.count > 0) {
         signal_add_noise(&plan->problem, result);
     }
-    end_pass(plan, &pass, ok, stopwatch);
+    end_pass(plan, &pass, ok, start);
     return ok;
 }
 
@@ -289,10 +288,10 @@ bool plan_differentiate(Plan *plan, Objective objective, Derivatives *derivative
     if (!check_differentiable(&plan->problem, report)) {
         return false;
     }
-    const Stopwatch stopwatch = stopwatch_start(plan->engine);
+    const EngineTimes start = engine_times(plan->engine);
     Pass pass = {{0, grid_voxels(&plan->problem.spins->grid)}, .is_backward = true};
     plan->workload.objective = objective;
     const bool ok = run_pass(plan, &pass, report) && collect_derivatives(plan, derivatives, report);
-    end_pass(plan, &pass, ok, stopwatch);
+    end_pass(plan, &pass, ok, start);
     return ok;
 }

@@ -1,29 +1,24 @@
 /* Making a plan, and giving it new values. execute.c runs it. */
 #include "engine/plan_state.h"
 
-#include "engine/device.h"
 #include "model/memory.h"
 #include "model/text.h"
-#include "system/clock.h"
 
 #include <string.h>
 
-Stopwatch stopwatch_start(const Engine *engine)
+void plan_add_time(Plan *plan, EngineTimes start)
 {
-    return (Stopwatch){clock_seconds(), engine_setup_seconds(engine)};
-}
-
-void plan_add_time(Plan *plan, Stopwatch stopwatch)
-{
-    const double setup = engine_setup_seconds(plan->engine) - stopwatch.setup;
-    plan->setup_seconds += setup;
-    plan->compute_seconds += clock_seconds() - stopwatch.clock - setup;
+    const EngineTimes now = engine_times(plan->engine);
+    plan->spent.clock += now.clock - start.clock;
+    plan->spent.setup += now.setup - start.setup;
+    plan->spent.kernels += now.kernels - start.kernels;
+    plan->spent.transfers += now.transfers - start.transfers;
 }
 
 Plan *plan_create(Engine *engine, const Problem *problem, const Execution *execution,
                   Report *report)
 {
-    const Stopwatch stopwatch = stopwatch_start(engine);
+    const EngineTimes start = engine_times(engine);
     Plan *plan = allocate(1, sizeof *plan, report);
     if (!plan) {
         return NULL;
@@ -45,7 +40,7 @@ Plan *plan_create(Engine *engine, const Problem *problem, const Execution *execu
         plan_free(plan);
         return NULL;
     }
-    plan_add_time(plan, stopwatch);
+    plan_add_time(plan, start);
     return plan;
 }
 
@@ -253,11 +248,10 @@ bool plan_estimate(Plan *plan, VoxelRange range, const char **method, double *sh
     return chosen != NULL;
 }
 
-static void add_seconds(Facts *details, const char *key, const char *label, double *seconds)
+static void add_seconds(Facts *details, const char *key, const char *label, double seconds)
 {
     const Fact *before = facts_find(details, key);
-    facts_number(details, key, label, *seconds + (before ? before->value : 0), unit_si(DIM_TIME));
-    *seconds = 0;
+    facts_number(details, key, label, seconds + (before ? before->value : 0), unit_si(DIM_TIME));
 }
 
 void plan_details(Plan *plan, Facts *details)
@@ -293,6 +287,11 @@ void plan_details(Plan *plan, Facts *details)
     if (plan->is_merged) {
         facts_count(details, "merged_samples", "samples once merged", fewer->waveform.count);
     }
-    add_seconds(details, "seconds.setup", "set-up", &plan->setup_seconds);
-    add_seconds(details, "seconds.compute", "compute", &plan->compute_seconds);
+    add_seconds(details, "seconds.setup", "set-up", plan->spent.setup);
+    add_seconds(details, "seconds.compute", "compute", plan->spent.clock - plan->spent.setup);
+    if (first->device) {
+        add_seconds(details, "seconds.kernels", NULL, plan->spent.kernels);
+        add_seconds(details, "seconds.transfers", NULL, plan->spent.transfers);
+    }
+    plan->spent = (EngineTimes){0};
 }

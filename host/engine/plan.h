@@ -41,7 +41,8 @@ bool plan_estimate(Plan *plan, VoxelRange range, const char **method, double *sh
 
 /* Of the last call: "backend", "device", "method", "precision", "arithmetic", "voxels", "samples"
  * and, for a method that was checked, "checked_error". Adds the time since the last plan_details to
- * "seconds.setup" and "seconds.compute". */
+ * "seconds.setup" and "seconds.compute", and on a device to "seconds.kernels" and
+ * "seconds.transfers". */
 void plan_details(Plan *plan, Facts *details);
 
 #endif

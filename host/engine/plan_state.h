@@ -2,6 +2,7 @@
 #ifndef BLOCHCL_ENGINE_PLAN_STATE_H
 #define BLOCHCL_ENGINE_PLAN_STATE_H
 
+#include "engine/device.h"
 #include "engine/fewer_steps.h"
 #include "engine/plan.h"
 #include "engine/scheduler.h"
@@ -30,7 +31,8 @@ struct Plan {
     /* For plan_details. */
     const char *method;
     int arithmetic;
-    double checked_error, setup_seconds, compute_seconds;
+    double checked_error;
+    EngineTimes spent;
 };
 
 /* Makes the stages of a forward or a backward call fit the present values. */
@@ -42,12 +44,7 @@ const char *plan_method_name(const Plan *plan, const Method *method);
 /* Lets go of all that lives on the processors. */
 void plan_reset(Plan *plan);
 
-/* Start and end of a call, for its time. */
-typedef struct {
-    double clock, setup;
-} Stopwatch;
-
-Stopwatch stopwatch_start(const Engine *engine);
-void plan_add_time(Plan *plan, Stopwatch stopwatch);
+/* At the end of a call. */
+void plan_add_time(Plan *plan, EngineTimes start);
 
 #endif
