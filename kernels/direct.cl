@@ -59,6 +59,26 @@ INLINE void load_voxel(Voxel *v, Inputs inputs, uint voxel)
     v->m0 = RELAX == RELAX_NONE ? ZERO : amount(inputs, INPUT_M0, voxel);
 }
 
+/* M becomes A·M + b. */
+INLINE void apply_map(real *m, Inputs inputs, uint map, uint voxel)
+{
+    const int first = INPUT_TERMS + Z_TERMS + RF_TERMS + map * MAP_INPUTS;
+    real x = ZERO, y = ZERO, z = ZERO;
+    ROLLED for (int column = 0; column < 4; column++)
+    {
+        const real factor = column == 0   ? m[0]
+                            : column == 1 ? m[1]
+                            : column == 2 ? m[2]
+                                          : lanes_within(voxel, inputs.count);
+        x = madd(factor, from_extended(input(inputs, first + 3 * column, voxel)), x);
+        y = madd(factor, from_extended(input(inputs, first + 3 * column + 1, voxel)), y);
+        z = madd(factor, from_extended(input(inputs, first + 3 * column + 2, voxel)), z);
+    }
+    m[0] = x;
+    m[1] = y;
+    m[2] = z;
+}
+
 /* The per-sample loop. Gives the words after its own. */
 INLINE __constant plain *rotate_steps(Voxel *voxels, uint op, __constant plain *at,
                                       __constant plain *series)
@@ -183,6 +203,9 @@ OUTLINED void run_chunk(__constant uint *ops, uint op_count, __constant plain *w
             }
             if (!rotates) {
                 precess(v, words, series, op & (OP_KEEP | OP_RECORD), seen);
+            }
+            if (HAS_MAPS && (op & OP_MAP)) {
+                apply_map(seen, inputs, op >> OP_STEPS_SHIFT, first + g * WIDTH);
             }
             if (op & OP_RECORD) {
                 record(seen, inputs, first + g * WIDTH, out.records, pitch);

@@ -31,6 +31,8 @@
 #define OP_SIGNAL 16U
 #define OP_SPOIL 32U
 #define OP_STEPS_SHIFT 8
+/* After the precession, the voxel's affine map whose number stands in the place of the steps. */
+#define OP_MAP 64U
 
 #define ARITHMETIC_FLOAT 0
 #define ARITHMETIC_PAIR 1 /* two floats per number, for devices with slow or no fp64 */
@@ -45,11 +47,12 @@
 #define RELAX_EXACT 2
 #define RELAX_LINEAR 3
 
-/* Per-voxel inputs: these, then the z terms, then the RF terms. */
+/* Per-voxel inputs: these, then the z terms, then the RF terms, then each map column by column. */
 #define INPUT_M0 0
 #define INPUT_START 1 /* Mx, My, Mz */
 #define INPUT_RATE 4  /* 1/T1, 1/T2 */
 #define INPUT_TERMS 6
+#define MAP_INPUTS 12
 
 /* Polynomials and constants, as words, lowest power first. */
 #define SERIES_SLOT 16

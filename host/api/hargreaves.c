@@ -8,7 +8,7 @@
 #include <blochcl/compat.h>
 #include <math.h>
 
-typedef blochcl_matrix Matrix;
+typedef blochcl_matrix Argument;
 
 enum { B1, GR, TP, T1, T2, DF, DP, MODE, MX, MY, MZ, ARGUMENTS };
 enum { STEADY_STATE = 1, ALL_TIMES = 2 };
@@ -21,12 +21,12 @@ static const char *const names[ARGUMENTS] = {"b1", "gr",   "tp", "t1", "t2", "df
 #define CENTIMETRE 1e-2 /* m */
 #define NO_TIME 1e-30   /* s; stands for an interval of 0, which a waveform cannot hold */
 
-static size_t size_of(const Matrix *matrix)
+static size_t size_of(const Argument *matrix)
 {
     return matrix->rows * matrix->columns;
 }
 
-static bool check_values(const Matrix *matrix, int which, Report *report)
+static bool check_values(const Argument *matrix, int which, Report *report)
 {
     const bool is_time_constant = which == T1 || which == T2;
     if (size_of(matrix) == 0) {
@@ -49,9 +49,9 @@ static bool check_values(const Matrix *matrix, int which, Report *report)
     return true;
 }
 
-static bool check_lengths(const Matrix *arguments, Report *report)
+static bool check_lengths(const Argument *arguments, Report *report)
 {
-    const Matrix *gr = &arguments[GR];
+    const Argument *gr = &arguments[GR];
     const size_t samples = size_of(&arguments[B1]), times = size_of(&arguments[TP]);
     const bool is_vector = gr->rows == 1 || gr->columns == 1;
     if (size_of(gr) % samples != 0 || size_of(gr) > 3 * samples ||
@@ -67,7 +67,7 @@ static bool check_lengths(const Matrix *arguments, Report *report)
 }
 
 /* Times that rise throughout from above 0 are the ends of the intervals. */
-static bool read_intervals(const Matrix *tp, size_t samples, double *dt, Report *report)
+static bool read_intervals(const Argument *tp, size_t samples, double *dt, Report *report)
 {
     const double *times = tp->real;
     bool rises = size_of(tp) > 1;
@@ -90,9 +90,9 @@ static bool read_intervals(const Matrix *tp, size_t samples, double *dt, Report 
 }
 
 /* The original's field is (Re b1, −Im b1). */
-static bool set_waveform(Job *job, const Matrix *arguments, Report *report)
+static bool set_waveform(Job *job, const Argument *arguments, Report *report)
 {
-    const Matrix *rf = &arguments[B1], *gr = &arguments[GR];
+    const Argument *rf = &arguments[B1], *gr = &arguments[GR];
     const size_t count = size_of(rf);
     double *dt = allocate(count, (1 + 2 + 3) * sizeof(double), report);
     if (!dt) {
@@ -127,7 +127,7 @@ static double common_interval(const Waveform *waveform)
 
 /* The original decays by exp(−dt/T) after each rotation. Linear relaxation applies 1 − dt/T′ there,
  * which for one dt is the same factor with T′ = dt/(1 − exp(−dt/T)). */
-static bool set_relaxation(Job *job, const Matrix *arguments, Report *report)
+static bool set_relaxation(Job *job, const Argument *arguments, Report *report)
 {
     const double dt = common_interval(&job->waveform);
     bool ok = true;
@@ -145,12 +145,12 @@ static bool set_relaxation(Job *job, const Matrix *arguments, Report *report)
 }
 
 /* Any matrix but one of 2 or 3 columns is a list of x. */
-static size_t position_count(const Matrix *dp)
+static size_t position_count(const Argument *dp)
 {
     return dp->columns <= 3 ? dp->rows : size_of(dp);
 }
 
-static bool set_positions(Job *job, const Matrix *dp, Report *report)
+static bool set_positions(Job *job, const Argument *dp, Report *report)
 {
     double *metres = allocate(size_of(dp), sizeof(double), report);
     if (!metres) {
@@ -170,12 +170,12 @@ static bool set_positions(Job *job, const Matrix *dp, Report *report)
 }
 
 /* One start for all spins stays an option, as maps would rule out the faster methods. */
-static bool set_start(Job *job, const Matrix *arguments, size_t voxels, Report *report)
+static bool set_start(Job *job, const Argument *arguments, size_t voxels, Report *report)
 {
     bool varies = false;
     char text[128] = "";
     for (int which = MX; which <= MZ; which++) {
-        const Matrix *m = &arguments[which];
+        const Argument *m = &arguments[which];
         if (size_of(m) != voxels && size_of(m) != 1) {
             return fail_input(report,
                               "%s: has %zu values; give one, or one for each position and "
@@ -190,13 +190,13 @@ static bool set_start(Job *job, const Matrix *arguments, size_t voxels, Report *
     }
     bool ok = varies || job_set(job, "initial", text, "mx, my, mz", report);
     for (int k = 0; ok && varies && k < 3; k++) {
-        const Matrix *m = &arguments[MX + k];
+        const Argument *m = &arguments[MX + k];
         ok = job_set_array(job, PARAM_MX + k, m->real, voxels, size_of(m) > 1, false, report);
     }
     return ok;
 }
 
-static bool set_mode(Job *job, const Matrix *arguments, size_t count, int *mode, Report *report)
+static bool set_mode(Job *job, const Argument *arguments, size_t count, int *mode, Report *report)
 {
     const double given = count > MODE ? arguments[MODE].real[0] : 0;
     if (given != floor(given) || given < 0 || given > (STEADY_STATE | ALL_TIMES)) {

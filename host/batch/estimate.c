@@ -250,14 +250,14 @@ bool batch_estimate(Batch *batch, Facts *facts)
     }
     free(task);
     const Unit megabytes = {"MB", 1e6};
-    const double room = free_bytes(batch->folder.path);
+    const double space = free_bytes(batch->folder.path);
     facts_number(facts, "estimate.seconds", "compute, about", totals.seconds, unit_si(DIM_TIME));
     facts_number(facts, "estimate.bytes", "outputs, about", totals.bytes, megabytes);
     facts_number(facts, "estimate.scratch_bytes", "scratch, at most", totals.scratch, megabytes);
     facts_merge(facts, "", &totals.methods);
     facts_free(&totals.methods);
-    facts_number(facts, "free_bytes", "free on the disk", room, megabytes);
-    if (ok && totals.bytes + totals.scratch > room) {
+    facts_number(facts, "free_bytes", "free on the disk", space, megabytes);
+    if (ok && totals.bytes + totals.scratch > space) {
         report_warn(batch->report,
                     "%s: the disk is too small for this batch; free some space, or "
                     "write elsewhere",

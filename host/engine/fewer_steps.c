@@ -40,8 +40,8 @@ typedef struct {
 static bool look_ahead(const FewerSteps *steps, const Stage *stage, Outlook *outlook,
                        Report *report)
 {
-    Stage trial = {stage->processors, stage->problem, stage->bounds,
-                   stage->options,    stage->fine,    .magnification = stage->magnification};
+    Stage trial = {stage->processors, stage->problem,  stage->bounds,
+                   stage->options,    stage->expanded, .magnification = stage->magnification};
     fewer_steps_apply(steps, &trial);
     const VoxelRange all = {0, grid_voxels(&stage->problem.spins->grid)};
     double share = 1;
@@ -58,14 +58,12 @@ static bool look_ahead(const FewerSteps *steps, const Stage *stage, Outlook *out
     return ok;
 }
 
-/* The most that |M| can be, in the unit that the promise is made in. */
-static double magnetization_size(const Bounds *bounds)
+bool stage_seconds(const Stage *stage, double *seconds, Report *report)
 {
-    const Range *start = &bounds->of[PARAM_MX];
-    const double m0 = bounds->of[PARAM_M0].high;
-    const double size =
-        hypot(hypot(range_reach(start[0]), range_reach(start[1])), range_reach(start[2]));
-    return m0 > 1e-12 * size ? fmax(size / m0, 1) : 1;
+    Outlook outlook = {0};
+    const bool ok = look_ahead(&(FewerSteps){0}, stage, &outlook, report);
+    *seconds = outlook.seconds;
+    return ok;
 }
 
 /* The reference's end states from the two waveforms: a guard against faults in the estimate. */
@@ -105,7 +103,6 @@ static bool may_merge(const Problem *problem)
            !(problem->record == RECORD_EVERY && problem->signal);
 }
 
-/* `scale` takes an error of the stage's rotations to one of the result. */
 static bool merge_within(FewerSteps *steps, const Stage *stage, double budget, double scale,
                          Report *report)
 {
@@ -138,8 +135,7 @@ static bool try_budgets(FewerSteps *steps, const Stage *stage, double scale, Out
     return chosen == last || merge_within(steps, stage, BUDGETS[chosen], scale, report);
 }
 
-/* Of the samples with RF alone, in floats, which no direct run can beat. */
-static double least_direct_seconds(const Stage *stage)
+double stage_least_seconds(const Stage *stage)
 {
     size_t steps = 0;
     for (size_t i = 0; i < stage->problem.waveform->count; i++) {
@@ -149,36 +145,36 @@ static double least_direct_seconds(const Stage *stage)
            device_costs(stage->processors->items->device).step;
 }
 
-bool fewer_steps_choose(FewerSteps *steps, const Stage *stage, double magnification, Report *report)
+bool fewer_steps_choose(FewerSteps *steps, const Stage *stage, double scale, Report *report)
 {
     const Problem *problem = &stage->problem;
     const double samples = (double)problem->waveform->count;
-    const double scale = magnification * magnetization_size(&stage->bounds);
     const double share_of_a_spin = samples * TEST_SPIN_SECONDS / ESTIMATE_SHARE;
     /* Planning the samples as they are takes time too, so it is put off where a bound will do. */
-    const bool is_planned = stage->fine && problem->record == RECORD_END && !problem->signal;
-    Outlook plain = {least_direct_seconds(stage), false}, merged;
+    const bool is_planned = stage_suits_grid_methods(stage);
+    double plain = stage_least_seconds(stage);
+    Outlook merged;
     steps->is_taken = false;
-    if (!may_merge(problem) || plain.seconds < 2 * share_of_a_spin) {
+    if (!may_merge(problem) || plain < 2 * share_of_a_spin) {
         return true;
     }
-    if ((is_planned && !look_ahead(steps, stage, &plain, report)) ||
+    if ((is_planned && !stage_seconds(stage, &plain, report)) ||
         !merge_errors_find(&steps->errors, problem, &stage->bounds, BUDGETS[0] / scale,
-                           (size_t)fmin(plain.seconds / share_of_a_spin, 1e3), report) ||
+                           (size_t)fmin(plain / share_of_a_spin, 1e3), report) ||
         !try_budgets(steps, stage, scale, &merged, report)) {
         steps->is_taken = false;
         return false;
     }
-    if (steps->is_taken && !is_planned && merged.seconds > WORTHWHILE * plain.seconds &&
-        !look_ahead(&(FewerSteps){0}, stage, &plain, report)) {
+    if (steps->is_taken && !is_planned && merged.seconds > WORTHWHILE * plain &&
+        !stage_seconds(stage, &plain, report)) {
         steps->is_taken = false;
         return false;
     }
-    steps->is_taken = steps->is_taken && merged.seconds <= WORTHWHILE * plain.seconds;
+    steps->is_taken = steps->is_taken && merged.seconds <= WORTHWHILE * plain;
     if (steps->is_taken) {
         const double spins = 1 + CHECK_SHARE * merged.seconds / (samples * REFERENCE_SECONDS);
         steps->checked_error = check(steps, stage, (size_t)fmin(spins, MOST_CHECKED_SPINS));
-        steps->is_taken = steps->checked_error * magnification <= steps->error + 1e-9;
+        steps->is_taken = steps->checked_error * scale <= steps->error + 1e-9;
     }
     return true;
 }

@@ -16,12 +16,17 @@ typedef struct {
     MergeErrors errors;
 } FewerSteps;
 
-/* For a stage that is not encoded yet. `magnification` is that of an error in its values. */
-bool fewer_steps_choose(FewerSteps *steps, const Stage *stage, double magnification,
-                        Report *report);
+/* For a stage that is not encoded yet. `scale` takes an error in its rotations to one in the
+ * result. */
+bool fewer_steps_choose(FewerSteps *steps, const Stage *stage, double scale, Report *report);
 
 /* Changes the stage's problem and budget, if merged samples are taken. */
 void fewer_steps_apply(const FewerSteps *steps, Stage *stage);
+
+/* What a stage that is not encoded would take as it is: by its quickest method, and at least by the
+ * direct one, which needs no planning to tell. */
+bool stage_seconds(const Stage *stage, double *seconds, Report *report);
+double stage_least_seconds(const Stage *stage);
 
 void fewer_steps_free(FewerSteps *steps);
 

@@ -24,7 +24,7 @@ size_t forward_tile_size(const Worker *worker)
         size = smaller_of(size, MOST_LISTED_SPINS / stage->problem.waveform->channels) /
                workload->source.points.each;
     }
-    const size_t slab = stage->method->takes_any_spins ? 1 : stage->fine->slab;
+    const size_t slab = stage->method->takes_any_spins ? 1 : stage->expanded->slab;
     return larger_of(size / slab, 1) * slab;
 }
 
@@ -88,7 +88,8 @@ static bool run_list(Worker *worker, const Tile *tile, Report *report)
         (list->count > 0 && stage_is_used(&workload->stages[STAGE_MAP]) &&
          !worker_repeat(worker, values, report)) ||
         (list->count > 0 && stage_is_used(play) &&
-         !stage_run_list(play, &worker->stages[STAGE_PLAY], list, &output, report))) {
+         !(worker_find_pulse_maps(worker, values, report) &&
+           stage_run_list(play, &worker->stages[STAGE_PLAY], list, &output, report)))) {
         return false;
     }
     if (quantity == QUANTITY_SPIN_ECHO) {

@@ -1,4 +1,4 @@
-/* Making a plan, and giving it new values. execute.c runs it. */
+/* Making a plan, and giving it new values. plan_stages.c prepares a call, and execute.c runs it. */
 #include "engine/plan_state.h"
 
 #include "model/memory.h"
@@ -32,7 +32,8 @@ Plan *plan_create(Engine *engine, const Problem *problem, const Execution *execu
     ListSource *source = &plan->workload.source;
     *source = (ListSource){.problem = &plan->problem, .bounds = &plan->bounds};
     if (!spread_points_make(&source->points, problem, report) ||
-        (execution->method == METHOD_AUTO && !fine_grid_make(&plan->fine, source, report)) ||
+        (execution->method == METHOD_AUTO &&
+         !expanded_grid_make(&plan->expanded, source, report)) ||
         !engine_processors(engine, execution,
                            execution->prefers_device ? INFINITY
                                                      : problem_steps(problem, &plan->bounds),
@@ -62,8 +63,11 @@ void plan_free(Plan *plan)
     }
     plan_reset(plan);
     spread_points_free(&plan->workload.source.points);
-    fine_grid_free(&plan->fine);
-    fewer_steps_free(&plan->fewer_steps);
+    expanded_grid_free(&plan->expanded);
+    for (int s = 0; s < STAGE_COUNT; s++) {
+        fewer_steps_free(&plan->fewer_steps[s]);
+    }
+    repeated_pulses_free(&plan->pulses);
     waveform_free(&plan->values[0]);
     waveform_free(&plan->values[1]);
     waveform_free(&plan->unrolled);
@@ -106,132 +110,17 @@ bool plan_set_waveform(Plan *plan, const double complex *b1, const double *gradi
     return true;
 }
 
-/* The stage plays the plan's waveform once, with the most that the execution allows. */
-static Stage *use_stage(Plan *plan, int which)
+static bool has_maps(const Plan *plan)
 {
-    const Problem *problem = &plan->problem;
-    const Waveform *waveform = problem->waveform;
-    const bool is_double = plan->execution.precision == PRECISION_DOUBLE ||
-                           plan->processors.items->backend == &reference_backend;
-    Stage *stage = &plan->workload.stages[which];
-    stage->processors = &plan->processors;
-    stage->problem = *problem;
-    stage->problem.spread_count = 0;
-    stage->problem.repetition.ideal_spoiling |= waveform->samples[waveform->count - 1].spoil;
-    if (problem->quantity == QUANTITY_SPIN_ECHO) {
-        stage->problem.quantity =
-            which == STAGE_ADJOINT ? QUANTITY_MAGNETIZATION : QUANTITY_PROPAGATOR;
-    }
-    stage->bounds = plan->bounds;
-    stage->options =
-        (PlanOptions){is_double ? ACCURACY_DOUBLE : ACCURACY_SINGLE, FLOAT_BUDGET,
-                      .is_reused = plan->execution.is_reused, .is_adjoint = which == STAGE_ADJOINT};
-    stage->fine = NULL;
-    /* The spin echo has -β² for Mxy, and 1 - 2|β|² for Mz. */
-    stage->magnification = problem->quantity == QUANTITY_SPIN_ECHO ? 4 : 1;
-    return stage;
-}
-
-/* Its spins start from unit vectors, and repeating a map repeats its rounding. */
-static void use_map_stage(Plan *plan)
-{
-    Stage *stage = use_stage(plan, STAGE_MAP);
-    stage->problem.record = RECORD_END;
-    stage->problem.signal = false;
-    for (int param = PARAM_M0; param <= PARAM_MZ; param++) {
-        stage->bounds.of[param] = (Range){0, 1};
-    }
-    if (stage->options.accuracy == ACCURACY_SINGLE) {
-        stage->options.accuracy = ACCURACY_EXTENDED;
-    }
-}
-
-static bool use_playing_stage(Plan *plan, int which, Report *report)
-{
-    const Problem *problem = &plan->problem;
-    Stage *stage = use_stage(plan, which);
-    if (repetition_plays(problem) > 1) {
-        if (!plan->is_unrolled && !repetition_unroll(problem, &plan->unrolled, report)) {
-            return false;
-        }
-        plan->is_unrolled = true;
-        stage->problem.waveform = &plan->unrolled;
-    }
-    Range *start = &stage->bounds.of[PARAM_MX];
-    if (problem->repetition.steady_state) {
-        /* The start is of any direction, and no larger than M0. */
-        start[0] = stage->bounds.of[PARAM_M0];
-        start[1] = start[2] = (Range){0, 0};
-    } else if (plan->fine.grid && stage->options.accuracy == ACCURACY_SINGLE &&
-               which == STAGE_PLAY) {
-        stage->fine = &plan->fine;
-    }
-    return true;
-}
-
-/* An error in one repetition's map comes back in each, and fades no slower than the spins relax. */
-static double map_magnification(const Plan *plan)
-{
-    const Range *times = &plan->bounds.of[PARAM_T1];
-    const double fading =
-        -expm1(-waveform_duration(plan->problem.waveform) / fmax(times[0].high, times[1].high));
-    const Repetition *repetition = &plan->problem.repetition;
-    return repetition->steady_state ? 1 / fading : fmin((double)repetition->count, 1 / fading);
-}
-
-static bool take_fewer_steps(Plan *plan, int which, Report *report)
-{
-    Stage *stage = &plan->workload.stages[which];
-    if (plan->execution.method != METHOD_AUTO || stage->options.accuracy == ACCURACY_DOUBLE) {
-        return true;
-    }
-    if (!stage->is_encoded &&
-        !fewer_steps_choose(&plan->fewer_steps, stage,
-                            which == STAGE_MAP ? map_magnification(plan) : 1, report)) {
-        return false;
-    }
-    fewer_steps_apply(&plan->fewer_steps, stage);
-    plan->is_merged = plan->fewer_steps.is_taken;
-    return true;
-}
-
-bool plan_encode(Plan *plan, bool is_backward, Report *report)
-{
-    const Problem *problem = &plan->problem;
-    Stage *stages = plan->workload.stages;
-    const bool is_steady = problem->repetition.steady_state;
-    const bool is_power =
-        !is_backward && repetition_is_power(problem, &plan->bounds) &&
-        repetition_plays(problem) >
-            plan->processors.items->backend->literal_samples / problem->waveform->count;
-    const bool is_map_enough =
-        is_power || (is_steady && problem->record == RECORD_END && !problem->signal);
-    for (int s = 0; s < STAGE_COUNT; s++) {
-        stages[s].problem.waveform = NULL;
-    }
-    if (is_steady || is_power) {
-        use_map_stage(plan);
-    }
-    bool ok = (!is_backward && is_map_enough) ||
-              use_playing_stage(plan, is_backward ? STAGE_ADJOINT : STAGE_PLAY, report);
-    plan->workload.source.spells_start = is_steady || is_power || problem->spread_count > 0 ||
-                                         problem->quantity == QUANTITY_SPIN_ECHO;
-    plan->is_merged = false;
-    if (is_backward != plan->was_backward) {
-        stages[STAGE_MAP].is_encoded = false; /* derivatives take every sample */
-    }
-    plan->was_backward = is_backward;
-    ok = ok &&
-         (is_backward || take_fewer_steps(plan, is_map_enough ? STAGE_MAP : STAGE_PLAY, report));
-    for (int s = 0; ok && s < STAGE_COUNT; s++) {
-        ok = !stage_is_used(&stages[s]) || stage_encode(&stages[s], report);
-    }
-    return ok;
+    return stage_is_used(&plan->workload.stages[STAGE_PULSE]);
 }
 
 const char *plan_method_name(const Plan *plan, const Method *method)
 {
-    return method == &direct_method && plan->is_merged ? "merging" : method->name;
+    return method != &direct_method ? method->name
+           : has_maps(plan)         ? "propagators"
+           : plan->is_merged        ? "merging"
+                                    : method->name;
 }
 
 bool plan_estimate(Plan *plan, VoxelRange range, const char **method, double *share, Report *report)
@@ -268,9 +157,9 @@ void plan_details(Plan *plan, Facts *details)
     /* Over several ranges, a method that was checked in any of them counts, with the largest error.
      */
     const Fact *before = facts_find(details, "checked_error");
-    const FewerSteps *fewer = &plan->fewer_steps;
-    const double checked =
-        plan->is_merged ? fmax(plan->checked_error, 0) + fewer->checked_error : plan->checked_error;
+    const double checked = plan->is_merged || has_maps(plan)
+                               ? fmax(plan->checked_error, 0) + plan->merging_error
+                               : plan->checked_error;
     if (plan->method && (!isnan(checked) || !before)) {
         facts_text(details, "method", "method", plan->method);
         facts_number(details, "checked_error", "checked error",
@@ -284,8 +173,13 @@ void plan_details(Plan *plan, Facts *details)
     }
     facts_count(details, "voxels", "voxels", grid_voxels(&plan->problem.spins->grid));
     facts_count(details, "samples", "samples", plan->problem.waveform->count);
-    if (plan->is_merged) {
-        facts_count(details, "merged_samples", "samples once merged", fewer->waveform.count);
+    size_t steps = 0;
+    for (int s = 0; s < STAGE_COUNT; s++) {
+        const Stage *stage = &plan->workload.stages[s];
+        steps += stage_is_used(stage) ? stage->problem.waveform->count : 0;
+    }
+    if (plan->is_merged || has_maps(plan)) {
+        facts_count(details, "merged_samples", "samples once merged", steps);
     }
     add_seconds(details, "seconds.setup", "set-up", plan->spent.setup);
     add_seconds(details, "seconds.compute", "compute", plan->spent.clock - plan->spent.setup);

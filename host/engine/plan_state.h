@@ -5,6 +5,7 @@
 #include "engine/device.h"
 #include "engine/fewer_steps.h"
 #include "engine/plan.h"
+#include "engine/repeated_pulses.h"
 #include "engine/scheduler.h"
 #include "engine/worker.h"
 
@@ -18,9 +19,11 @@ struct Plan {
     Waveform unrolled;
     bool is_unrolled; /* from the present values */
     Scratch by_unrolled;
-    FineGrid fine;
-    FewerSteps fewer_steps;       /* of the one stage that gives the values */
+    ExpandedGrid expanded;
+    FewerSteps fewer_steps[STAGE_COUNT];
+    RepeatedPulses pulses;
     bool was_backward, is_merged; /* the last call */
+    double merging_error;         /* that its checks found */
     Processors processors;
     Workload workload;
 
@@ -38,7 +41,7 @@ struct Plan {
 /* Makes the stages of a forward or a backward call fit the present values. */
 bool plan_encode(Plan *plan, bool is_backward, Report *report);
 
-/* As reported: direct on merged samples is "merging". */
+/* As reported: direct is "propagators" with maps of pulses, and "merging" on merged samples. */
 const char *plan_method_name(const Plan *plan, const Method *method);
 
 /* Lets go of all that lives on the processors. */

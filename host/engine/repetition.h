@@ -25,12 +25,6 @@ bool repetition_unroll(const Problem *problem, Waveform *all, Report *report);
 /* From the derivatives by the samples of all repetitions to those by the samples of one. */
 void repetition_fold(const Problem *problem, const Derivatives *all, const Derivatives *one);
 
-/* What one repetition does to one spin: its columns are the results from (1, 0, 0), (0, 1, 0) and
- * (0, 0, 1) with M0 = 0, and from (0, 0, 0) with the spin's own M0. */
-typedef struct {
-    double column[4][3];
-} AffineMap;
-
 /* Takes m from before the first repetition to after the last. */
 void repeat_magnetization(const Repetition *repetition, const AffineMap *map, double m[3]);
 

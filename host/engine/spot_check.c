@@ -22,18 +22,19 @@ static size_t choose(const Grid *grid, VoxelRange range, Random *random)
     return voxel - range.first < range.count ? voxel : anywhere;
 }
 
-void spot_check_choose(SpotCheck *check, const Problem *problem, const FineGrid *fine,
+void spot_check_choose(SpotCheck *check, const Problem *problem, const ExpandedGrid *expanded,
                        Quantity quantity, VoxelRange range)
 {
-    *check = (SpotCheck){&fine->spins, .components = quantity_components(quantity)};
+    *check = (SpotCheck){&expanded->spins, .components = quantity_components(quantity)};
     Random random = {range.first};
     for (size_t draws = 0; draws < MOST_DRAWS && check->count < CHECKED_VOXELS; draws++) {
         const size_t voxel = choose(&problem->spins->grid, range, &random);
         Spin spin;
         if (spins_get(problem->spins, voxel, problem->waveform->channels, &spin)) {
             check->owners[check->count] = voxel;
-            check->voxels[check->count++] = fine_grid_range(fine, voxel, voxel).first +
-                                            fine->offsets[random_bits(&random) % fine->each];
+            check->voxels[check->count++] =
+                expanded_grid_range(expanded, voxel, voxel).first +
+                expanded->offsets[random_bits(&random) % expanded->each];
         }
     }
 }

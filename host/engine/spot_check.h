@@ -4,23 +4,23 @@
 #define BLOCHCL_ENGINE_SPOT_CHECK_H
 
 #include "backends/backend.h"
-#include "engine/fine_grid.h"
+#include "engine/expanded_grid.h"
 
 enum { CHECKED_VOXELS = 512 };
 
 typedef struct {
     const Spins *spins;
     size_t components, count;
-    size_t voxels[CHECKED_VOXELS]; /* of the fine grid */
+    size_t voxels[CHECKED_VOXELS]; /* of the expanded grid */
     size_t owners[CHECKED_VOXELS]; /* the problem's voxels that they belong to */
     double values[CHECKED_VOXELS][4];
 } SpotCheck;
 
 /* Among the spins of a range of the problem's voxels. */
-void spot_check_choose(SpotCheck *check, const Problem *problem, const FineGrid *fine,
+void spot_check_choose(SpotCheck *check, const Problem *problem, const ExpandedGrid *expanded,
                        Quantity quantity, VoxelRange range);
 
-/* Keeps what was chosen of a tile of the fine grid, filled for these voxels of the problem. */
+/* Keeps what was chosen of a tile of the expanded grid, filled for these voxels of the problem. */
 void spot_check_note(SpotCheck *check, const Tile *tile, VoxelRange voxels);
 
 /* The largest difference, in M0. */

@@ -47,23 +47,23 @@ static bool make_request(const Stage *stage, VoxelRange range, Problem *on_grid,
                          MethodRequest *request)
 {
     const double share =
-        stage->fine ? (double)range.count / (double)grid_voxels(stage->fine->grid) : 0;
+        stage->expanded ? (double)range.count / (double)grid_voxels(stage->expanded->grid) : 0;
     const double spins = stage->bounds.spins * stage->bounds.kept * share;
-    if (!stage->fine || spins * (double)stage->problem.waveform->count < LEAST_STEPS) {
+    if (!stage->expanded || spins * (double)stage->problem.waveform->count < LEAST_STEPS) {
         return false;
     }
     const Encoding *encoding = stage_first_encoding(stage);
     *on_grid = stage->problem;
-    on_grid->spins = &stage->fine->spins;
+    on_grid->spins = &stage->expanded->spins;
     const Field *mask = &stage->problem.spins->fields[PARAM_MASK];
     *request = (MethodRequest){on_grid,
                                &stage->bounds,
                                &encoding->plan,
                                encoding->processor->device,
-                               .mask = mask->values && stage->fine->each == 1 ? mask : NULL,
+                               .mask = mask->values && stage->expanded->each == 1 ? mask : NULL,
                                .processors = stage->processors->items,
                                .processor_count = stage->processors->count,
-                               .voxels = range.count * stage->fine->each,
+                               .voxels = range.count * stage->expanded->each,
                                .spins = spins,
                                .error_budget = stage->options.error_budget,
                                .magnification = stage->magnification};
@@ -108,7 +108,7 @@ bool stage_choose(Stage *stage, const Problem *whole, StageWorker *worker, Voxel
         (!stage->check && (stage->check = allocate(1, sizeof *stage->check, report)) == NULL)) {
         return false;
     }
-    spot_check_choose(stage->check, whole, stage->fine, stage->problem.quantity, range);
+    spot_check_choose(stage->check, whole, stage->expanded, stage->problem.quantity, range);
     request.direct = worker->solver.direct;
     return stage->method->prepare(&request, stage->tables, report);
 }
@@ -142,7 +142,7 @@ static bool fill_grid(const Stage *stage, StageWorker *worker, Tile tile, VoxelR
 {
     const size_t components = quantity_components(stage->problem.quantity);
     const size_t end = tile.first + tile.count;
-    tile.spins = &stage->fine->spins;
+    tile.spins = &stage->expanded->spins;
     for (; tile.first < end; tile.first += tile.count, tile.values += tile.count * components) {
         tile.count = smaller_of(end - tile.first, worker->tile_size);
         if (!stage->method->fill(worker->state, &tile, report)) {
@@ -169,14 +169,15 @@ bool stage_run_list(const Stage *stage, StageWorker *worker, const SpinList *lis
     }
     const Quantity quantity = stage->problem.quantity;
     const size_t first = list->voxels[0], last = list->voxels[list->voxel_count - 1];
-    const VoxelRange range = fine_grid_range(stage->fine, first, last);
+    const VoxelRange range = expanded_grid_range(stage->expanded, first, last);
     if (!reserve(&worker->values, &worker->capacity, range.count * quantity_components(quantity),
                  sizeof(double), report) ||
         !fill_grid(stage, worker, (Tile){NULL, range.first, range.count, worker->values, NULL},
                    (VoxelRange){first, last + 1 - first}, report)) {
         return false;
     }
-    fine_grid_gather(stage->fine, list, quantity, range.first, worker->values, output->values);
+    expanded_grid_gather(stage->expanded, list, quantity, range.first, worker->values,
+                         output->values);
     return true;
 }
 

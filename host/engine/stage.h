@@ -1,5 +1,5 @@
-/* One waveform played once, by whichever method is cheapest. A plan has up to three: for the
- * values, for the map of one repetition, and for derivatives. */
+/* One waveform played once, by whichever method is cheapest. A plan has one for the values or
+ * their derivatives, and others for the maps of a repetition and of repeated pulses. */
 #ifndef BLOCHCL_ENGINE_STAGE_H
 #define BLOCHCL_ENGINE_STAGE_H
 
@@ -19,8 +19,8 @@ typedef struct {
     Problem problem; /* without a waveform, the stage is not used */
     Bounds bounds;
     PlanOptions options;
-    const FineGrid *fine; /* NULL: only methods that take any spins can serve */
-    double magnification; /* of an error in its values, on the way to the result */
+    const ExpandedGrid *expanded; /* NULL: only methods that take any spins can serve */
+    double magnification;         /* of an error in its values, on the way to the result */
 
     bool is_encoded;
     Encoding *encodings; /* one for each processor */
@@ -34,13 +34,18 @@ typedef struct {
     Solver solver;
     void *state; /* the method's, from stage_open to stage_close */
     size_t tile_size;
-    double *values; /* of the fine grid */
+    double *values; /* of the expanded grid */
     size_t capacity;
 } StageWorker;
 
 static inline bool stage_is_used(const Stage *stage)
 {
     return stage->problem.waveform != NULL;
+}
+
+static inline bool stage_suits_grid_methods(const Stage *stage)
+{
+    return stage->expanded && stage->problem.record == RECORD_END && !stage->problem.signal;
 }
 
 /* Does nothing unless `is_encoded` has been cleared. */

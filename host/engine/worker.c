@@ -13,10 +13,17 @@ double *scratch_reserve(Scratch *scratch, size_t count, Report *report)
                : NULL;
 }
 
-/* `values` holds three for each spin. */
-static bool find_maps(Worker *worker, AffineMap *maps, double *values, Report *report)
+static AffineMap *reserve_maps(Scratch *scratch, size_t count, Report *report)
 {
-    const Stage *stage = &worker->workload->stages[STAGE_MAP];
+    return (AffineMap *)scratch_reserve(scratch, count * sizeof(AffineMap) / sizeof(double),
+                                        report);
+}
+
+/* Into every `stride`th of the maps. `values` holds three for each spin. */
+static bool find_maps(Worker *worker, int which, AffineMap *maps, size_t stride, double *values,
+                      Report *report)
+{
+    const Stage *stage = &worker->workload->stages[which];
     const double *m0 = worker->list.spins.fields[PARAM_M0].values;
     SpinList unit = worker->list; /* borrows the list's values */
     for (int k = 0; k < 4; k++) {
@@ -24,12 +31,12 @@ static bool find_maps(Worker *worker, AffineMap *maps, double *values, Report *r
         for (int axis = 0; axis < 3; axis++) {
             unit.spins.fields[PARAM_MX + axis] = (Field){.constant = k == axis};
         }
-        if (!stage_run_list(stage, &worker->stages[STAGE_MAP], &unit, &(Tile){.values = values},
+        if (!stage_run_list(stage, &worker->stages[which], &unit, &(Tile){.values = values},
                             report)) {
             return false;
         }
         for (size_t i = 0; i < 3 * unit.count; i++) {
-            maps[i / 3].column[k][i % 3] = values[i] * (k == 3 ? m0[i / 3] : 1);
+            maps[i / 3 * stride].column[k][i % 3] = values[i] * (k == 3 ? m0[i / 3] : 1);
         }
     }
     return true;
@@ -48,9 +55,8 @@ bool worker_repeat(Worker *worker, double *values, Report *report)
         }
         return ok;
     }
-    AffineMap *maps = (AffineMap *)scratch_reserve(
-        &worker->maps, list->count * sizeof(AffineMap) / sizeof(double), report);
-    if (!maps || !find_maps(worker, maps, values, report)) {
+    AffineMap *maps = reserve_maps(&worker->maps, list->count, report);
+    if (!maps || !find_maps(worker, STAGE_MAP, maps, 1, values, report)) {
         return false;
     }
     const Field *initial = &list->spins.fields[PARAM_MX];
@@ -68,6 +74,18 @@ bool worker_repeat(Worker *worker, double *values, Report *report)
     return true;
 }
 
+bool worker_find_pulse_maps(Worker *worker, double *values, Report *report)
+{
+    const size_t count = worker->workload->stages[STAGE_PLAY].problem.maps.count;
+    AffineMap *maps = reserve_maps(&worker->pulse_maps, worker->list.count * count, report);
+    bool ok = maps != NULL;
+    for (size_t k = 0; ok && k < count; k++) {
+        ok = find_maps(worker, STAGE_PULSE + (int)k, maps + k, count, values, report);
+    }
+    worker->list.spins.pulse_maps = maps;
+    return ok;
+}
+
 void worker_free(Worker *worker)
 {
     for (int s = 0; s < STAGE_COUNT; s++) {
@@ -77,6 +95,7 @@ void worker_free(Worker *worker)
     free(worker->tile.values);
     free(worker->spins.values);
     free(worker->maps.values);
+    free(worker->pulse_maps.values);
     free(worker->sums.values);
     free(worker);
 }

@@ -8,9 +8,10 @@
 #include "model/objective.h"
 
 enum {
-    STAGE_MAP,     /* one repetition's map, for its powers and the steady state */
-    STAGE_PLAY,    /* the values and the signal, unless the map alone gives them */
-    STAGE_ADJOINT, /* in place of that, for derivatives */
+    STAGE_PULSE,                /* the first of those that find the map of a repeated pulse */
+    STAGE_MAP = MAX_PULSE_MAPS, /* one repetition's map, for its powers and the steady state */
+    STAGE_PLAY,                 /* the values and the signal, unless the map alone gives them */
+    STAGE_ADJOINT,              /* in place of that, for derivatives */
     STAGE_COUNT
 };
 
@@ -38,7 +39,7 @@ typedef struct {
     size_t processor;
     StageWorker stages[STAGE_COUNT];
     SpinList list;
-    Scratch tile, spins, maps;
+    Scratch tile, spins, maps, pulse_maps;
 
     /* Of the last tile, for its commit. */
     Scratch sums; /* the signal, or those of the backward pass */
@@ -66,6 +67,10 @@ double *scratch_reserve(Scratch *scratch, size_t count, Report *report);
 /* Finds each listed spin's map, into worker->maps, and its end, into `values`. For a steady state
  * it also sets the list's start. */
 bool worker_repeat(Worker *worker, double *values, Report *report);
+
+/* Gives the list its spins' maps of the repeated pulses, if the play stage takes any. `values` has
+ * space for three for each spin. */
+bool worker_find_pulse_maps(Worker *worker, double *values, Report *report);
 
 void worker_free(Worker *worker);
 

@@ -6,6 +6,8 @@
 #include "job/run.h"
 
 #include "analysis/flip.h"
+#include "engine/plan.h"
+#include "formats/result_files.h"
 #include "model/memory.h"
 #include "model/number.h"
 #include "system/clock.h"
@@ -18,20 +20,21 @@
 #define MOST_FLIP (100 * PI) /* of |B1|, where the search gives up */
 
 typedef struct {
-    Engine *engine;
     Run *run;
     Problem problem;
     double complex *shape; /* the RF, with a peak of 1 */
     Report *caller;
-} Search;
+    Plan *plan;
+    Result result;
+} PeakSearch;
 
 static bool keep_going(void *user, double fraction)
 {
     (void)fraction;
-    return report_progress(((Search *)user)->caller, 0);
+    return report_progress(((PeakSearch *)user)->caller, 0);
 }
 
-static void set_peak(const Search *search, Waveform *waveform, double peak)
+static void set_peak(const PeakSearch *search, Waveform *waveform, double peak)
 {
     for (size_t i = 0; i < waveform->count * waveform->channels; i++) {
         waveform->b1[i] = peak * search->shape[i];
@@ -60,20 +63,33 @@ static bool worst_efficiency(const Spins *spins, const Result *result, double *w
 }
 
 /* Its warnings are left to the run that follows, which gives each once. */
-static bool try_peak(Search *search, double peak, double *efficiency, Report *report)
+static bool try_peak(PeakSearch *search, double peak, double *efficiency, Report *report)
 {
-    set_peak(search, &search->run->waveform, peak);
+    Waveform *waveform = &search->run->waveform;
+    Result *result = &search->result;
     Report quiet = {.on_progress = keep_going, .user = search};
-    Result result = {0};
-    const bool ok = simulate_problem(search->engine, &search->problem, &search->run->execution,
-                                     &result, &quiet) &&
-                    worst_efficiency(search->problem.spins, &result, efficiency, &quiet);
-    result_free(&result);
+    set_peak(search, waveform, peak);
+    const bool ok =
+        plan_set_waveform(search->plan, waveform->b1, NULL, &quiet) &&
+        plan_execute(search->plan, (VoxelRange){0, grid_voxels(&result->grid)}, result, &quiet) &&
+        worst_efficiency(search->problem.spins, result, efficiency, &quiet);
     return ok || report_failed(report_set(report, quiet.status, "%s", quiet.message));
 }
 
+static bool start_search(PeakSearch *search, Engine *engine, Report *report)
+{
+    Execution execution = search->run->execution;
+    execution.is_reused = true;
+    search->problem.record = RECORD_END;
+    search->problem.signal = false;
+    search->problem.noise = 0;
+    return search->shape && engine_describe(&search->problem, &search->result, report) &&
+           result_make_store(&search->result, NULL, report) &&
+           (search->plan = plan_create(engine, &search->problem, &execution, report)) != NULL;
+}
+
 /* The most, over the voxels, that the RF can turn a spin, in rad per tesla of its peak. */
-static double flip_per_tesla(const Search *search)
+static double flip_per_tesla(const PeakSearch *search)
 {
     const Waveform *waveform = search->problem.waveform;
     const size_t channels = waveform->channels;
@@ -100,7 +116,7 @@ static double angle_from_z(double efficiency)
     return acos(fmax(-1, fmin(1, 1 - 2 * efficiency)));
 }
 
-static bool search_peak(Search *search, double *peak, double *reached, Report *report)
+static bool search_peak(PeakSearch *search, double *peak, double *reached, Report *report)
 {
     const double wanted = search->run->inversion, rate = flip_per_tesla(search);
     if (!(rate > 0)) {
@@ -161,13 +177,11 @@ bool run_find_peak(Engine *engine, Run *run, Result *result, Report *report)
                           "--initial, --repeat and --steady-state",
                           place);
     }
-    Search search = {engine, run, *problem, unit_shape(&run->waveform, report), report};
-    search.problem.record = RECORD_END;
-    search.problem.signal = false;
-    search.problem.noise = 0;
+    PeakSearch search = {run, *problem, unit_shape(&run->waveform, report), .caller = report};
     const double start = clock_seconds();
     double peak = 0, reached = 0;
-    const bool ok = search.shape && search_peak(&search, &peak, &reached, report);
+    const bool ok =
+        start_search(&search, engine, report) && search_peak(&search, &peak, &reached, report);
     if (ok) {
         set_peak(&search, &run->waveform, peak);
         set_peak(&search, &result->waveform, peak);
@@ -178,6 +192,8 @@ bool run_find_peak(Engine *engine, Run *run, Result *result, Report *report)
         facts_number(&result->details, "seconds.search", "search", clock_seconds() - start,
                      unit_si(DIM_TIME));
     }
+    plan_free(search.plan);
+    result_free(&search.result);
     free(search.shape);
     return ok || fail_at(report, "%s", place);
 }

@@ -243,18 +243,12 @@ static void estimate_sizes(Estimator *estimator, MergeChunk *chunk, bool is_cont
     }
 }
 
-static bool ends_block(const Problem *problem, size_t i)
-{
-    const Sample *sample = &problem->waveform->samples[i];
-    return sample->spoil || problem_records(problem, i) || (problem->signal && sample->adc);
-}
-
-/* The samples with RF from `first` up to the next that ends a block. */
+/* The samples with RF from `first` up to the next whose state is needed. */
 static size_t run_length(const Problem *problem, size_t first)
 {
     size_t i = first;
     while (i < problem->waveform->count && waveform_has_rf(problem->waveform, i) &&
-           (i == first || !ends_block(problem, i - 1))) {
+           (i == first || !problem_needs_state(problem, i - 1))) {
         i++;
     }
     return i - first;

@@ -61,6 +61,15 @@ Bounds bounds_of(const Problem *problem)
     return bounds;
 }
 
+double bounds_size(const Bounds *bounds)
+{
+    const Range *start = &bounds->of[PARAM_MX];
+    const double m0 = bounds->of[PARAM_M0].high;
+    const double size =
+        hypot(hypot(range_reach(start[0]), range_reach(start[1])), range_reach(start[2]));
+    return m0 > 1e-12 * size ? fmax(size / m0, 1) : 1;
+}
+
 bool bounds_relax(const Bounds *bounds)
 {
     return isfinite(bounds->of[PARAM_T1].low) || isfinite(bounds->of[PARAM_T2].low);

@@ -29,6 +29,9 @@ Bounds bounds_of(const Problem *problem);
 /* From the centre of a spread to its outermost spins, at most. */
 double spread_reach(const Spread *spread);
 
+/* The most that |M| can be, in the largest M0; 1 without any. */
+double bounds_size(const Bounds *bounds);
+
 bool bounds_relax(const Bounds *bounds);
 bool bounds_move(const Bounds *bounds);
 

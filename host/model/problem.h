@@ -3,6 +3,7 @@
 #ifndef BLOCHCL_MODEL_PROBLEM_H
 #define BLOCHCL_MODEL_PROBLEM_H
 
+#include "model/pulse_maps.h"
 #include "model/spins.h"
 
 #include <stdint.h>
@@ -60,6 +61,7 @@ typedef struct {
     size_t spread_count;
     double noise; /* standard deviation of the signal's real and imaginary parts */
     uint64_t seed;
+    PulseMaps maps; /* only for OpenCL's direct kernel, and set by the engine */
     /* Found once, after which the spins must not change; or NULL. Other spins ignore them. */
     const struct Bounds *spin_bounds;
 } Problem;
@@ -77,6 +79,13 @@ static inline bool problem_records(const Problem *problem, size_t i)
     default:
         return i + 1 == problem->waveform->count;
     }
+}
+
+/* Whether the state after sample i is recorded, received or spoiled. */
+static inline bool problem_needs_state(const Problem *problem, size_t i)
+{
+    const Sample *sample = &problem->waveform->samples[i];
+    return sample->spoil || problem_records(problem, i) || (problem->signal && sample->adc);
 }
 
 static inline size_t quantity_components(Quantity quantity)

@@ -55,7 +55,8 @@ typedef struct {
 typedef struct blochcl_spins {
     Grid grid;
     Field fields[PARAM_COUNT];
-    bool has_initial; /* otherwise spins start at (0, 0, M0) */
+    bool has_initial;                   /* otherwise spins start at (0, 0, M0) */
+    const struct AffineMap *pulse_maps; /* borrowed, by (voxel, map), for a problem that has maps */
 } Spins;
 
 /* One voxel's parameters, with its starting magnetization filled in either way. */

@@ -7,13 +7,13 @@
 #include <string.h>
 #include <strings.h>
 
-typedef enum { PLAIN, OVER_GAMMA, TIMES_LARMOR, ALIAS } Scaling;
+typedef enum { PLAIN, OVER_GAMMA, TIMES_LARMOR, ALIAS } UnitScaling;
 
 typedef struct {
     const char *name;
     double scale;
     Dimension dimension;
-    Scaling scaling;
+    UnitScaling scaling;
 } Row;
 
 /* The SI unit of each dimension comes first. An alias is another spelling of the row above. */

@@ -222,6 +222,7 @@ static bool test_on(Direct *direct, Variant variant, KnownSize size, Verdict *ve
 {
     KnownProblem known;
     KernelPlan plan = {0};
+    variant.maps = size.kind == KNOWN_MAPS ? KNOWN_MAP_COUNT : 0;
     bool ok = known_problem_make(&known, &variant, size, report) &&
               kernel_plan_as(&plan, &variant, &known.problem, &known.bounds, report);
     /* Values and then the signal: the device's, and after them the reference's. */
@@ -234,7 +235,9 @@ static bool test_on(Direct *direct, Variant variant, KnownSize size, Verdict *ve
     ok = found && direct_run(direct, place_results(&tile, found, values, signals), report);
     if (ok) {
         double *expected = found + values + signals;
-        reference_run(&known.problem, place_results(&tile, expected, values, signals));
+        Problem played = known.problem;
+        played.waveform = variant.maps ? &known.written_out : played.waveform;
+        reference_run(&played, place_results(&tile, expected, values, signals));
         const double tolerance = known_tolerance(&plan, size.kind);
         if (size.kind == KNOWN_CARRY) { /* of the last Mz, which every variant carries */
             verdict_add(verdict, found + values - 1, expected + values - 1, 1, tolerance);
@@ -253,7 +256,8 @@ static bool test_on(Direct *direct, Variant variant, KnownSize size, Verdict *ve
     return ok;
 }
 
-/* Every path on two work-groups, the carried sums, and the reduction on as many voxels as fill it.
+/* Every path on two work-groups, the carried sums, the maps, and the reduction on as many voxels as
+ * fill it.
  */
 static bool self_test(void *user, Verdict *verdict, Report *report)
 {
@@ -266,10 +270,12 @@ static bool self_test(void *user, Verdict *verdict, Report *report)
     const KnownSize carry = {KNOWN_CARRY, 1, width, 0};
     const KnownSize sums = {KNOWN_SUMS, width * direct->shape.groups * 2 * SIGNAL_FAN - 1, width,
                             0};
+    const KnownSize maps = {KNOWN_MAPS, width + 3, width, 0};
     direct->is_testing = true;
     const bool ok = test_on(direct, variant, paths, verdict, report) &&
                     (variant.arithmetic != ARITHMETIC_FLOAT ||
                      test_on(direct, variant, carry, verdict, report)) &&
+                    (!variant.maps || test_on(direct, variant, maps, verdict, report)) &&
                     (!variant.has_signal || test_on(direct, variant, sums, verdict, report));
     direct->is_testing = false;
     direct->runner.plan = plan;

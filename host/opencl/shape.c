@@ -73,6 +73,7 @@ char *shape_definitions(const Variant *variant, Shape shape, Report *report)
         {"IS_COMPENSATED", variant->is_compensated},
         {"HAS_LARGE", variant->has_large},
         {"HAS_PRECESSION", variant->has_precession},
+        {"HAS_MAPS", variant->maps > 0},
         {"HAS_SIGNAL", variant->has_signal},
         {"PROPAGATOR", variant->propagator},
         {"HAS_SHARED_SUM", variant->has_shared_sum},

@@ -28,7 +28,7 @@ typedef struct {
     double unit;        /* rad per unit of the library's variables */
     double first_merit; /* merit is the sum of loss and penalties */
     double merit, loss; /* of `current`, which has the least merit */
-} Stage;
+} SearchRound;
 
 typedef struct {
     Engine *engine;
@@ -48,7 +48,7 @@ typedef struct {
     double *gradient;        /* the trial's, as the plan takes it; NULL if it does not vary */
     Derivatives derivatives; /* of the trial */
     PulseVariables variables;
-    Stage stage;
+    SearchRound stage;
     double stage_goal; /* the NRMSE at which a stage ends, to see whether the goal is reached */
 } Optimizer;
 
@@ -152,7 +152,7 @@ static bool may_go_on(Optimizer *optimizer)
 static bool stage_function(void *user, const double *x, double *value, double *slope)
 {
     Optimizer *optimizer = user;
-    Stage *stage = &optimizer->stage;
+    SearchRound *stage = &optimizer->stage;
     if (optimizer->optimum->evaluations >= stage->last_evaluation ||
         milestone(optimizer, stage->loss).nrmse <= optimizer->stage_goal || !may_go_on(optimizer)) {
         return false;
@@ -235,8 +235,9 @@ static void start_search(Optimizer *optimizer)
 static bool run_stage(Optimizer *optimizer, size_t length)
 {
     const double loss = optimizer->derivatives.loss;
-    optimizer->stage = (Stage){optimizer->optimum->evaluations + length, 0.3 * fmin(sqrt(loss), 2),
-                               .merit = INFINITY, .loss = INFINITY};
+    optimizer->stage =
+        (SearchRound){optimizer->optimum->evaluations + length, 0.3 * fmin(sqrt(loss), 2),
+                      .merit = INFINITY, .loss = INFINITY};
     pulse_variables_set_origin(&optimizer->variables, &optimizer->current);
     if (!minimize(stage_function, optimizer, optimizer->variables.count, optimizer->caller)) {
         optimizer->has_failed = true;

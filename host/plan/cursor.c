@@ -36,6 +36,9 @@ bool cursor_next(SampleCursor *cursor)
     cursor->is_step = cursor_step_follows(cursor);
     const size_t i = cursor->next++;
     cursor->sample = &problem->waveform->samples[i];
+    cursor->use = problem->maps.count && cursor->sample->dt == 0
+                      ? problem->maps.uses[cursor->next_use++]
+                      : (MapUse){0};
     cursor->is_recorded = problem_records(problem, i);
     cursor->is_received = problem->signal && cursor->sample->adc;
     terms_z(cursor->terms, problem, i, (double)cursor->time, cursor->z);

@@ -10,13 +10,14 @@ typedef struct {
     const Terms *terms;
     const Problem *problem;
     bool steps_all;
-    size_t next;
+    size_t next, next_use;
     long double time;
 
     /* The current sample. */
     const Sample *sample;
     bool is_step; /* a rotation of its own, and not part of a collapsed precession */
     bool is_recorded, is_received;
+    MapUse use;
     double z[1 + MAX_TERMS];          /* turns */
     double complex rf[1 + MAX_TERMS]; /* turns; for a step only */
     double angle, rf_angle;           /* the most, in radians, over all voxels */

@@ -143,6 +143,32 @@ static void move_frame(Moments *moments, double complex *frame, double complex t
     }
 }
 
+static void put_moments(KernelPlan *plan, const Problem *problem, Moments *moments, uint32_t op)
+{
+    const size_t count = plan->terms.z.count;
+    const long double share = plan->variant.form == FORM_QUATERNION ? 0.5L : 1;
+    for (size_t t = 0; t <= (size_t)plan->variant.z_terms; t++) {
+        const long double turns = t <= count ? share * moments->turns[t] : 0;
+        words_put_extended(&plan->words, plan->variant.arithmetic,
+                           (double)(t ? turns : turns - rintl(turns)));
+    }
+    put_loss(plan, problem, (double)moments->time);
+    if (op & OP_KEEP) {
+        *moments = (Moments){0};
+    }
+}
+
+/* Precesses into the frame of the pulse's phase, and applies its map there. The way back is left to
+ * the next precession. */
+static uint32_t put_map(KernelPlan *plan, const SampleCursor *cursor, Moments *moments,
+                        double complex *frame)
+{
+    const uint32_t op = OP_KEEP | OP_MAP | (uint32_t)(cursor->use.map - 1) << OP_STEPS_SHIFT;
+    move_frame(moments, frame, cexp(I * cursor->use.phase));
+    put_moments(plan, cursor->problem, moments, op);
+    return op;
+}
+
 /* Takes the current sample; gives 0 if nothing needs the state after it. */
 static uint32_t put_precession(KernelPlan *plan, const SampleCursor *cursor, Moments *moments,
                                double complex *frame)
@@ -163,16 +189,7 @@ static uint32_t put_precession(KernelPlan *plan, const SampleCursor *cursor, Mom
         planar_size(&next, &direction);
     }
     move_frame(moments, frame, direction);
-    const long double share = plan->variant.form == FORM_QUATERNION ? 0.5L : 1;
-    for (size_t t = 0; t <= (size_t)plan->variant.z_terms; t++) {
-        const long double turns = t <= count ? share * moments->turns[t] : 0;
-        words_put_extended(&plan->words, plan->variant.arithmetic,
-                           (double)(t ? turns : turns - rintl(turns)));
-    }
-    put_loss(plan, cursor->problem, (double)moments->time);
-    if (op & OP_KEEP) {
-        *moments = (Moments){0};
-    }
+    put_moments(plan, cursor->problem, moments, op);
     return op;
 }
 
@@ -189,9 +206,12 @@ bool encode_waveform(KernelPlan *plan, SampleCursor cursor, Report *report)
     while (cursor_next(&cursor)) {
         if (!reserve(&plan->words.data, &plan->words.capacity, plan->words.size + MAX_OP_BYTES, 1,
                      report) ||
-            !reserve(&plan->ops, &plan->op_capacity, plan->op_count + 1, sizeof *plan->ops,
+            !reserve(&plan->ops, &plan->op_capacity, plan->op_count + 2, sizeof *plan->ops,
                      report)) {
             return false;
+        }
+        if (cursor.use.map) {
+            plan->ops[plan->op_count++] = put_map(plan, &cursor, &moments, &frame);
         }
         const uint32_t op = cursor.is_step ? put_rotation(plan, &cursor, &frame)
                                            : put_precession(plan, &cursor, &moments, &frame);

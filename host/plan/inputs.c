@@ -12,9 +12,14 @@ typedef struct {
 
 static const Field one = {.constant = 1};
 
-size_t input_count(const Variant *variant)
+static size_t first_map_input(const Variant *variant)
 {
     return INPUT_TERMS + (size_t)variant->z_terms + (size_t)variant->rf_terms;
+}
+
+size_t input_count(const Variant *variant)
+{
+    return first_map_input(variant) + (size_t)variant->maps * MAP_INPUTS;
 }
 
 static Formula formula_of(const KernelPlan *plan, const Spins *spins, size_t input)
@@ -101,15 +106,34 @@ static bool add_table(Inputs *inputs, int arithmetic, Formula formula, const Til
     return true;
 }
 
+static bool add_map_table(Inputs *inputs, const KernelPlan *plan, size_t input, const Tile *tile,
+                          Report *report)
+{
+    const size_t count = (size_t)plan->variant.maps, column = input % MAP_INPUTS / 3;
+    const AffineMap *maps = tile->spins->pulse_maps + tile->first * count + input / MAP_INPUTS;
+    Words *tables = &inputs->tables;
+    inputs->lookups[inputs->count++] =
+        (Lookup){(uint32_t)(tables->size / EXTENDED_BYTES), 1, (uint32_t)tile->count, 0};
+    const bool ok = reserve(&tables->data, &tables->capacity,
+                            tables->size + tile->count * EXTENDED_BYTES, 1, report);
+    for (size_t i = 0; ok && i < tile->count; i++) {
+        words_put_extended(tables, plan->variant.arithmetic,
+                           maps[i * count].column[column][input % 3] /
+                               (column == 3 ? plan->unit : 1));
+    }
+    return ok;
+}
+
 bool inputs_make(Inputs *inputs, const KernelPlan *plan, const Tile *tile, Report *report)
 {
     inputs->tables.size = 0;
     inputs->count = 0;
-    for (size_t input = 0; input < input_count(&plan->variant); input++) {
-        const Formula formula = formula_of(plan, tile->spins, input);
-        if (!add_table(inputs, plan->variant.arithmetic, formula, tile, report)) {
-            return false;
-        }
+    const size_t first_map = first_map_input(&plan->variant);
+    bool ok = true;
+    for (size_t input = 0; ok && input < input_count(&plan->variant); input++) {
+        ok = input < first_map ? add_table(inputs, plan->variant.arithmetic,
+                                           formula_of(plan, tile->spins, input), tile, report)
+                               : add_map_table(inputs, plan, input - first_map, tile, report);
     }
-    return true;
+    return ok;
 }

@@ -12,7 +12,7 @@ typedef struct {
 /* Start from {0}, and reuse from tile to tile. */
 typedef struct {
     Words tables;
-    Lookup lookups[INPUT_TERMS + 3 * MAX_TERMS];
+    Lookup lookups[INPUT_TERMS + 3 * MAX_TERMS + MAX_PULSE_MAPS * MAP_INPUTS];
     size_t count;
 } Inputs;
 

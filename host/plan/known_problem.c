@@ -2,6 +2,7 @@
 
 #include "model/memory.h"
 #include "model/random.h"
+#include "reference/reference.h"
 
 /* Units are chosen so that a field of 1 turns a spin at 1 by 1 radian in a sample of length 1. */
 static const double GAMMA = 1 / TWO_PI;
@@ -149,6 +150,52 @@ static bool append_tiny_steps(ProblemMaker *maker)
     return ok;
 }
 
+static void find_map(KnownProblem *known, size_t sample, size_t map)
+{
+    const Waveform *all = &known->waveform;
+    Spins unit = known->spins; /* borrows its values */
+    Problem pulse = known->problem;
+    pulse.waveform = &(Waveform){all->channels, 1, all->samples + sample,
+                                 .b1 = all->b1 + sample * all->channels};
+    pulse.record = RECORD_END;
+    for (int k = 0; k < 4; k++) {
+        unit.fields[PARAM_M0] = k == 3 ? known->spins.fields[PARAM_M0] : (Field){0};
+        for (int axis = 0; axis < 3; axis++) {
+            unit.fields[PARAM_MX + axis] = (Field){.constant = k == axis};
+        }
+        for (size_t voxel = 0; voxel < grid_voxels(&unit.grid); voxel++) {
+            double *column = known->maps[voxel * KNOWN_MAP_COUNT + map].column[k];
+            reference_run(&pulse, &(Tile){&unit, voxel, 1, column, NULL});
+        }
+    }
+}
+
+/* Samples 0, 2 and 4 become maps, and are written out at another phase. */
+static bool replace_by_maps(KnownProblem *known, Report *report)
+{
+    Waveform *waveform = &known->waveform, *written = &known->written_out;
+    known->maps =
+        allocate(grid_voxels(&known->spins.grid), KNOWN_MAP_COUNT * sizeof(AffineMap), report);
+    if (!known->maps || !waveform_copy(written, waveform, report)) {
+        return false;
+    }
+    for (size_t map = 0; map < KNOWN_MAP_COUNT; map++) {
+        const size_t i = 2 * map;
+        const double phase = 1 + (double)map;
+        find_map(known, i, map);
+        known->uses[map] = (MapUse){map + 1, phase};
+        waveform->samples[i] = (Sample){.adc = waveform->samples[i].adc};
+        written->samples[i].transverse *= cexp(I * phase);
+        for (size_t at = i * waveform->channels; at < (i + 1) * waveform->channels; at++) {
+            written->b1[at] *= cexp(I * phase);
+            waveform->b1[at] = 0;
+        }
+    }
+    known->spins.pulse_maps = known->maps;
+    known->problem.maps = (PulseMaps){KNOWN_MAP_COUNT, known->uses};
+    return true;
+}
+
 bool known_problem_make(KnownProblem *known, const Variant *variant, KnownSize size, Report *report)
 {
     const bool is_planar = variant->form == FORM_PLANAR;
@@ -171,15 +218,18 @@ bool known_problem_make(KnownProblem *known, const Variant *variant, KnownSize s
                           RF_SHARE * angle / (is_planar ? 0.7 : 3),
                           report};
     bool ok = make_spins(&maker, size);
-    for (const char *letter = size.kind == KNOWN_PATHS ? "sSxslLfFFwsS" : ""; ok && *letter;
-         letter++) {
+    for (const char *letter = size.kind == KNOWN_PATHS  ? "sSxslLfFFwsS"
+                              : size.kind == KNOWN_MAPS ? "ssSfs"
+                                                        : "";
+         ok && *letter; letter++) {
         ok = append_sample(&maker, *letter);
     }
     for (size_t i = 0; ok && i < size.steps; i++) {
         ok = append_sample(&maker, i % 3 ? 'm' : 's');
     }
     if (!ok ||
-        !(size.kind == KNOWN_CARRY ? append_tiny_steps(&maker) : append_sample(&maker, 'S'))) {
+        !(size.kind == KNOWN_CARRY ? append_tiny_steps(&maker) : append_sample(&maker, 'S')) ||
+        (size.kind == KNOWN_MAPS && !replace_by_maps(known, report))) {
         return false;
     }
     known->bounds = bounds_of(&known->problem);
@@ -189,7 +239,9 @@ bool known_problem_make(KnownProblem *known, const Variant *variant, KnownSize s
 void known_problem_free(KnownProblem *known)
 {
     waveform_free(&known->waveform);
+    waveform_free(&known->written_out);
     spins_free(&known->spins);
+    free(known->maps);
 }
 
 double known_tolerance(const KernelPlan *plan, KnownKind kind)

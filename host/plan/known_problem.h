@@ -6,17 +6,24 @@
 #include "model/tile.h"
 #include "plan/plan.h"
 
+enum { KNOWN_MAP_COUNT = 3 };
+
 /* The problem points into it, so it stays where it was made. */
 typedef struct {
     Waveform waveform;
     Spins spins;
     Problem problem;
     Bounds bounds;
+    /* For KNOWN_MAPS. The reference takes the samples that the maps stand for. */
+    Waveform written_out;
+    MapUse uses[KNOWN_MAP_COUNT];
+    AffineMap *maps;
     Tile tile; /* starts past the first voxel; the caller adds the places for results */
 } KnownProblem;
 
 typedef enum {
     KNOWN_PATHS, /* every kind of operation */
+    KNOWN_MAPS,  /* pulses that are played by their maps, between other samples */
     KNOWN_SUMS,  /* one sample, for many voxels */
     KNOWN_CARRY  /* steps below a float's last digit, which a compiler that reorders sums loses */
 } KnownKind;

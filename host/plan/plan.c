@@ -117,6 +117,7 @@ static Variant choose_form(const KernelPlan *plan, const SampleCursor *cursor, c
                                                                            : RELAX_EXACT,
                        .z_terms = (int)plan->terms.z.count,
                        .rf_terms = (int)plan->terms.rf.count,
+                       .maps = (int)problem->maps.count,
                        .has_large = steps->has_large,
                        .has_precession = !cursor->steps_all &&
                                          (steps->precessions > 0 || plan->options.is_reused),
@@ -133,8 +134,8 @@ static Variant choose_form(const KernelPlan *plan, const SampleCursor *cursor, c
     /* Of the three forms the planar one has the fewest operations, and the quaternion the next. */
     const bool is_planar = is_adjoint ? stays_planar(&plan->terms.rf) && steps->is_planar
                                       : steps->is_planar && !variant.propagator;
-    const bool is_rotation =
-        variant.relax == RELAX_NONE && !steps->has_spoiling && !problem->signal && !is_adjoint;
+    const bool is_rotation = variant.relax == RELAX_NONE && !steps->has_spoiling &&
+                             !problem->signal && !is_adjoint && !variant.maps;
     variant.form = is_planar ? FORM_PLANAR : is_rotation ? FORM_QUATERNION : FORM_VECTOR;
     variant.rotates_frame = is_planar && steps->rotates_frame;
 
@@ -159,7 +160,8 @@ static void widen(Variant *variant, const Variant *earlier)
     }
     if (variant->form != earlier->form) {
         const bool needs_vector = variant->form == FORM_VECTOR || earlier->form == FORM_VECTOR ||
-                                  variant->relax != RELAX_NONE || variant->has_signal;
+                                  variant->relax != RELAX_NONE || variant->has_signal ||
+                                  variant->maps;
         variant->form = needs_vector ? FORM_VECTOR : FORM_QUATERNION;
     }
     variant->rotates_frame =

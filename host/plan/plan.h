@@ -29,7 +29,7 @@ typedef struct {
 /* What a program is specialised to. */
 typedef struct {
     int arithmetic, form, relax; /* ARITHMETIC_, FORM_ and RELAX_ */
-    int z_terms, rf_terms;
+    int z_terms, rf_terms, maps;
     int step_cos_terms, step_sin_terms, turn_cos_terms, turn_sin_terms, decay_terms;
     bool rotates_frame, carry_mxy, has_large, has_precession, has_signal, propagator;
     bool is_compensated; /* floats keep the rounding of their state, for long waveforms */

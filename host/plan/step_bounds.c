@@ -14,9 +14,13 @@ static const double PER_CHANGE_RANDOM = 4; /* per step, of the carried change */
 static const double PER_OPERATION = 1;
 static const double PER_FRAME_OPERATION = 5; /* it also turns into the RF's frame and back */
 static const double PER_PRECESSION = 8;
+static const double PER_MAP = 5;
 static const double PER_EQUAL_PRECESSION = 13; /* where little else adds to the estimate */
 
 static const double FAINT_DECAY = 0x1p-22; /* per step */
+
+/* A map costs about as much time as so many precessions. */
+enum { MAP_PRECESSIONS = 4 };
 
 /* A voxel may see any one term alone, so each source of angle is searched for repeats apart. */
 enum { SOURCE_RF, SOURCE_FRAME, SOURCE_Z, SOURCES = SOURCE_Z + 4, KINDS = 4096 };
@@ -218,6 +222,11 @@ StepBounds step_bounds_of(SampleCursor cursor, const Range times[2])
         const double for_frame =
             is_seen && (steps.rotates_frame || !cursor.is_step) ? PER_FRAME_OPERATION : 0;
         steps.has_spoiling = steps.has_spoiling || cursor.sample->spoil;
+        if (cursor.use.map) {
+            steps.precessions += MAP_PRECESSIONS;
+            sums.precessions += 1 + PER_MAP / PER_PRECESSION;
+            add_sample(&sums, &rates, 0, (SampleErrors){.events = PER_EQUAL_PRECESSION + PER_MAP});
+        }
         if (!cursor.is_step) {
             const bool is_kept = cursor_step_follows(&cursor) || cursor.sample->spoil;
             steps.precessions += is_seen || is_kept;

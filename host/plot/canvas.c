@@ -74,11 +74,11 @@ double canvas_text_width(const Canvas *canvas, const char *text, double size)
     return set_text(canvas->cairo, text, size, false);
 }
 
-static PlotText longest_start(const Canvas *canvas, const char *text, double size, double room)
+static PlotText longest_start(const Canvas *canvas, const char *text, double size, double max_width)
 {
     PlotText start = label_format("%s", text);
     size_t length = strlen(start.text);
-    while (length > 0 && canvas_text_width(canvas, start.text, size) > room) {
+    while (length > 0 && canvas_text_width(canvas, start.text, size) > max_width) {
         do {
             length--;
         } while (length > 0 && (start.text[length] & 0xC0) == 0x80);
@@ -87,9 +87,9 @@ static PlotText longest_start(const Canvas *canvas, const char *text, double siz
     return start;
 }
 
-PlotText canvas_first_line(const Canvas *canvas, const char *text, double size, double room)
+PlotText canvas_first_line(const Canvas *canvas, const char *text, double size, double max_width)
 {
-    PlotText line = longest_start(canvas, text, size, room);
+    PlotText line = longest_start(canvas, text, size, max_width);
     char *space = strrchr(line.text, ' ');
     if (space && text[strlen(line.text)]) {
         space[1] = '\0';
@@ -104,12 +104,12 @@ void canvas_text(const Canvas *canvas, const char *text, PlotPoint at, TextStyle
     }
     PlotText shown = label_format("%s", text);
     const double natural = canvas_text_width(canvas, text, type.size);
-    if (type.room > 0 && natural > type.room) {
+    if (type.max_width > 0 && natural > type.max_width) {
         const double smallest = 0.7;
-        type.size *= fmax(type.room / natural, smallest);
-        if (type.room / natural < smallest) {
+        type.size *= fmax(type.max_width / natural, smallest);
+        if (type.max_width / natural < smallest) {
             shown = label_format(
-                "%s…", longest_start(canvas, text, type.size, type.room - type.size).text);
+                "%s…", longest_start(canvas, text, type.size, type.max_width - type.size).text);
         }
     }
     const double width = canvas_text_width(canvas, shown.text, type.size);

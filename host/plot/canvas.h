@@ -22,7 +22,7 @@ typedef struct {
     double size;
     double align; /* the fraction of the text that lies before the point */
     bool upwards;
-    double room; /* longer text is shrunk, and then cut; 0 is no limit */
+    double max_width; /* longer text is shrunk, and then cut; 0 is no limit */
 } TextStyle;
 
 void canvas_choose_font(const Canvas *canvas);
@@ -39,8 +39,8 @@ double canvas_text_width(const Canvas *canvas, const char *text, double size);
 /* `at` is half-way up the digits. */
 void canvas_text(const Canvas *canvas, const char *text, PlotPoint at, TextStyle type);
 
-/* The start of `text` that fits in `room`, ending at a space if it can. */
-PlotText canvas_first_line(const Canvas *canvas, const char *text, double size, double room);
+/* The start of `text` that fits in `max_width`, ending at a space if it can. */
+PlotText canvas_first_line(const Canvas *canvas, const char *text, double size, double max_width);
 
 static inline double scale_fraction(const Scale *scale, double value)
 {

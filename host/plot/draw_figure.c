@@ -14,8 +14,8 @@ static PlotText title_of(const Panel *panel)
     return panel->bar == BAR_TITLED ? ticks_choose(&panel->colour, 2).caption : panel->title;
 }
 
-/* Flows the legend's entries from the top left of `room`, and returns their height. */
-static double draw_legend(const Canvas *canvas, const Panel *panel, Box room)
+/* Flows the legend's entries from the top left of `area`, and returns their height. */
+static double draw_legend(const Canvas *canvas, const Panel *panel, Box area)
 {
     enum { KEY = 14, KEY_GAP = 4, ENTRY_GAP = 12 };
     double x = 0;
@@ -25,16 +25,16 @@ static double draw_legend(const Canvas *canvas, const Panel *panel, Box room)
             continue;
         }
         const double width = KEY + KEY_GAP + canvas_text_width(canvas, line->name.text, TICK_TYPE);
-        if (height == 0 || x + width > room.width) {
+        if (height == 0 || x + width > area.width) {
             x = 0;
             height += TEXT_LINE;
         }
-        const double y = room.y + height - 8;
+        const double y = area.y + height - 8;
         if (!canvas->measuring) {
-            draw_key(canvas, line, (Box){room.x + x, y - 4, KEY, 8});
+            draw_key(canvas, line, (Box){area.x + x, y - 4, KEY, 8});
         }
-        canvas_text(canvas, line->name.text, (PlotPoint){room.x + x + KEY + KEY_GAP, y},
-                    (TextStyle){.size = TICK_TYPE, .room = room.width - KEY});
+        canvas_text(canvas, line->name.text, (PlotPoint){area.x + x + KEY + KEY_GAP, y},
+                    (TextStyle){.size = TICK_TYPE, .max_width = area.width - KEY});
         x += width + ENTRY_GAP;
     }
     return height;
@@ -81,15 +81,16 @@ static double draw_row(Canvas *canvas, const PanelRow *row, double width, double
     const double height = place_panels(canvas, row, width, boxes);
     if (*row->heading.text) {
         canvas_text(canvas, row->heading.text, (PlotPoint){EDGE + 4, y + 7},
-                    (TextStyle){.size = LABEL_TYPE + 1, .room = width - 2 * EDGE - 4});
+                    (TextStyle){.size = LABEL_TYPE + 1, .max_width = width - 2 * EDGE - 4});
         y += TEXT_LINE + 4;
     }
     double titles = 0;
     for (size_t i = 0; i < row->count && row->panels[i]; i++) {
         const PlotText title = title_of(row->panels[i]);
         titles = *title.text ? TEXT_LINE + 2 : titles;
-        canvas_text(canvas, title.text, (PlotPoint){boxes[i].x + boxes[i].width / 2, y + 6},
-                    (TextStyle){.size = LABEL_TYPE, .align = 0.5, .room = boxes[i].width + 16});
+        canvas_text(
+            canvas, title.text, (PlotPoint){boxes[i].x + boxes[i].width / 2, y + 6},
+            (TextStyle){.size = LABEL_TYPE, .align = 0.5, .max_width = boxes[i].width + 16});
     }
     y += titles;
     double legends = 0;

@@ -22,7 +22,7 @@ Margins panel_margins(const Panel *panel)
                                                    : 3};
 }
 
-static double widest_text(const Canvas *canvas, const Ticks *ticks)
+static double widest_text(const Canvas *canvas, const AxisTicks *ticks)
 {
     double widest = 0;
     for (size_t i = 0; i < ticks->count; i++) {
@@ -42,7 +42,7 @@ static void draw_frame(const Canvas *canvas, Box box, Colour colour)
     }
 }
 
-static bool crowded(const Canvas *canvas, const Scale *scale, const Ticks *ticks, double width)
+static bool crowded(const Canvas *canvas, const Scale *scale, const AxisTicks *ticks, double width)
 {
     double end = -INFINITY;
     for (size_t i = 0; i < ticks->count; i++) {
@@ -59,7 +59,7 @@ static bool crowded(const Canvas *canvas, const Scale *scale, const Ticks *ticks
 static void draw_x_axis(const Canvas *canvas, const Scale *scale, Box box, bool grid)
 {
     int intervals = (int)fmin(box.width / 26, 10);
-    Ticks ticks = ticks_choose(scale, intervals);
+    AxisTicks ticks = ticks_choose(scale, intervals);
     while (intervals > 2 && crowded(canvas, scale, &ticks, box.width)) {
         ticks = ticks_choose(scale, --intervals);
     }
@@ -73,12 +73,12 @@ static void draw_x_axis(const Canvas *canvas, const Scale *scale, Box box, bool 
                     COLOUR_INK);
         if (!scale->unlabelled) {
             canvas_text(canvas, ticks.texts[i], (PlotPoint){x, bottom + 10.5},
-                        (TextStyle){.size = TICK_TYPE, .align = 0.5, .room = NUMBER_ROOM + 6});
+                        (TextStyle){.size = TICK_TYPE, .align = 0.5, .max_width = NUMBER_ROOM + 6});
         }
     }
     if (!scale->unlabelled) {
         canvas_text(canvas, ticks.caption.text, (PlotPoint){box.x + box.width / 2, bottom + 24},
-                    (TextStyle){.size = LABEL_TYPE, .align = 0.5, .room = box.width + 20});
+                    (TextStyle){.size = LABEL_TYPE, .align = 0.5, .max_width = box.width + 20});
     }
 }
 
@@ -86,7 +86,7 @@ static void draw_x_axis(const Canvas *canvas, const Scale *scale, Box box, bool 
 static void draw_y_axis(const Canvas *canvas, const Scale *scale, Box box, double side, bool grid,
                         bool captioned)
 {
-    const Ticks ticks =
+    const AxisTicks ticks =
         ticks_choose(scale, fmin(fmax(box.height / 22, fmin(box.height / 13, 4.5)), 10));
     const double edge = side < 0 ? box.x : box.x + box.width;
     for (size_t i = 0; i < ticks.count; i++) {
@@ -98,8 +98,9 @@ static void draw_y_axis(const Canvas *canvas, const Scale *scale, Box box, doubl
         canvas_rule(canvas, (PlotPoint){edge, y}, (PlotPoint){edge + side * TICK_LENGTH, y},
                     COLOUR_INK);
         if (!scale->unlabelled) {
-            canvas_text(canvas, ticks.texts[i], (PlotPoint){edge + side * 5, y},
-                        (TextStyle){.size = TICK_TYPE, .align = side < 0, .room = NUMBER_ROOM - 2});
+            canvas_text(
+                canvas, ticks.texts[i], (PlotPoint){edge + side * 5, y},
+                (TextStyle){.size = TICK_TYPE, .align = side < 0, .max_width = NUMBER_ROOM - 2});
         }
     }
     if (captioned && !scale->unlabelled) {
@@ -108,7 +109,7 @@ static void draw_y_axis(const Canvas *canvas, const Scale *scale, Box box, doubl
             side < 0 ? NUMBER_ROOM : fmin(widest_text(canvas, &ticks) + 5, NUMBER_ROOM);
         const PlotPoint at = {edge + side * (numbers + 10), box.y + box.height / 2};
         canvas_text(canvas, ticks.caption.text, at,
-                    (TextStyle){LABEL_TYPE, 0.5, .upwards = true, .room = box.height + 8});
+                    (TextStyle){LABEL_TYPE, 0.5, .upwards = true, .max_width = box.height + 8});
     }
 }
 
@@ -118,7 +119,7 @@ void draw_panel(Canvas *canvas, const Panel *panel, Box box)
         draw_frame(canvas, box, COLOUR_SKIPPED);
         canvas_text(canvas, panel->readout.text,
                     (PlotPoint){box.x + box.width / 2, box.y + box.height / 2},
-                    (TextStyle){.size = 16, .align = 0.5, .room = box.width - 10});
+                    (TextStyle){.size = 16, .align = 0.5, .max_width = box.width - 10});
         return;
     }
     const bool image = panel->image.cells != NULL;

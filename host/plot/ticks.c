@@ -61,12 +61,12 @@ static PlotText write_caption(const Scale *scale, double offset, int exponent)
     return *unit ? label_format("%s (%s)", name.text, unit) : name;
 }
 
-Ticks ticks_choose(const Scale *scale, double intervals)
+AxisTicks ticks_choose(const Scale *scale, double intervals)
 {
     const bool finite_part = scale->has_infinity && scale->finite_end > scale->low;
     const double high = finite_part ? scale->finite_end : scale->high;
     const double span = high - scale->low;
-    Ticks ticks = {.caption = write_caption(scale, 0, 0)};
+    AxisTicks ticks = {.caption = write_caption(scale, 0, 0)};
     if (!(span > 1e-300 && span < 1e300)) {
         return ticks;
     }

@@ -12,9 +12,9 @@ typedef struct {
     char texts[MAX_TICKS][32];
     /* The name and unit, with the power of ten and the offset that keep the texts short. */
     PlotText caption;
-} Ticks;
+} AxisTicks;
 
 /* With about `intervals` steps or fewer, but at least two ticks. */
-Ticks ticks_choose(const Scale *scale, double intervals);
+AxisTicks ticks_choose(const Scale *scale, double intervals);
 
 #endif

@@ -114,11 +114,11 @@ START_TEST(the_spot_check_finds_a_wrong_edge)
 
     const Bounds bounds = bounds_of(&problem);
     const VoxelRange all = {0, 5000};
-    static FineGrid fine;
+    static ExpandedGrid expanded;
     static SpotCheck check;
-    assert_ok(
-        fine_grid_make(&fine, &(ListSource){&problem, &bounds, .points = {.each = 1}}, &report));
-    spot_check_choose(&check, &problem, &fine, QUANTITY_MAGNETIZATION, all);
+    assert_ok(expanded_grid_make(&expanded, &(ListSource){&problem, &bounds, .points = {.each = 1}},
+                                 &report));
+    spot_check_choose(&check, &problem, &expanded, QUANTITY_MAGNETIZATION, all);
     spot_check_note(&check, &(Tile){&spins, 0, 5000, result->store.memory, NULL}, all);
     Encoding encoding = {&(Processor){&opencl_backend, .device = device_at(0)}, &problem,
                          .bounds = &bounds};
@@ -129,7 +129,7 @@ START_TEST(the_spot_check_finds_a_wrong_edge)
     assert_near(error, 1e-3, 1e-5);
     solver_close(&solver);
     encoding_free(&encoding);
-    fine_grid_free(&fine);
+    expanded_grid_free(&expanded);
 }
 END_TEST
 

@@ -9,7 +9,7 @@
 
 enum { CANDIDATES = 1000, ROWS = 2, COLUMNS = 4, CHANNELS = 8, SAMPLES = 30 };
 
-const int trait_values[TRAITS] = {3, 3, 4, 3, 3, 2, 2, 2, 2, 2, 2, 2, 2, 2};
+const int trait_values[TRAITS] = {3, 3, 4, 3, 3, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2};
 
 int trait_of(const Variant *variant, Trait trait)
 {
@@ -26,7 +26,8 @@ int trait_of(const Variant *variant, Trait trait)
                                 variant->has_signal,
                                 variant->propagator,
                                 variant->is_uneven,
-                                variant->is_compensated};
+                                variant->is_compensated,
+                                variant->maps > 0};
     return values[trait];
 }
 
@@ -135,6 +136,11 @@ static void plan_candidate(uint64_t seed, KernelPlan *plan)
         kernel_plan_make(plan, &problem, &bounds, draw(&random, 3), ARITHMETIC_PAIR, &report));
     plan->variant.carry_mxy |= plan->variant.arithmetic == ARITHMETIC_FLOAT && draw(&random, 2);
     plan->variant.is_compensated = plan->variant.carry_mxy && draw(&random, 2);
+    /* The problem uses none of them, but the program's self-test does. */
+    static const AffineMap maps[ROWS * COLUMNS];
+    spins.pulse_maps = maps;
+    plan->variant.maps =
+        plan->variant.form != FORM_QUATERNION && plan->variant.has_precession && draw(&random, 2);
 }
 
 /* Greedily, from random problems. */
@@ -178,9 +184,9 @@ Path variant_name(const Variant *variant)
 {
     static const char *const forms[] = {"planar", "vector", "quaternion"};
     static const char *const relaxations[] = {"no", "shared", "exact", "linear"};
-    static const char *const flags[] = {"general",    "rotating frame", "carry",
-                                        "large",      "precession",     "signal",
-                                        "propagator", "uneven",         "compensated"};
+    static const char *const flags[] = {
+        "general", "rotating frame", "carry",  "large",       "precession",
+        "signal",  "propagator",     "uneven", "compensated", "maps"};
     Path name = {""};
     text_append_to(name.text, sizeof name.text, "%s, %s, %s relaxation, %d + %d terms",
                    arithmetic_name(variant->arithmetic), forms[variant->form],

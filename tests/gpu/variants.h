@@ -20,6 +20,7 @@ typedef enum {
     TRAIT_PROPAGATOR,
     TRAIT_UNEVEN,
     TRAIT_COMPENSATED,
+    TRAIT_MAPS,
     TRAITS
 } Trait;
 

@@ -69,11 +69,11 @@ static const struct {
 
 START_TEST(ticks_are_round_and_short)
 {
-    const Ticks ticks = ticks_choose(&(Scale){.low = scales[_i].low,
-                                              .high = scales[_i].high,
-                                              .name = {"x"},
-                                              .unit = label_plain(scales[_i].unit)},
-                                     5);
+    const AxisTicks ticks = ticks_choose(&(Scale){.low = scales[_i].low,
+                                                  .high = scales[_i].high,
+                                                  .name = {"x"},
+                                                  .unit = label_plain(scales[_i].unit)},
+                                         5);
     ck_assert_str_eq(ticks.caption.text, scales[_i].caption);
     ck_assert_str_eq(ticks.texts[0], scales[_i].first);
     ck_assert_str_eq(ticks.texts[ticks.count - 1], scales[_i].last);
@@ -86,7 +86,7 @@ START_TEST(any_range_has_ticks_whose_texts_are_their_values)
     for (int i = 0; i < 2000; i++) {
         const double low = random_between(&random, -1, 1) * pow(10, random_between(&random, 0, 4));
         const double high = low + fmax(fabs(low), 1) * pow(10, random_between(&random, -1.6, 0.5));
-        const Ticks ticks = ticks_choose(&(Scale){.low = low, .high = high}, 2 + i % 9);
+        const AxisTicks ticks = ticks_choose(&(Scale){.low = low, .high = high}, 2 + i % 9);
         assert_near((double)ticks.count, 7.5, 5.5);
         for (size_t t = 0; t < ticks.count; t++) {
             double written = NAN;

@@ -122,8 +122,8 @@ static double miss_at(const GradientFitter *fitter, size_t j)
 /* As much of `change` as keeps |value + factor·change| within the limit. */
 static double allowed(double change, double value, double factor, double limit)
 {
-    const double room = fmax(0, limit - (factor * change > 0 ? value : -value)) / fabs(factor);
-    return copysign(fmin(fabs(change), room), change);
+    const double space = fmax(0, limit - (factor * change > 0 ? value : -value)) / fabs(factor);
+    return copysign(fmin(fabs(change), space), change);
 }
 
 /* Gauss-Seidel, with each move cut short at the limits. The total area stays. */

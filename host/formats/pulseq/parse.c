@@ -36,7 +36,7 @@ static bool starts_with_word(const Parser *parser, const char *word)
     return strcasecmp(parser->words[0], word) == 0;
 }
 
-/* `kind` is as in TableLayout. */
+/* `kind` is as in SectionLayout. */
 static bool read_value(Parser *parser, size_t index, char kind, double *value)
 {
     if (index >= parser->count) {
@@ -67,7 +67,7 @@ static bool read_value(Parser *parser, size_t index, char kind, double *value)
     return true;
 }
 
-static const char *columns_in(const TableLayout *layout, int minor)
+static const char *columns_in(const SectionLayout *layout, int minor)
 {
     int index = minor - OLDEST_MINOR;
     while (index > 0 && !layout->columns[index]) {
@@ -85,7 +85,7 @@ static size_t count_present(const char *columns)
     return count;
 }
 
-static bool fail_columns(Parser *parser, const TableLayout *layout)
+static bool fail_columns(Parser *parser, const SectionLayout *layout)
 {
     const int minor = parser->sequence->minor;
     const size_t expected = count_present(columns_in(layout, minor));
@@ -112,7 +112,7 @@ static double *add_row(Parser *parser, TableName table)
 
 static bool read_row(Parser *parser)
 {
-    const TableLayout *layout = table_layout(parser->table);
+    const SectionLayout *layout = table_layout(parser->table);
     const char *columns = columns_in(layout, parser->sequence->minor);
     const size_t expected = count_present(columns);
     const bool has_shim =

@@ -4,9 +4,9 @@
 
 #include <string.h>
 
-const TableLayout *table_layout(TableName name)
+const SectionLayout *table_layout(TableName name)
 {
-    static const TableLayout layouts[TABLE_COUNT] = {
+    static const SectionLayout layouts[TABLE_COUNT] = {
         [TABLE_BLOCKS] = {"[BLOCKS]", "block", BLOCK_WIDTH, {"nnnnnnn-", "nnnnnnnn"}},
         [TABLE_RF] = {"[RF]",
                       "RF event",
@@ -66,7 +66,7 @@ static int compare_ids(const void *left, const void *right)
 
 bool table_sort(Sequence *sequence, TableName name, Report *report)
 {
-    const TableLayout *layout = table_layout(name);
+    const SectionLayout *layout = table_layout(name);
     const size_t rows = table_rows(sequence, name);
     if (rows > 1) {
         qsort(sequence->tables[name].values, rows, layout->width * sizeof(double), compare_ids);

@@ -134,7 +134,7 @@ typedef struct {
      * f number, w word (kept as its offset in the text), - absent. One string for each minor
      * version from the oldest; the last one given holds from there on. */
     const char *columns[NEWEST_MINOR - OLDEST_MINOR + 1];
-} TableLayout;
+} SectionLayout;
 
 typedef struct {
     double *values;
@@ -155,7 +155,7 @@ typedef struct {
     size_t shape_points;
 } Sequence;
 
-const TableLayout *table_layout(TableName name);
+const SectionLayout *table_layout(TableName name);
 size_t table_rows(const Sequence *sequence, TableName name);
 double *table_row(const Sequence *sequence, TableName name, size_t index);
 

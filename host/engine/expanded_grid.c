@@ -1,4 +1,4 @@
-#include "engine/fine_grid.h"
+#include "engine/expanded_grid.h"
 
 #include "model/memory.h"
 #include "model/number.h"
@@ -50,87 +50,91 @@ static size_t add_points(Spins *spins, const Spread *spread, const double *offse
     return a;
 }
 
-bool fine_grid_make(FineGrid *fine, const ListSource *source, Report *report)
+bool expanded_grid_make(ExpandedGrid *expanded, const ListSource *source, Report *report)
 {
     const Problem *problem = source->problem;
     const Grid *grid = &problem->spins->grid;
-    *fine = (FineGrid){*problem->spins, .each = source->points.each, .slab = 1};
-    fine->spins.fields[PARAM_MASK] = (Field){.constant = 1};
+    *expanded = (ExpandedGrid){*problem->spins, .each = source->points.each, .slab = 1};
+    expanded->spins.fields[PARAM_MASK] = (Field){.constant = 1};
     size_t axes[MAX_SPREADS];
     for (size_t s = 0; s < problem->spread_count; s++) {
         const Spread *spread = &problem->spreads[s];
-        const size_t count = larger_of(fine->spins.fields[spread->param].count, 1) * spread->count;
-        if (count > MOST_FIELD_VALUES || fine->spins.grid.rank == MAX_AXES) {
+        const size_t count =
+            larger_of(expanded->spins.fields[spread->param].count, 1) * spread->count;
+        if (count > MOST_FIELD_VALUES || expanded->spins.grid.rank == MAX_AXES) {
             return true;
         }
-        if ((fine->owned[s] = allocate(count, sizeof(double), report)) == NULL) {
+        if ((expanded->owned[s] = allocate(count, sizeof(double), report)) == NULL) {
             return false;
         }
-        axes[s] = add_points(&fine->spins, spread, source->points.offsets[s], fine->owned[s]);
-        fine->slab = larger_of(fine->slab, axes[s] < grid->rank ? grid_stride(grid, axes[s]) : 1);
+        axes[s] =
+            add_points(&expanded->spins, spread, source->points.offsets[s], expanded->owned[s]);
+        expanded->slab =
+            larger_of(expanded->slab, axes[s] < grid->rank ? grid_stride(grid, axes[s]) : 1);
     }
-    if (fine->slab * fine->each > MOST_SLAB_SPINS) {
+    if (expanded->slab * expanded->each > MOST_SLAB_SPINS) {
         return true;
     }
-    fine->offsets = allocate(fine->each, sizeof(size_t), report);
-    fine->weights = allocate(fine->each, sizeof(double), report);
-    if (!fine->offsets || !fine->weights) {
+    expanded->offsets = allocate(expanded->each, sizeof(size_t), report);
+    expanded->weights = allocate(expanded->each, sizeof(double), report);
+    if (!expanded->offsets || !expanded->weights) {
         return false;
     }
     for (size_t a = 0; a < grid->rank; a++) {
-        fine->stride[a] = grid_stride(&fine->spins.grid, a) *
-                          (fine->spins.grid.axes[a].length / grid->axes[a].length);
+        expanded->stride[a] = grid_stride(&expanded->spins.grid, a) *
+                              (expanded->spins.grid.axes[a].length / grid->axes[a].length);
     }
-    for (size_t k = 0; k < fine->each; k++) {
-        fine->weights[k] = 1;
+    for (size_t k = 0; k < expanded->each; k++) {
+        expanded->weights[k] = 1;
         for (size_t s = 0, rest = k; s < problem->spread_count;
              rest /= problem->spreads[s++].count) {
             const size_t point = rest % problem->spreads[s].count;
-            fine->offsets[k] += point * grid_stride(&fine->spins.grid, axes[s]);
-            fine->weights[k] *= source->points.weights[s][point];
+            expanded->offsets[k] += point * grid_stride(&expanded->spins.grid, axes[s]);
+            expanded->weights[k] *= source->points.weights[s][point];
         }
     }
-    fine->grid = grid;
+    expanded->grid = grid;
     return true;
 }
 
-void fine_grid_free(FineGrid *fine)
+void expanded_grid_free(ExpandedGrid *expanded)
 {
     for (size_t s = 0; s < MAX_SPREADS; s++) {
-        free(fine->owned[s]);
+        free(expanded->owned[s]);
     }
-    free(fine->offsets);
-    free(fine->weights);
+    free(expanded->offsets);
+    free(expanded->weights);
 }
 
-static size_t first_spin(const FineGrid *fine, size_t voxel)
+static size_t first_spin(const ExpandedGrid *expanded, size_t voxel)
 {
-    if (fine->slab == 1) {
-        return voxel * fine->each;
+    if (expanded->slab == 1) {
+        return voxel * expanded->each;
     }
     size_t index[MAX_AXES], spin = 0;
-    grid_locate(fine->grid, voxel, index);
-    for (size_t a = 0; a < fine->grid->rank; a++) {
-        spin += index[a] * fine->stride[a];
+    grid_locate(expanded->grid, voxel, index);
+    for (size_t a = 0; a < expanded->grid->rank; a++) {
+        spin += index[a] * expanded->stride[a];
     }
     return spin;
 }
 
-VoxelRange fine_grid_range(const FineGrid *fine, size_t first, size_t last)
+VoxelRange expanded_grid_range(const ExpandedGrid *expanded, size_t first, size_t last)
 {
-    const size_t start = first_spin(fine, first);
-    return (VoxelRange){start, first_spin(fine, last) + fine->offsets[fine->each - 1] + 1 - start};
+    const size_t start = first_spin(expanded, first);
+    return (VoxelRange){start, first_spin(expanded, last) + expanded->offsets[expanded->each - 1] +
+                                   1 - start};
 }
 
-void fine_grid_gather(const FineGrid *fine, const SpinList *list, Quantity quantity, size_t start,
-                      const double *from, double *values)
+void expanded_grid_gather(const ExpandedGrid *expanded, const SpinList *list, Quantity quantity,
+                          size_t start, const double *from, double *values)
 {
     const size_t components = quantity_components(quantity);
     for (size_t v = 0; v < list->voxel_count; v++) {
-        const size_t first = first_spin(fine, list->voxels[v]) - start;
-        for (size_t k = 0; k < fine->each; k++) {
-            const double *spin = from + (first + fine->offsets[k]) * components;
-            const double weight = quantity == QUANTITY_PROPAGATOR ? 1 : fine->weights[k];
+        const size_t first = first_spin(expanded, list->voxels[v]) - start;
+        for (size_t k = 0; k < expanded->each; k++) {
+            const double *spin = from + (first + expanded->offsets[k]) * components;
+            const double weight = quantity == QUANTITY_PROPAGATOR ? 1 : expanded->weights[k];
             for (size_t c = 0; c < components; c++) {
                 *values++ = weight * spin[c];
             }
