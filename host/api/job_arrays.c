@@ -4,8 +4,6 @@
 #include "model/number.h"
 #include "model/text.h"
 
-#include <stdlib.h>
-
 static double item(const double *values, size_t index)
 {
     return values ? values[index] : 0;
@@ -79,24 +77,11 @@ static int find_param(const char *name, int end, size_t count, Report *report)
     return count || fail_input(report, "%s: the array is empty; give it values", name) ? param : -1;
 }
 
-/* As exact text, the sweep takes its place among the others, and a saved result can repeat it. */
 blochcl_status blochcl_job_set_sweep(blochcl_job *job, const char *parameter, const double *values,
                                      size_t count, blochcl_report *report)
 {
     const int param = find_param(parameter, PARAM_MX, count, report);
-    if (param < 0) {
-        return report->status;
-    }
-    const ParamInfo *info = param_info(param);
-    Text text = {0};
-    for (size_t i = 0; i < count; i++) {
-        text_append(&text, "%s%s", i ? "," : "", number_format(values[i], 0).text);
-    }
-    text_append(&text, "%s%s", unit_si(info->dimension).name, count == 1 ? "," : "");
-    char *list = text_finish(&text, report);
-    const bool ok = list && job_set(job, info->name, list, info->name, report);
-    free(list);
-    return status_of(ok, report);
+    return status_of(param >= 0 && job_set_sweep(job, param, values, count, report), report);
 }
 
 static blochcl_status set_array(Job *job, const char *parameter, const double *values, size_t count,
@@ -130,4 +115,9 @@ blochcl_status blochcl_job_set_sensitivity(blochcl_job *job, size_t channel, con
                            false, report);
     }
     return status_of(ok, report);
+}
+
+void blochcl_job_note_temporary_files(blochcl_job *job)
+{
+    job->reads_temporary_files = true;
 }

@@ -1,9 +1,11 @@
 #include "api/plan.h"
 
+#include "analysis/kspace.h"
 #include "formats/result_files.h"
 #include "job/options.h"
 #include "job/run.h"
 #include "model/memory.h"
+#include "model/plausibility.h"
 
 #include <string.h>
 
@@ -23,7 +25,9 @@ blochcl_plan *plan_of_job(Engine *engine, const Job *job, bool is_reused, Report
         return NULL;
     }
     Run *run = &plan->run;
-    bool ok = job_resolve_listed(job, run, report) && refuse_search(&job->settings, report) &&
+    Job planned = *job; /* borrows everything */
+    planned.is_for_plan = true;
+    bool ok = job_resolve_listed(&planned, run, report) && refuse_search(&job->settings, report) &&
               job_inherit(&plan->job, job, report) && run_describe(run, &plan->shape, report);
     run->job = &plan->job;
     run->execution.is_reused = is_reused;
@@ -100,6 +104,31 @@ bool refuse_imperfections(const Settings *settings, const char *reason, Report *
     return true;
 }
 
+typedef struct {
+    blochcl_plan *plan;
+    Report *report;
+} UnitWarnings;
+
+static void pass_unit_warning(void *user, const char *message)
+{
+    const UnitWarnings *warnings = user;
+    warnings->plan->has_warned_of_units = true;
+    report_warn(warnings->report, "%s", message);
+}
+
+/* Of one waveform only, since a search would repeat it at every step. */
+static void warn_of_units(blochcl_plan *plan, Report *report)
+{
+    bool trusts = false;
+    if (plan->has_warned_of_units || !report->on_warning ||
+        !settings_switch(&plan->job.settings, "trust-units", &trusts, report) || trusts) {
+        return;
+    }
+    const Problem *problem = plan_problem(plan->plan);
+    Report inner = {.on_warning = pass_unit_warning, .user = &(UnitWarnings){plan, report}};
+    plausibility_of_waveform("the new waveform", problem->waveform, problem->gamma, true, &inner);
+}
+
 blochcl_status blochcl_plan_set_waveform(blochcl_plan *plan, const double *b1,
                                          const double *gradient, blochcl_report *report)
 {
@@ -108,6 +137,9 @@ blochcl_status blochcl_plan_set_waveform(blochcl_plan *plan, const double *b1,
                     (plan_set_waveform(plan->plan, (const double complex *)b1, gradient, report) ||
                      fail_at(report, "the new waveform"));
     plan->has_new_values = plan->has_new_values || ok;
+    if (ok) {
+        warn_of_units(plan, report);
+    }
     return status_of(ok, report);
 }
 
@@ -153,6 +185,8 @@ blochcl_status blochcl_plan_run(blochcl_plan *plan, blochcl_result **result, blo
     take_new_values(plan);
     Result *made = allocate(1, sizeof *made, report);
     bool ok = made && engine_describe(&plan->run.problem, made, report) &&
+              describe_signal_kspace(&plan->run.problem, made, report) &&
+              result_set_dtype(made, &plan->job.settings, report) &&
               result_make_store(made, NULL, report) &&
               plan_execute(plan->plan, all_voxels(plan), made, report);
     if (ok) {

@@ -11,7 +11,7 @@ struct blochcl_plan {
     Run run;
     Result shape; /* without a store */
     Plan *plan;
-    bool has_new_values;
+    bool has_new_values, has_warned_of_units;
     Derivatives derivatives; /* from their first use on */
 };
 

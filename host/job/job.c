@@ -1,6 +1,7 @@
 #include "job/job.h"
 
 #include "job/options.h"
+#include "job/sweep.h"
 #include "model/memory.h"
 
 #include <string.h>
@@ -22,6 +23,9 @@ void job_free(Job *job)
     waveform_free(&job->waveform);
     for (int param = 0; param < PARAM_COUNT; param++) {
         free(job->arrays[param].values);
+    }
+    for (int param = 0; param < NAMED_PARAMS; param++) {
+        free(job->sweeps[param].values);
     }
     array_free(&job->target);
     array_free(&job->weights);
@@ -63,7 +67,30 @@ static bool set_option(Settings *settings, const Option *table, const char *name
 
 bool job_set(Job *job, const char *name, const char *value, const char *place, Report *report)
 {
-    return set_option(&job->settings, job_options(), name, value, place, report);
+    if (!set_option(&job->settings, job_options(), name, value, place, report)) {
+        return false;
+    }
+    const int param = param_find(name);
+    if (param >= 0) {
+        free(job->sweeps[param].values);
+        job->sweeps[param] = (GivenArray){0};
+    }
+    return true;
+}
+
+bool job_set_sweep(Job *job, Param param, const double *values, size_t count, Report *report)
+{
+    const ParamInfo *info = param_info(param);
+    double *copy = duplicate(values, count, sizeof *values, report);
+    char *text = copy ? sweep_format(values, count, info->dimension, report) : NULL;
+    const bool ok = text && job_set(job, info->name, text, info->name, report);
+    free(text);
+    if (!ok) {
+        free(copy);
+        return false;
+    }
+    job->sweeps[param] = (GivenArray){.values = copy, .count = count};
+    return true;
 }
 
 bool job_add_piece(Job *job, const char *design, const char *place, Report *report)

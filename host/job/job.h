@@ -30,9 +30,12 @@ typedef struct blochcl_job {
     size_t piece_count, piece_capacity;
     Waveform waveform; /* given as arrays, if it has samples */
     GivenArray arrays[PARAM_COUNT];
+    GivenArray sweeps[NAMED_PARAMS]; /* given as arrays; the option's text only records them */
+    bool reads_temporary_files;
     Array target, weights; /* given as arrays, if they have values */
     char *source;          /* the job file or saved result that it came from, or NULL */
     const Source *read;    /* borrowed: what resolve_source would give, or NULL */
+    bool is_for_plan;      /* whose RF and gradients may change */
     bool is_drop_in; /* its options stand for another program's arguments, and get no warnings */
 } Job;
 
@@ -47,6 +50,9 @@ bool job_add_piece(Job *job, const char *design, const char *place, Report *repo
 /* As job_set, for the last piece. */
 bool job_set_piece(Job *job, const char *name, const char *value, const char *place,
                    Report *report);
+
+/* SI values, which make an axis even if there is only one. */
+bool job_set_sweep(Job *job, Param param, const double *values, size_t count, Report *report);
 
 /* Takes every `stride`th value. */
 bool job_set_array(Job *job, Param param, const double *values, size_t count, size_t stride,

@@ -12,6 +12,11 @@
 #include <string.h>
 #include <unistd.h>
 
+static bool is_plain(unsigned char c)
+{
+    return c >= 0x20 && c < 0x7F && c != '"' && c != '\\';
+}
+
 /* For the inside of double quotes. YAML would refuse control characters, and fold its Unicode line
  * breaks. */
 static void append_escaped(Text *text, const char *value, size_t length)
@@ -25,8 +30,15 @@ static void append_escaped(Text *text, const char *value, size_t length)
         } else if (c[0] == 0xE2 && c[1] == 0x80 && (c[2] == 0xA8 || c[2] == 0xA9)) {
             text_append(text, "\\%c", c[2] == 0xA8 ? 'L' : 'P');
             c += 2;
+        } else if (*c == '"' || *c == '\\') {
+            text_append(text, "\\%c", *c);
         } else {
-            text_append(text, "%s%c", *c == '"' || *c == '\\' ? "\\" : "", *c);
+            int run = 1;
+            while (run < 4096 && c + run < end && is_plain(c[run])) {
+                run++;
+            }
+            text_append(text, "%.*s", run, (const char *)c);
+            c += run - 1;
         }
     }
 }
@@ -68,7 +80,8 @@ static void append_settings(Text *text, const Settings *settings, const Option *
 
 bool job_holds_arrays(const Job *job)
 {
-    bool found = job->waveform.count > 0 || job->target.real || job->weights.real;
+    bool found = job->reads_temporary_files || job->waveform.count > 0 || job->target.real ||
+                 job->weights.real;
     for (int param = 0; param < PARAM_COUNT; param++) {
         found = found || job->arrays[param].values;
     }

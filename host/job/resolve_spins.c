@@ -38,8 +38,11 @@ static bool parse_sweeps(SpinBuilder *builder, Report *report)
             continue;
         }
         Sweep *sweep = &builder->sweeps[param];
-        if (!sweep_parse(setting->value, param_info(param)->dimension, builder->context.units,
-                         sweep, report)) {
+        const GivenArray *given = &builder->job->sweeps[param];
+        const Dimension dimension = param_info(param)->dimension;
+        if (!(given->values ? sweep_of_values(given->values, given->count, dimension, sweep, report)
+                            : sweep_parse(setting->value, dimension, builder->context.units, sweep,
+                                          report))) {
             return fail_at(report, "%s", setting->place);
         }
         builder->given_by[param] = setting->place;

@@ -6,6 +6,7 @@
 #include <ctype.h>
 #include <float.h>
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #define FORMS "write a value, a list a,b,c, start..stop/count or start:step:stop"
@@ -197,4 +198,80 @@ bool sweep_expand(Sweep *sweep, Report *report)
         sweep->values[i] = fabs(value) <= rounding ? 0 : value;
     }
     return true;
+}
+
+bool sweep_of_values(const double *values, size_t count, Dimension dimension, Sweep *sweep,
+                     Report *report)
+{
+    *sweep = (Sweep){.length = count,
+                     .is_axis = true,
+                     .unit = unit_si(dimension),
+                     .values = duplicate(values, count, sizeof *values, report)};
+    return sweep->values != NULL;
+}
+
+/* What rounding takes from a·b, exactly (Dekker's product; not every libm has a true fma). */
+static double product_error(double a, double b, double product)
+{
+    const double splitter = 0x1p27 + 1, wide_a = splitter * a, wide_b = splitter * b;
+    const double a1 = wide_a - (wide_a - a), a2 = a - a1, b1 = wide_b - (wide_b - b), b2 = b - b1;
+    return a1 * b1 - product + a1 * b2 + a2 * b1 + a2 * b2;
+}
+
+/* Writes a number so that it reads back exactly, and gives the end. Numbers of usual size avoid
+ * printf, which would take longer than simulating their spins. */
+static char *format_exactly(double value, char *out)
+{
+    const double size = fabs(value);
+    if (!(size >= 1e-6 && size < 1e15)) {
+        const NumberText number = number_format(value, 0);
+        const size_t length = strlen(number.text);
+        memcpy(out, number.text, length + 1);
+        return out + length;
+    }
+    /* 17 digits always suffice; powers of ten are exact up to 1e22. */
+    int decimals = 0;
+    double power = 1;
+    for (; decimals < 22 && size * power < 1e16; decimals++) {
+        power *= 10;
+    }
+    const double scaled = size * power;
+    long long digits = (long long)scaled + llround(product_error(size, power, scaled));
+    const long long first_15 = (digits + 50) / 100;
+    if ((double)first_15 / (power / 100) == size) {
+        digits = first_15 * 100;
+    }
+    for (; decimals > 0 && digits % 10 == 0; decimals--) {
+        digits /= 10;
+    }
+    char reversed[32];
+    int length = 0;
+    for (; digits > 0 || length <= decimals; digits /= 10) {
+        reversed[length++] = (char)('0' + digits % 10);
+    }
+    if (value < 0) {
+        *out++ = '-';
+    }
+    while (length-- > 0) {
+        *out++ = reversed[length];
+        if (length == decimals && length > 0) {
+            *out++ = '.';
+        }
+    }
+    return out;
+}
+
+char *sweep_format(const double *values, size_t count, Dimension dimension, Report *report)
+{
+    const char *unit = unit_si(dimension).name;
+    char *text = allocate(count + 1, sizeof(NumberText), report), *end = text;
+    if (!text) {
+        return NULL;
+    }
+    for (size_t i = 0; i < count; i++) {
+        end = format_exactly(values[i], end);
+        *end++ = ',';
+    }
+    snprintf(end - 1, sizeof(NumberText), "%s%s", unit, count == 1 ? "," : "");
+    return text;
 }

@@ -21,4 +21,11 @@ bool sweep_parse(const char *text, Dimension dimension, UnitContext units, Sweep
 
 bool sweep_expand(Sweep *sweep, Report *report);
 
+/* An axis of a copy of SI values. */
+bool sweep_of_values(const double *values, size_t count, Dimension dimension, Sweep *sweep,
+                     Report *report);
+
+/* Text, to free, that sweep_parse reads as exactly that axis. */
+char *sweep_format(const double *values, size_t count, Dimension dimension, Report *report);
+
 #endif

@@ -145,15 +145,27 @@ static unsigned axes_spanned(const Problem *problem)
     return has;
 }
 
-static unsigned problem_has(const Settings *settings, const Problem *problem)
+static bool has_map(const Job *job)
 {
+    bool found = settings_find(&job->settings, "map") != NULL;
+    for (int param = 0; param < PARAM_COUNT; param++) {
+        found = found || (job->arrays[param].values && !job->arrays[param].is_list);
+    }
+    return found;
+}
+
+static unsigned problem_has(const Job *job, const Problem *problem)
+{
+    const Settings *settings = &job->settings;
     const Spins *spins = problem->spins;
     const bool is_echo = problem->quantity == QUANTITY_SPIN_ECHO;
     const bool is_propagator = problem->quantity == QUANTITY_PROPAGATOR;
-    /* An optimiser may add what the waveform lacks. */
+    /* An optimiser, or the user of a plan, may add what the waveform lacks. */
     const unsigned varied =
         (settings_find(settings, "fit") ? HAS_RF : 0) |
-        (strcasestr(settings_text(settings, "vary", ""), "gradient") ? HAS_RF | HAS_GRADIENT : 0);
+        (job->is_for_plan || strcasestr(settings_text(settings, "vary", ""), "gradient")
+             ? HAS_RF | HAS_GRADIENT
+             : 0);
     const bool has_idle_m0 = spins->has_initial &&
                              !differs_from_default(spins, PARAM_T1, PARAM_T1) &&
                              differs_from_default(spins, PARAM_M0, PARAM_M0);
@@ -164,8 +176,7 @@ static unsigned problem_has(const Settings *settings, const Problem *problem)
                 ? HAS_TRANSVERSE_AT_START
                 : 0) |
            (is_propagator ? 0 : HAS_MAGNETIZATION) | (spins->has_initial ? HAS_INITIAL : 0) |
-           (settings_find(settings, "map") ? HAS_MAP : 0) |
-           (problem->concomitant_b0 != 0 ? HAS_CONCOMITANT : 0) |
+           (has_map(job) ? HAS_MAP : 0) | (problem->concomitant_b0 != 0 ? HAS_CONCOMITANT : 0) |
            (problem->repetition.steady_state ? 0 : HAS_ONE_PLAY);
 }
 
@@ -313,7 +324,7 @@ void warn_of_problem(const Job *job, UnitContext units, const Problem *problem, 
     if (!report->on_warning || job->is_drop_in) {
         return;
     }
-    const unsigned has = problem_has(settings, problem);
+    const unsigned has = problem_has(job, problem);
     check_dependences(settings, units, has, of_problem, COUNT_OF(of_problem), report);
     check_repeated(settings, "spread", has, report);
     check_repeated(settings, "map", has, report);

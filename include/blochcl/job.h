@@ -46,6 +46,9 @@ BLOCHCL_API const char *blochcl_job_get_at(const blochcl_job *job, const char *n
 BLOCHCL_API blochcl_status blochcl_job_load(blochcl_job *job, const char *path,
                                             blochcl_report *report);
 
+/* Says that a file which the job reads will not last, so that its results record no job. */
+BLOCHCL_API void blochcl_job_note_temporary_files(blochcl_job *job);
+
 /* Refuses paths that cannot be written, that repeat, or that name a file which the job reads. */
 BLOCHCL_API blochcl_status blochcl_job_check_paths(const blochcl_job *job, const char *const *paths,
                                                    size_t count, blochcl_report *report);

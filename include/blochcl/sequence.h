@@ -23,7 +23,9 @@ BLOCHCL_API blochcl_status blochcl_sequence_full_samples(blochcl_sequence *seque
                                                          blochcl_sample_extras *extras,
                                                          blochcl_report *report);
 
-/* The same for blochcl_job_set_waveform, with a warning for each extra that is left out. */
+/* The same for blochcl_job_set_waveform, with a warning for each extra that is left out. Ramps
+ * under RF become steps that suit spins within 0.2 m; plans and derivatives have these samples too.
+ */
 BLOCHCL_API blochcl_status blochcl_sequence_samples(blochcl_sequence *sequence,
                                                     blochcl_samples *samples,
                                                     blochcl_report *report);
@@ -33,7 +35,8 @@ BLOCHCL_API blochcl_status blochcl_sequence_table(const blochcl_sequence *sequen
                                                   blochcl_report *report);
 
 /* The extension picks a waveform format, or a figure for the sequence diagram. `style` is a job of
- * which only the figure options count, or NULL. A NULL sequence only checks the format. */
+ * which only the figure options and hardware limits count, or NULL; its limits replace those of the
+ * sequence's own job. A NULL sequence only checks the format. */
 BLOCHCL_API blochcl_status blochcl_sequence_save(const blochcl_sequence *sequence, const char *path,
                                                  const blochcl_job *style, blochcl_report *report);
 
