@@ -18,7 +18,7 @@ SINC = Design("sinc", flip="10deg", thickness="5mm")
 
 @pytest.fixture(scope="module")
 def profile():
-    return blochcl.run(SINC, z="-10..10mm/101")
+    return blochcl.run(SINC, z="-10..10mm/101", backend="opencl")
 
 
 def test_arrays_share_the_librarys_memory_and_outlive_the_result():

@@ -18,12 +18,19 @@ def error_of(source):
 
 def test_refining_halves_the_error_over_b1_and_off_resonance(python, root, tmp_path):
     printed = python(root / "samples/python/refine_2d.py")
-    before, after = map(float, re.findall(r"RMS error ([\d.]+)", printed))
-    np.testing.assert_allclose(error_of(tmp_path / "refined.csv"), after, atol=1e-4)
-    assert after <= before / 2
+    before, after = map(float, re.findall(r"\d\.\d+", printed))
+    start = blochcl.Design(
+        "spiral", size=0.08, fov=0.24, resolution=0.012, flip="90deg", dt="16us", max_slew=60
+    )
+    assert after <= before / 2 and error_of(tmp_path / "refined.csv") <= error_of(start) / 2
     assert (tmp_path / "refined.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_the_manuals_examples_run(python, root):
     examples = re.findall(r"```python\n(.*?)```", (root / "docs/python.md").read_text(), re.DOTALL)
     assert python("-c", "".join(examples)).startswith("(201, 201) -0.1 ")
+
+
+def test_the_example_of_derivatives_runs(python, root):
+    text = (root / "docs/derivatives.md").read_text(encoding="utf-8")
+    assert python("-c", re.search(r"```python\n(.*?)```", text, re.DOTALL)[1]) == "(40,) (40, 3)\n"

@@ -14,6 +14,8 @@ Complexes = NDArray[np.complex128]
 def numbers(name: str, values: object, dtype: type = float) -> NDArray[Any]:
     """An array of float or complex, copied only to change its type. Masked values become NaN."""
     try:
+        if isinstance(values, list | tuple) and any(map(np.ma.isMaskedArray, values)):
+            values = np.ma.stack(values)
         array = np.asarray(values)
     except ValueError as error:
         raise InputError(f"{name}: {error}") from None
@@ -39,6 +41,18 @@ def fitted(name: str, values: object, shape: tuple[int, ...], dtype: type = floa
         raise InputError(
             f"{name}: has the shape {array.shape}; give one that broadcasts to {shape}"
         ) from None
+
+
+def real_or_complex(name: str, values: object) -> NDArray[Any]:
+    """As `numbers`, in C order, and complex only if the values are of a complex type."""
+    array = numbers(name, values, complex)
+    return np.asarray(array if np.asarray(values).dtype.kind == "c" else array.real, order="C")
+
+
+def flags(name: str, values: NDArray[Any]) -> NDArray[np.bool_]:
+    if np.isnan(values).any():
+        raise InputError(f"{name}: holds NaN or a masked value; give True or False for each sample")
+    return values.astype(bool)
 
 
 def address(array: NDArray[Any] | None) -> object:

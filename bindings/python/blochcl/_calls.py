@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import re
 import signal
 import sys
 import threading
@@ -22,6 +23,12 @@ Facts = dict[str, Any]
 
 _CHECK_FAILED, _BAD_INPUT = 1, 2
 _FACT_TEXT = 3
+_STOPPING_SIGNALS = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGALRM") if hasattr(signal, name)
+]
+
+SCRATCH_PREFIX = "blochcl-python-"
+_SCRATCH_FILE = re.compile(rf"[^\s=\"]*{SCRATCH_PREFIX}\w+[/\\]([\w-]+)\.(npy|npz|seq)")
 
 
 class Error(Exception):
@@ -57,10 +64,10 @@ def decode(text: bytes) -> str:
     return text.decode(errors="replace")
 
 
-class _Listener:
+class Listener:
     """Keeps what happens in callbacks, as no exception can pass through C."""
 
-    def __init__(self, progress: Progress | None) -> None:
+    def __init__(self, progress: Progress | None = None) -> None:
         self.progress = progress
         self.warnings: list[bytes] = []
         self.raised: BaseException | None = None
@@ -74,6 +81,13 @@ class _Listener:
     def on_warning(self, _user: int, message: bytes) -> None:
         self.warnings.append(message)
 
+    def pass_warnings(self) -> None:
+        while self.warnings:
+            message = self.warnings.pop(0)
+            # Here it also sets the type of the arrays.
+            if not message.startswith(b"--dtype: has no effect without an array output"):
+                warn(_readable(message))
+
     def on_progress(self, _user: int, fraction: float) -> bool:
         if self.progress and not self.raised:
             self.guard(self.progress, fraction)
@@ -83,7 +97,7 @@ class _Listener:
     def catching_signals(self) -> Iterator[None]:
         """Python runs a signal's handler on entering a callback, before any `try` within it."""
         is_main = threading.current_thread() is threading.main_thread()
-        numbers = (signal.SIGINT, signal.SIGTERM, signal.SIGALRM) if is_main else ()
+        numbers = _STOPPING_SIGNALS if is_main else []
         handlers: dict[int, Callable[..., object]] = {
             number: handler for number in numbers if callable(handler := signal.getsignal(number))
         }
@@ -100,17 +114,32 @@ class _Listener:
                 signal.signal(number, handler)
 
 
-def _callers_level() -> int:
-    """The stack level, as seen from `call`, of the first frame outside this package."""
-    level, frame = 1, sys._getframe(1)
-    while frame.f_back and frame.f_globals.get("__package__") == __package__:
+def warn(message: str) -> None:
+    """Blames the first frame outside this package."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and (
+        frame.f_globals.get("__package__") == __package__
+        or frame.f_globals.get("__name__") == "contextlib"
+    ):
         level, frame = level + 1, frame.f_back
-    return level
+    warnings.warn(message, BlochWarning, stacklevel=level)
 
 
-def call(name: str, *arguments: object, progress: Progress | None = None) -> None:
+def _readable(message: bytes) -> str:
+    """Calls what went through a temporary file by its keyword."""
+    return _SCRATCH_FILE.sub(r"<\1>", decode(message))
+
+
+def _conclude(status: int, report: Report, listener: Listener) -> None:
+    listener.pass_warnings()
+    if status:
+        kind = {_CHECK_FAILED: CheckFailed, _BAD_INPUT: InputError}.get(status, SystemFailure)
+        raise kind(_readable(report.message))
+
+
+def call(name: str, *arguments: object, progress: Progress | Listener | None = None) -> None:
     """Calls a function that takes a report, and raises what went wrong."""
-    listener = _Listener(progress)
+    listener = progress if isinstance(progress, Listener) else Listener(progress)
     report = Report(
         on_warning=OnWarning(listener.on_warning), on_progress=OnProgress(listener.on_progress)
     )
@@ -121,11 +150,20 @@ def call(name: str, *arguments: object, progress: Progress | None = None) -> Non
             raise listener.raised
         finally:
             listener.raised = None  # or the traceback keeps the handles in a cycle
-    for message in listener.warnings:
-        warnings.warn(decode(message), BlochWarning, stacklevel=_callers_level())
-    if status:
-        kind = {_CHECK_FAILED: CheckFailed, _BAD_INPUT: InputError}.get(status, SystemFailure)
-        raise kind(decode(report.message))
+    _conclude(status, report, listener)
+
+
+class BriefCalls:
+    """As `call` at a fraction of its cost, for work so short that Ctrl-C can wait for its end."""
+
+    def __init__(self) -> None:
+        self._listener = Listener()
+        self._report = Report(on_warning=OnWarning(self._listener.on_warning))
+
+    def __call__(self, name: str, *arguments: object) -> None:
+        status = c[name](*arguments, self._report)
+        if status or self._listener.warnings:
+            _conclude(status, self._report, self._listener)
 
 
 class Handle:
@@ -173,7 +211,9 @@ def read_facts(facts: Handle | int) -> Facts:
     return tree
 
 
-def call_for_facts(name: str, *arguments: object, progress: Progress | None = None) -> Facts:
+def call_for_facts(
+    name: str, *arguments: object, progress: Progress | Listener | None = None
+) -> Facts:
     """As `call`, for a function whose last argument before the report takes facts."""
     facts = Handle("facts")
     try:

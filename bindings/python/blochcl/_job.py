@@ -1,42 +1,96 @@
-"""A job of the library, from a source and keyword options."""
+"""A job of the library, and the arrays that its options take."""
 
-import os
 import tempfile
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from ctypes import byref
-from dataclasses import fields
+from ctypes import byref, c_size_t
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _library
-from ._arrays import address, fitted, numbers
-from ._calls import Handle, InputError, call, encode
-from ._options import JOB_OPTIONS, is_list, is_text, read_table, spelled, texts
-from ._sources import Design, PulseqSequence, Source, Waveform
+from ._arrays import address, fitted, numbers, real_or_complex
+from ._calls import SCRATCH_PREFIX, Handle, InputError, call, decode, encode
+from ._options import JOB_OPTIONS, Option, design_options, is_list, is_text, spelled, texts
+from ._sources import Design
+from ._waveform import COLUMNS, Waveform
+
+
+@contextmanager
+def scratch(name: str) -> Iterator[Path]:
+    """A path for what the library takes or gives only as a file."""
+    with tempfile.TemporaryDirectory(prefix=SCRATCH_PREFIX) as folder:
+        yield Path(folder, name)
+
+
+def _shape_of(array: NDArray[Any]) -> tuple[int, object]:
+    return array.ndim, (c_size_t * array.ndim)(*array.shape)
 
 
 class Job(Handle):
     def __init__(self, options: Mapping[str, object]) -> None:
         super().__init__("job")
+        self.files = ExitStack()
         call("job_create", self.out)
         for name, value in options.items():
             self.set(name, value)
 
+    def get(self, name: str) -> str | None:
+        text = _library.c["job_get"](self, encode(name))
+        return None if text is None else decode(text)
+
+    def temporary_file(self, name: str) -> Path:
+        """It lasts until `files` is closed."""
+        _library.c["job_note_temporary_files"](self)
+        return self.files.enter_context(scratch(name))
+
+    def _as_files(self, name: str, value: Any, option: Option) -> Any:
+        """Arrays in place of files go through the readers of files, and so mean the same."""
+        if spelled(name) == "map" and isinstance(value, Mapping):
+            return {
+                key: self._as_files("array", item, Option(reads_file=True))
+                for key, item in value.items()
+            }
+        if not option.reads_file or value is None or is_text(value):
+            return value
+        if hasattr(value, "items"):
+            path = self.temporary_file(f"{name}.npz")
+            arrays: dict[str, Any] = {
+                str(key): real_or_complex(f"{name} {key}", item) for key, item in value.items()
+            }
+            np.savez(path, **arrays)
+        else:
+            path = self.temporary_file(f"{name}.npy")
+            np.save(path, real_or_complex(name, value))
+        return path
+
     def set(self, name: str, value: Any) -> None:
-        option = JOB_OPTIONS.get(spelled(name))
-        if option and option.placeholder == "SWEEP" and is_list(value):
-            if any(map(is_text, value)):
+        option = JOB_OPTIONS.get(spelled(name), Option())
+        is_array = value is not None and not is_text(value)
+        if option.placeholder == "SWEEP" and is_list(value):
+            if getattr(value, "dtype", np.dtype(object)).kind in "OU" and any(map(is_text, value)):
                 (text,) = texts(name, value, JOB_OPTIONS)
                 self.set(name, text + "," if len(value) == 1 else text)
             else:
                 self._set_column("job_set_sweep", name, value)
-        elif spelled(name) == "spins" and hasattr(value, "items"):
+        elif name == "spins" and hasattr(value, "items"):
             self._set_spins(dict(value.items()))
+        elif name == "target" and is_array and not is_list(value):
+            number = complex(numbers(name, value, complex))
+            is_complex = np.iscomplexobj(value)
+            self.set(
+                name, f"{number.real!r}{number.imag:+.17g}i" if is_complex else repr(number.real)
+            )
+        elif name == "target" and is_array:
+            array = real_or_complex(name, value)
+            call("job_set_target", self, address(array), np.iscomplexobj(array), *_shape_of(array))
+        elif name == "weights" and is_array:
+            array = np.asarray(numbers(name, value), order="C")
+            call("job_set_weights", self, address(array), *_shape_of(array))
         else:
-            for text in texts(name, value, JOB_OPTIONS):
+            for text in texts(name, self._as_files(name, value, option), JOB_OPTIONS):
                 call("job_set", self, encode(name), encode(text))
 
     def _set_column(self, function: str, name: str, values: object) -> None:
@@ -57,17 +111,27 @@ class Job(Handle):
             self._set_column("job_set_list", name, column)
 
     def set_waveform(self, waveform: Waveform) -> None:
-        arrays = {f.name: getattr(waveform, f.name).ctypes.data for f in fields(waveform)}
+        arrays = {name: getattr(waveform, name).ctypes.data for name in COLUMNS}
+        extras = _library.SampleExtras(*(arrays.pop(name) for name in EXTRAS))
         samples = _library.Samples(count=len(waveform), channels=waveform.channels, **arrays)
-        call("job_set_waveform", self, byref(samples))
+        call("job_set_full_waveform", self, byref(samples), byref(extras))
 
     def add_design(self, design: Design) -> None:
-        found = _library.Design()
-        call("design_find", encode(design.name), byref(found))
-        call("job_add_design", self, found.name)
-        table = read_table(found.options)
+        table = design_options(design.name)
+        call("job_add_design", self, encode(design.name))
         for name, value in design.options.items():
-            for text in texts(name, value, table):
+            if name == "pattern" and is_list(value):
+                array = real_or_complex(name, value)
+                call(
+                    "job_set_pattern",
+                    self,
+                    address(array),
+                    np.iscomplexobj(array),
+                    *_shape_of(array),
+                )
+                continue
+            option = table.get(spelled(name), Option())
+            for text in texts(name, self._as_files(name, value, option), table):
                 call("job_set_design", self, encode(name), encode(text))
 
     def shape(self) -> tuple[tuple[int, ...], int, int]:
@@ -76,57 +140,6 @@ class Job(Handle):
         call("job_shape", self, byref(shape))
         return tuple(shape.lengths[: shape.rank]), shape.count, shape.channels
 
-    def set_maps(self, maps: Mapping[str, object], sensitivities: object) -> None:
-        grid, _, channels = self.shape()
-        for name, values in maps.items():
-            array = fitted(f"map {name}", values, grid)
-            call("job_set_map", self, encode(name), address(array), array.size)
-        if sensitivities is not None:
-            array = fitted("sensitivities", sensitivities, (channels, *grid), complex)
-            for channel, values in enumerate(array.reshape(channels, -1)):
-                call("job_set_sensitivity", self, channel, address(values), values.size)
 
-
-@contextmanager
-def scratch(name: str) -> Iterator[Path]:
-    """A path for what the library takes or gives only as a file."""
-    with tempfile.TemporaryDirectory() as folder:
-        yield Path(folder, name)
-
-
-def _set_source(job: Job, source: object, cleanup: ExitStack) -> None:
-    if isinstance(source, PulseqSequence):
-        path = cleanup.enter_context(scratch("sequence.seq"))
-        source.write(str(path))
-        source = path
-    pieces: Any = source if isinstance(source, list | tuple) else [source]
-    if isinstance(source, str | os.PathLike):
-        call("job_load", job, encode(source))
-    elif isinstance(source, Waveform):
-        job.set_waveform(source)
-    elif pieces and all(isinstance(piece, Design) for piece in pieces):
-        for piece in pieces:
-            job.add_design(piece)
-    else:
-        raise InputError(
-            f"cannot simulate this {type(source).__name__}; give a path, a Waveform(dt, b1, "
-            "gradient), a Design or a list of them, or a PyPulseq Sequence"
-        )
-
-
-@contextmanager
-def job_of(source: Source, options: Mapping[str, object]) -> Iterator[Job]:
-    """Options go in before a job file, whose keys they override, and arrays over the grid last."""
-    options = dict(options)
-    sensitivities = options.pop("sensitivities", None)
-    maps, arrays = options.get("map"), {}
-    if isinstance(maps, Mapping):
-        options["map"] = {name: value for name, value in maps.items() if is_text(value)}
-        arrays = {name: value for name, value in maps.items() if not is_text(value)}
-    job = Job(options)
-    with ExitStack() as cleanup:
-        cleanup.callback(job.free)
-        _set_source(job, source, cleanup)
-        if arrays or sensitivities is not None:
-            job.set_maps(arrays, sensitivities)
-        yield job
+EXTRAS = ("slew", "transverse", "spoil")
+"""The arrays of a waveform that the library keeps apart from the others."""

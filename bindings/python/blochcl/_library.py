@@ -12,6 +12,8 @@ MAX_AXES = 20
 
 OnWarning = ctypes.CFUNCTYPE(None, c_void_p, c_char_p)
 OnProgress = ctypes.CFUNCTYPE(c_bool, c_void_p, c_double)
+OnEvaluation = ctypes.CFUNCTYPE(None, c_void_p, c_size_t, c_double)
+OnJob = ctypes.CFUNCTYPE(None, c_void_p, c_char_p, c_char_p, c_void_p)
 
 
 class Report(ctypes.Structure):
@@ -70,6 +72,25 @@ class Samples(ctypes.Structure):
     ]
 
 
+class SampleExtras(ctypes.Structure):
+    _fields_ = [(name, c_void_p) for name in ("slew", "transverse", "spoil")]
+
+
+class PlanSizes(ctypes.Structure):
+    _fields_ = [(name, c_size_t) for name in ("samples", "channels", "voxels", "values", "signal")]
+
+
+class BatchOptions(ctypes.Structure):
+    _fields_ = [
+        ("shard", c_char_p),
+        ("checkpoint", c_char_p),
+        ("verify", c_bool),
+        ("dry_run", c_bool),
+        ("on_job", OnJob),
+        ("user", c_void_p),
+    ]
+
+
 class Shape(ctypes.Structure):
     _fields_ = [
         *((name, c_size_t) for name in ("count", "channels", "rank")),
@@ -99,6 +120,7 @@ _POINTER, _TEXT, _SIZE = c_void_p, c_char_p, c_size_t
 
 # The arguments, before the report, of the functions that give a status.
 _FALLIBLE: dict[str, list[Any]] = {
+    "batch": [_POINTER, _TEXT, _TEXT, _POINTER, _POINTER, _POINTER],
     "compare": [_POINTER, _POINTER, _TEXT, _POINTER],
     "design_find": [_TEXT, _POINTER],
     "device_count": [_POINTER, _POINTER],
@@ -110,14 +132,25 @@ _FALLIBLE: dict[str, list[Any]] = {
     "job_prefer_reference": [_POINTER, _SIZE],
     "job_set": [_POINTER, _TEXT, _TEXT],
     "job_set_design": [_POINTER, _TEXT, _TEXT],
+    "job_set_full_waveform": [_POINTER, _POINTER, _POINTER],
     "job_set_hargreaves": [_POINTER, _POINTER, _SIZE, _POINTER],
     "job_set_list": [_POINTER, _TEXT, _POINTER, _SIZE],
     "job_set_map": [_POINTER, _TEXT, _POINTER, _SIZE],
+    "job_set_pattern": [_POINTER, _POINTER, c_bool, _SIZE, _POINTER],
     "job_set_points": [_POINTER, _POINTER, _SIZE],
     "job_set_sensitivity": [_POINTER, _SIZE, _POINTER, _SIZE],
     "job_set_sweep": [_POINTER, _TEXT, _POINTER, _SIZE],
-    "job_set_waveform": [_POINTER, _POINTER],
+    "job_set_target": [_POINTER, _POINTER, c_bool, _SIZE, _POINTER],
+    "job_set_weights": [_POINTER, _POINTER, _SIZE, _POINTER],
     "job_shape": [_POINTER, _POINTER],
+    "optimize": [_POINTER, _POINTER, OnEvaluation, _POINTER, _POINTER],
+    "plan_create": [_POINTER, _POINTER, _POINTER],
+    "plan_execute": [_POINTER, _POINTER, _POINTER],
+    "plan_gradient": [_POINTER, _POINTER, _POINTER, _POINTER],
+    "plan_run": [_POINTER, _POINTER],
+    "plan_set_waveform": [_POINTER, _POINTER, _POINTER],
+    "plan_vjp": [_POINTER, _POINTER, _POINTER],
+    "result_flip_map": [_POINTER, _POINTER],
     "result_load": [_TEXT, _POINTER],
     "result_read": [_POINTER, _SIZE, _SIZE, _POINTER],
     "result_save": [_POINTER, _TEXT, _POINTER],
@@ -127,27 +160,34 @@ _FALLIBLE: dict[str, list[Any]] = {
     "run": [_POINTER, _POINTER, _POINTER],
     "sequence_create": [_POINTER, _POINTER],
     "sequence_facts": [_POINTER, _POINTER],
-    "sequence_samples": [_POINTER, _POINTER],
+    "sequence_full_samples": [_POINTER, _POINTER, _POINTER],
     "sequence_save": [_POINTER, _TEXT, _POINTER],
     "simulator_create": [_POINTER],
 }
 
 # The result, and then the arguments, of the others.
 _OTHERS: dict[str, list[Any]] = {
+    "design_at": [c_bool, _SIZE, _POINTER],
     "facts_at": [POINTER(Fact), _POINTER, _SIZE],
     "job_get": [_TEXT, _POINTER, _TEXT],
+    "job_note_temporary_files": [None, _POINTER],
     "option_unit": [_TEXT, _POINTER],
     "options": [POINTER(Option)],
+    "plan_axis": [c_bool, _POINTER, _SIZE, _POINTER],
+    "plan_get_sizes": [None, _POINTER, _POINTER],
+    "plan_get_waveform": [None, _POINTER, _POINTER, _POINTER, _POINTER],
     "result_axis": [c_bool, _POINTER, _SIZE, _POINTER],
+    "result_case_metric": [_POINTER, _POINTER, _SIZE, _POINTER, _POINTER],
     "result_components": [_SIZE, _POINTER],
     "result_facts": [_POINTER, _POINTER],
     "result_job": [_TEXT, _POINTER],
+    "result_kspace": [_POINTER, _POINTER],
     "result_signal": [_POINTER, _POINTER, _POINTER],
     "result_values": [_POINTER, _POINTER],
     "version": [_TEXT],
     **{
         f"{kind}_free": [None, _POINTER]
-        for kind in ("facts", "job", "result", "sequence", "simulator")
+        for kind in ("facts", "job", "plan", "result", "sequence", "simulator")
     },
 }
 

@@ -1,10 +1,12 @@
 """What a run gives."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping
-from ctypes import byref, c_char_p, c_void_p
+from ctypes import POINTER, byref, c_size_t
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -12,9 +14,23 @@ from numpy.typing import DTypeLike, NDArray
 from ._arrays import Complexes, Floats, address
 from ._calls import Facts, Handle, InputError, call, decode, encode, read_facts, view
 from ._job import Job, scratch
-from ._library import Axis, c
+from ._library import Axis, Fact, c
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ._keywords import FigureOptions, Options
 
 _MAGNETIZATION, _PROPAGATOR = 3, 4
+
+
+def read_axes(kind: str, handle: Handle) -> dict[str, Floats]:
+    axes: dict[str, Floats] = {}
+    axis = Axis()
+    while c[f"{kind}_axis"](handle, len(axes), byref(axis)):
+        name = decode(axis.name).replace("-", "_") or f"axis_{len(axes)}"
+        axes[name] = view(handle, axis.values, (axis.length,), float)
+    return axes
 
 
 class Result:
@@ -31,25 +47,27 @@ class Result:
         self._handle = handle
         self.facts: Facts = read_facts(c["result_facts"](handle))
         self.metrics: Facts = self.facts.setdefault("metrics", {})
-        self.axes: dict[str, Floats] = {}
-        axis = Axis()
-        while c["result_axis"](handle, len(self.axes), byref(axis)):
-            name = decode(axis.name).replace("-", "_") or f"axis_{len(self.axes)}"
-            self.axes[name] = view(handle, axis.values, (axis.length,), float)
+        self.axes = read_axes("result", handle)
         self.shape = (*map(len, self.axes.values()), int(c["result_components"](handle)))
 
     @cached_property
     def values(self) -> Floats:
-        """All values. They are copied only if the result was so large as to be kept on disk."""
+        """All values. They are copied only for float32, or if so many as to be kept on disk."""
+        dtype = self.facts.get("dtype", "float64")
         if memory := c["result_values"](self._handle):
-            return view(self._handle, memory, self.shape, float)
-        values = np.empty(self.shape)
-        call("result_read", self._handle, 0, values.size, address(values))
+            values = view(self._handle, memory, self.shape, float).astype(dtype, copy=False)
+        else:
+            values = np.empty(self.shape, dtype)
+            flat, block = values.reshape(-1), np.empty(1 << 17)
+            for first in range(0, flat.size, block.size):
+                count = min(block.size, flat.size - first)
+                call("result_read", self._handle, first, count, address(block))
+                flat[first : first + count] = block[:count]
         values.flags.writeable = False
         return values
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        return self.values.astype(dtype or float, copy=bool(copy))
+        return self.values.astype(dtype or self.values.dtype, copy=bool(copy))
 
     def _part(self, components: int, first: int, dtype: type) -> NDArray[Any]:
         if self.shape[-1] != components:
@@ -58,8 +76,9 @@ class Result:
                 if components == _MAGNETIZATION
                 else 'this is a magnetization; run with quantity="propagator" for alpha and beta'
             )
-        width = 2 if dtype is complex else 1
-        return self.values[..., first : first + width].view(dtype)[..., 0]
+        if dtype is float:
+            return self.values[..., first]
+        return self.values[..., first : first + 2].view(f"c{2 * self.values.itemsize}")[..., 0]
 
     @property
     def mx(self) -> Floats:
@@ -106,25 +125,81 @@ class Result:
         return view(self._handle, time.values, (time.length,), float)
 
     @property
+    def kspace(self) -> Floats:
+        """kx, ky and kz of each value of the signal, in cycles/m: (samples, 3)."""
+        _, time = self._signal()
+        if memory := c["result_kspace"](self._handle):
+            return view(self._handle, memory, (time.length, 3), float)
+        raise AttributeError("the file held no k-space coordinates; run its job again")
+
+    @cached_property
+    def flip(self) -> Floats:
+        """Each voxel's final flip angle, in rad, for spins that start along z."""
+        flips = np.empty([len(values) for name, values in self.axes.items() if name != "t"])
+        call("result_flip_map", self._handle, address(flips))
+        flips.flags.writeable = False
+        return flips
+
+    @cached_property
+    def cases(self) -> dict[str, Floats]:
+        """Each metric over the axes that the profile does not run along, such as b1_scale and df.
+
+        The values of those axes come first, in the same shape. NaN is a metric that a case lacks.
+        It is empty without such axes, and for a result from a file.
+        """
+        columns: dict[str, Floats] = {}
+        heading, count = POINTER(Fact)(), c_size_t()
+        arguments = byref(heading), byref(count)
+        while memory := c["result_case_metric"](self._handle, len(columns), *arguments):
+            columns[decode(heading.contents.key)] = view(
+                self._handle, memory, (count.value,), float
+            )
+        shape = [len(values) for name, values in self.axes.items() if name in columns]
+        return {name: values.reshape(shape) for name, values in columns.items()}
+
+    @property
+    def sar(self) -> Facts:
+        """ "local" and "global" SAR in W/kg, from the options `vop` and `global_q`."""
+        if "sar" not in self.metrics:
+            raise AttributeError("the result has no SAR; run with vop= or global_q=")
+        return dict(self.metrics["sar"])
+
+    @property
     def job(self) -> str | None:
         """The YAML job that repeats the run, unless that took a waveform or maps as arrays."""
         text = c["result_job"](self._handle)
         return decode(text) if text else None
 
-    def save(self, path: str | os.PathLike[str], /, **style: object) -> None:
+    def save(self, path: str | os.PathLike[str], /, **style: Unpack[Options]) -> None:
         """Writes data, or a figure in the given style, as the extension says."""
         call("result_save", self._handle, encode(path), Job(style))
 
-    def save_signal(self, path: str | os.PathLike[str], /, **style: object) -> None:
+    def save_signal(self, path: str | os.PathLike[str], /, **style: Unpack[FigureOptions]) -> None:
         call("result_save_signal", self._handle, encode(path), Job(style))
 
-    def png(self, **style: object) -> bytes:
+    def plot(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        /,
+        *,
+        ax: Any = None,
+        **style: Unpack[FigureOptions],
+    ) -> Any:
+        """Draws the profile on Matplotlib axes, and gives them; or with a path, into that file.
+
+        `ax` is one Axes, or one for each panel of `show`, which may also name "signal".
+        """
+        from ._plot import plot
+
+        return plot(self, path, ax=ax, **style)
+
+    def png(self, **style: Unpack[FigureOptions]) -> bytes:
         """The figure, with options such as title, show, scale and slice."""
         return self._saved("figure.png", style)
 
     def _saved(self, name: str, style: Mapping[str, object]) -> bytes:
         with scratch(name) as path:
-            self.save(path, **style)
+            call("result_save", self._handle, encode(path), Job(style))
             return path.read_bytes()
 
     def _repr_png_(self) -> bytes | None:
@@ -136,7 +211,7 @@ class Result:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickled as a saved result, so that it can come back from a worker process."""
-        return _unpickle, (self._saved("result.npz", {}),)
+        return _unpickle, (self._saved("result.npz", {}),), {"cases": self.cases}
 
     def __repr__(self) -> str:
         axes = "".join(f"{name}: {len(values)}, " for name, values in self.axes.items())
@@ -155,12 +230,3 @@ def _unpickle(saved: bytes) -> Result:
     with scratch("result.npz") as path:
         path.write_bytes(saved)
         return load(path)
-
-
-def plot(results: Mapping[str, Result], path: str | os.PathLike[str], /, **style: object) -> None:
-    """Draws results on one grid side by side, each under its key."""
-    if not results:
-        raise InputError("there are no results to draw; give at least one")
-    handles = (c_void_p * len(results))(*(r._handle._as_parameter_ for r in results.values()))
-    titles = (c_char_p * len(results))(*map(encode, results))
-    call("results_plot", handles, titles, len(results), encode(path), Job(style))

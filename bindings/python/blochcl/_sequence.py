@@ -1,12 +1,22 @@
-"""A source's waveform as it is played."""
+"""A source's waveform."""
+
+from __future__ import annotations
 
 import os
 from ctypes import byref
+from typing import TYPE_CHECKING
 
+from ._assembly import job_of
 from ._calls import Facts, Handle, call, call_for_facts, encode, view
-from ._job import job_of
-from ._library import Samples
-from ._sources import Source, Waveform
+from ._job import EXTRAS, Job
+from ._library import SampleExtras, Samples
+from ._sources import Source
+from ._waveform import COLUMNS, Waveform
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ._keywords import Options
 
 
 def _create(job: Handle) -> Handle:
@@ -15,30 +25,31 @@ def _create(job: Handle) -> Handle:
     return sequence
 
 
-def waveform(source: Source, /, **options: object) -> Waveform:
+def read_waveform(sequence: Handle, job: Job) -> Waveform:
+    samples, extras = Samples(), SampleExtras()
+    call("sequence_full_samples", sequence, byref(samples), byref(extras))
+    arrays = {}
+    for name, (dtype, row) in COLUMNS.items():
+        if name == "b1" and samples.channels > 1:
+            row = (samples.channels,)
+        memory = getattr(extras if name in EXTRAS else samples, name)
+        arrays[name] = view(sequence, memory, (samples.count, *row), dtype)
+    return Waveform(**arrays, nucleus=job.get("nucleus") or job.get("gamma"))
+
+
+def waveform(source: Source, /, **options: Unpack[Options]) -> Waveform:
     """The samples of any source, after scaling and the scanner's effects."""
     with job_of(source, options) as job:
-        sequence = _create(job)
-    samples = Samples()
-    call("sequence_samples", sequence, byref(samples))
-    rows = (samples.count,)
-    layouts: dict[str, tuple[tuple[int, ...], type]] = {
-        **dict.fromkeys(("dt", "b1_freq", "df", "adc_phase"), (rows, float)),
-        "b1": ((*rows, samples.channels) if samples.channels > 1 else rows, complex),
-        "gradient": ((*rows, 3), float),
-        "adc": (rows, bool),
-    }
-    arrays = {name: view(sequence, getattr(samples, name), *layouts[name]) for name in layouts}
-    return Waveform(**arrays)
+        return read_waveform(_create(job), job)
 
 
-def info(source: Source, /, **options: object) -> Facts:
-    """Duration, peak B1, flip, gradient moments and the like, in SI units."""
+def info(source: Source, /, **options: Unpack[Options]) -> Facts:
+    """Duration, peak B1, flip, gradient moments, power, SAR and the like, in SI units."""
     with job_of(source, options) as job:
         return call_for_facts("sequence_facts", _create(job))
 
 
-def convert(source: Source, path: str | os.PathLike[str], /, **options: object) -> None:
+def convert(source: Source, path: str | os.PathLike[str], /, **options: Unpack[Options]) -> None:
     """Writes the waveform in the format of the extension, or draws it as .png, .svg or .pdf."""
     with job_of(source, options) as job:
         call("sequence_save", _create(job), encode(path), job)

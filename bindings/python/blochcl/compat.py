@@ -15,7 +15,7 @@ from ._calls import InputError, call
 from ._job import Job
 from ._library import Matrix
 from ._simulator import shared
-from ._sources import Waveform
+from ._waveform import Waveform
 
 __all__ = ["abrm", "abrm_nd", "bloch"]
 
