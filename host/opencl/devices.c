@@ -110,7 +110,9 @@ static cl_int describe(cl_platform_id platform, cl_device_id id, Device *device)
     device->is_gpu = type & CL_DEVICE_TYPE_GPU;
     device->is_cpu = !device->is_gpu && (type & CL_DEVICE_TYPE_CPU);
     /* Before 1.2 the first query needs an extension, and since 2.0 the second is deprecated. */
-    device->has_fp64 = query_ulong(id, CL_DEVICE_DOUBLE_FP_CONFIG, &(cl_int){CL_SUCCESS}) != 0;
+    cl_int fp64_code = CL_SUCCESS;
+    device->has_fp64 = query_ulong(id, CL_DEVICE_DOUBLE_FP_CONFIG, &fp64_code) != 0;
+    code = code == CL_SUCCESS && fp64_code != CL_INVALID_VALUE ? fp64_code : code;
     device->shares_memory = query_uint(id, CL_DEVICE_HOST_UNIFIED_MEMORY, &(cl_int){CL_SUCCESS});
     device->has_fma = query_ulong(id, CL_DEVICE_SINGLE_FP_CONFIG, &code) & CL_FP_FMA;
     device->double_cost = double_cost_of(device);
