@@ -169,7 +169,7 @@ START_TEST(a_propagator_is_interpolated)
 }
 END_TEST
 
-START_TEST(small_grids_wide_maps_and_rough_waveforms_stay_direct)
+START_TEST(small_grids_wide_maps_and_rough_waveforms_take_every_voxel)
 {
     Random random = {4};
     play_random_pulse(&random, 500, PI, _i == 2 ? 1e7 : 4e4);
@@ -183,10 +183,8 @@ START_TEST(small_grids_wide_maps_and_rough_waveforms_stay_direct)
         }
         assert_ok(spins_map(&spins, PARAM_DF, map, 3, &report));
     }
-    if (_i) {
-        assume_slow_devices();
-    }
-    ck_assert_str_eq(detail(run((Execution){0}), "method"), "direct");
+    const char *method = _i ? assert_auto_is_accurate(0) : detail(run((Execution){0}), "method");
+    ck_assert_msg(strcmp(method, "direct") == 0 || strcmp(method, "merging") == 0, "%s", method);
 }
 END_TEST
 
@@ -202,5 +200,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, every_kind_of_axis_may_be_interpolated_or_kept, 0, 2);
     tcase_add_loop_test(tests, maps_that_need_no_nodes_are_interpolated, 0, 2);
     tcase_add_test(tests, a_propagator_is_interpolated);
-    tcase_add_loop_test(tests, small_grids_wide_maps_and_rough_waveforms_stay_direct, 0, 3);
+    tcase_add_loop_test(tests, small_grids_wide_maps_and_rough_waveforms_take_every_voxel, 0, 3);
 }
