@@ -10,7 +10,7 @@
 #include <strings.h>
 
 /* The reference takes about as long for so many steps as a device takes to start, or to launch. */
-static const double STEPS_TO_START = 1e6, STEPS_TO_LAUNCH = 2e3;
+static const double STEPS_TO_START = 2e6, STEPS_TO_LAUNCH = 2e3;
 
 /* A library's caller usually has more runs to come, and a reused plan has many. */
 enum { USUAL_RUNS = 30, REUSED_RUNS = 1000 };

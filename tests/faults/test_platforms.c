@@ -64,7 +64,7 @@ START_TEST(only_a_run_that_names_no_device_falls_back)
     scratch_file("pulse.csv", table);
     free(table);
     char *command = text_format(
-        &report, "'" PROGRAM "' run pulse.csv --df 0..1Hz/1001 --json -o m.csv %s >out 2>err",
+        &report, "'" PROGRAM "' run pulse.csv --df 0..1Hz/2001 --json -o m.csv %s >out 2>err",
         host->options);
     const int status = system(command);
     free(command);
