@@ -13,6 +13,13 @@ typedef struct {
     KspaceVisitor *visit;
     void *context;
     KspacePoint point;
+    /* What the spins had gathered when the last excitation came, and the one before it. An echo
+     * forms where k makes up for one of these: a spin echo, or a stimulated one. */
+    struct {
+        double k[3];
+        bool exists;
+    } earlier[2];
+    bool is_excited;
 } KspaceTracer;
 
 static void jump(KspaceTracer *tracer)
@@ -60,6 +67,23 @@ void trace_excitation_kspace(const Waveform *waveform, double gamma, KspaceVisit
     }
 }
 
+static void apply_pulse(KspaceTracer *tracer, const RfPulse *pulse)
+{
+    const bool refocuses = pulse->use == RF_USE_REFOCUSING;
+    if (!refocuses) {
+        tracer->earlier[1] = tracer->earlier[0];
+        tracer->earlier[0].exists = tracer->is_excited;
+        tracer->is_excited = true;
+    }
+    for (size_t a = 0; a < 3; a++) {
+        const double centre = tracer->gamma * pulse->centre_area[a];
+        double *k = &tracer->point.k[a];
+        tracer->earlier[0].k[a] = refocuses ? -tracer->earlier[0].k[a] : *k + centre;
+        tracer->earlier[1].k[a] *= refocuses ? -1 : 1;
+        *k = refocuses ? -*k - 2 * centre : -centre;
+    }
+}
+
 /* Once through the waveform, from where the tracer is. */
 static void trace_readout(KspaceTracer *tracer, const RfPulses *pulses)
 {
@@ -72,16 +96,15 @@ static void trace_readout(KspaceTracer *tracer, const RfPulses *pulses)
         if (left > 0 && pulse->sample == i) {
             from = pulse->into_sample;
             advance(tracer, i, 0, from);
-            for (size_t a = 0; a < 3 && pulse->use != RF_USE_OTHER; a++) {
-                const double centre = tracer->gamma * pulse->centre_area[a];
-                double *k = &tracer->point.k[a];
-                *k = pulse->use == RF_USE_REFOCUSING ? -*k - 2 * centre : -centre;
+            if (pulse->use != RF_USE_OTHER) {
+                apply_pulse(tracer, pulse);
             }
             jump(tracer);
             pulse++;
             left--;
         }
         advance(tracer, i, from, waveform->samples[i].dt);
+        tracer->is_excited = tracer->is_excited && !waveform->samples[i].spoil;
     }
 }
 
@@ -99,13 +122,48 @@ bool trace_readout_kspace(const Waveform *waveform, double gamma, KspaceVisitor 
     return ok;
 }
 
+/* The ADC samples so far. Distances are in cycles/m. */
+typedef struct {
+    const KspaceTracer *tracer;
+    double *next;
+    const double *last;     /* the sample before, unless a pulse came since */
+    double spacing;         /* the least between two that differ */
+    double nearest;         /* to the centre */
+    double nearest_to_echo; /* to where an earlier excitation gives its echo */
+} SampledPath;
+
+static double distance(const double a[3], const double b[3])
+{
+    return sqrt((a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) +
+                (a[2] - b[2]) * (a[2] - b[2]));
+}
+
 static void keep_if_sampled(void *context, const KspacePoint *point)
 {
-    double **next = (double **)context;
-    if (point->adc) {
-        memcpy(*next, point->k, sizeof point->k);
-        *next += 3;
+    SampledPath *path = context;
+    if (!point->adc) {
+        path->last = point->jump ? NULL : path->last;
+        return;
     }
+    const double step = path->last ? distance(point->k, path->last) : 0;
+    path->spacing = step > 0 ? fmin(path->spacing, step) : path->spacing;
+    path->nearest = fmin(path->nearest, distance(point->k, (const double[3]){0}));
+    for (size_t i = 0; i < 2; i++) {
+        if (path->tracer->earlier[i].exists) {
+            path->nearest_to_echo =
+                fmin(path->nearest_to_echo, distance(point->k, path->tracer->earlier[i].k));
+        }
+    }
+    path->last = memcpy(path->next, point->k, sizeof point->k);
+    path->next += 3;
+}
+
+/* A path that crosses the centre comes within half a step of it. Under a thousandth of a cycle in a
+ * metre is rounding. */
+static bool reads_another_echo(const SampledPath *path)
+{
+    const double step = isinf(path->spacing) ? 0 : path->spacing;
+    return path->nearest > fmax(0.75 * step, 1e-3) && path->nearest_to_echo < path->nearest / 2;
 }
 
 static size_t count_uses(const RfPulses *pulses, RfUse use)
@@ -134,16 +192,21 @@ bool describe_signal_kspace(const Problem *problem, Result *result, Report *repo
     }
     const size_t excitations = count_uses(&pulses, RF_USE_EXCITATION);
     const size_t refocusings = count_uses(&pulses, RF_USE_REFOCUSING);
-    double *next = k;
-    KspaceTracer tracer = {waveform, problem->gamma, keep_if_sampled, (void *)&next, {.time = 0}};
+    SampledPath path = {NULL, k, NULL, INFINITY, INFINITY, INFINITY};
+    KspaceTracer tracer = {.waveform = waveform,
+                           .gamma = problem->gamma,
+                           .visit = keep_if_sampled,
+                           .context = &path,
+                           .is_excited = starts_excited};
+    path.tracer = &tracer;
     /* A readout before the first excitation continues the repetition before. */
     if (steady && excitations > 0) {
         trace_readout(&tracer, &pulses);
     }
     for (size_t play = 0; play < 3 * result->signal_time.length / each; play++) {
-        next = k + play * each;
+        path.next = k + play * each;
         if (play >= 2 && excitations > 0) {
-            memcpy(next, next - each, each * sizeof *k);
+            memcpy(path.next, path.next - each, each * sizeof *k);
         } else {
             trace_readout(&tracer, &pulses);
         }
@@ -152,5 +215,11 @@ bool describe_signal_kspace(const Problem *problem, Result *result, Report *repo
     facts_count(&result->details, "kspace.excitations", "k-space: excitations", excitations);
     facts_count(&result->details, "kspace.refocusings",
                 refocusings ? "k-space: refocusing pulses" : NULL, refocusings);
+    if (reads_another_echo(&path)) {
+        facts_text(&result->details, "kspace.note", "k-space: note",
+                   "the coordinates count from the last excitation, but the readouts seem meant "
+                   "for a stimulated echo, or a spin echo of 100 deg or less, which they do not "
+                   "describe; in a Pulseq file, mark a pulse that refocuses with its use");
+    }
     return true;
 }

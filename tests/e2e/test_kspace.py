@@ -131,3 +131,22 @@ def test_a_pulseq_file_says_which_pulses_refocus(blochcl, tmp_path):
     np.testing.assert_allclose(
         np.load(tmp_path / "k.npy").T, sequence.calculate_kspace()[0], atol=0.01
     )
+
+
+READ = move(1, 0, 1) * N
+
+
+@pytest.mark.parametrize(
+    ("rows", "warns"),
+    [
+        (rf(90) + move(N / 2, 0) + rf(70, 1j) + READ, True),
+        (rf(90) + move(20, 0) + rf(90) + move(0, 50) + rf(90) + move(20 - N / 2, 0) + READ, True),
+        (rf(90) + move(N / 2, 0) + rf(180, 1j) + READ, False),
+        (rf(90) + move(0, 50) + rf(20) + move(-N / 2, 3) + READ, False),
+        ((rf(20) + move(-N / 2 - 0.5, 0) + READ + move(0.5 - N / 2, 0)) * 3, False),
+    ],
+    ids=["weak refocusing", "stimulated echo", "spin echo", "saturation first", "balanced"],
+)
+def test_an_echo_that_the_coordinates_miss_is_named(blochcl, tmp_path, rows, warns):
+    done = blochcl(*write(tmp_path, rows), "--kspace=k.npy")
+    assert ("stimulated echo" in done.stderr) == warns
