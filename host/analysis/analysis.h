@@ -14,6 +14,14 @@ bool describe_waveform(const Waveform *waveform, double gamma, Facts *facts, Rep
 bool measure_result(const Result *result, const Array *target, Facts *facts, MetricTable *table,
                     Report *report);
 
+typedef struct {
+    double nrmse, largest; /* NaN where no voxel of the case matters */
+} CaseError;
+
+/* The same where the caller has measured each case against a target of another kind. */
+bool measure_fitted_result(const Result *result, const CaseError *errors, Facts *facts,
+                           MetricTable *table, Report *report);
+
 /* Only the table, and also for a single case. */
 bool measure_table(const Result *result, const Array *target, MetricTable *table, Report *report);
 

@@ -43,6 +43,7 @@ typedef struct {
     const VoxelTotals *totals; /* of each case */
     Facts *facts;              /* of the whole grid */
     MetricTable *table;        /* gets a row for each case; NULL if the whole grid is the one */
+    const CaseError *errors;   /* of each case, or NULL */
 } Measurement;
 
 /* A profile of no rank stands for a case that is one voxel, or that has other axes. */
@@ -129,6 +130,10 @@ static bool start_table(const Measurement *measurement, Report *report)
         }
         table->axis_count = facts.count;
         describe_totals(&measurement->totals[row], &facts);
+        if (measurement->errors) {
+            const CaseError *error = &measurement->errors[row];
+            describe_target_error(error->largest, NAN, error->nrmse, &facts);
+        }
         describe_flips(&measurement->totals[row], true, &facts);
         ok = metric_table_set_row(table, row, &facts, report);
         facts_free(&facts);
@@ -197,14 +202,15 @@ bool measure_table(const Result *result, const Array *target, MetricTable *table
             ? totals_of_cases(result, &cases, target, report)
             : NULL;
     const bool ok =
-        totals && measure_cases(&(Measurement){result, &cases, totals, &unused, table}, report);
+        totals &&
+        measure_cases(&(Measurement){result, &cases, totals, &unused, table, NULL}, report);
     free(totals);
     facts_free(&unused);
     return ok;
 }
 
-bool measure_result(const Result *result, const Array *target, Facts *facts, MetricTable *table,
-                    Report *report)
+static bool measure(const Result *result, const Array *target, const CaseError *errors,
+                    Facts *facts, MetricTable *table, Report *report)
 {
     const Grid *grid = &result->grid;
     const AxisSubset whole = axis_subset(grid, 0);
@@ -222,18 +228,35 @@ bool measure_result(const Result *result, const Array *target, Facts *facts, Met
     }
     const VoxelTotals all = totals_combined(totals, cases.count, 1);
     describe_totals(&all, facts);
-    bool ok = measure_profiles(&(Measurement){result, &whole, &all, facts, NULL}, 0, report);
+    bool ok = measure_profiles(&(Measurement){result, &whole, &all, facts, NULL, NULL}, 0, report);
     describe_flips(&all, cases.count == 1 && (result->skipped || !has_width(facts)), facts);
+    if (has_too_many_flips(result) && !has_width(facts)) {
+        facts_text(facts, "flip_note", "Note on the flip",
+                   "its mean and spread are not taken over more than 2^20 voxels without a mask; "
+                   "add --map mask=FILE, or use fewer voxels");
+    }
     if (too_many.status) {
         facts_text(facts, "cases_note", "Note", too_many.message);
     }
     /* A pulse that selects a band of df is not meant to work at each of its values. */
     if (ok && cases.count > 1 && all.mxy.count > 0 && !facts_find(facts, "fwhm.df")) {
-        ok = measure_cases(&(Measurement){result, &cases, totals, facts, table}, report);
+        ok = measure_cases(&(Measurement){result, &cases, totals, facts, table, errors}, report);
         if (ok) {
             describe_cases(table, facts);
         }
     }
     free(totals);
     return ok && facts_complete(facts, report);
+}
+
+bool measure_result(const Result *result, const Array *target, Facts *facts, MetricTable *table,
+                    Report *report)
+{
+    return measure(result, target, NULL, facts, table, report);
+}
+
+bool measure_fitted_result(const Result *result, const CaseError *errors, Facts *facts,
+                           MetricTable *table, Report *report)
+{
+    return measure(result, NULL, errors, facts, table, report);
 }

@@ -116,15 +116,20 @@ VoxelTotals totals_combined(const VoxelTotals *totals, size_t count, size_t stri
     return all;
 }
 
+bool has_too_many_flips(const Result *result)
+{
+    return !result->skipped && grid_voxels(&result->grid) > MOST_UNMASKED_FLIPS &&
+           result_has_flip(result);
+}
+
 VoxelTotals *totals_of_cases(const Result *result, const AxisSubset *cases, const Array *target,
                              Report *report)
 {
     const size_t parts = final_parts(result);
-    const bool is_cheap = result->skipped || grid_voxels(&result->grid) <= MOST_UNMASKED_FLIPS;
     TotalsPass pass = {.result = result,
                        .cases = cases,
                        .target = target,
-                       .with_flips = is_cheap && result_has_flip(result),
+                       .with_flips = !has_too_many_flips(result) && result_has_flip(result),
                        .totals = allocate(parts * cases->count, sizeof(VoxelTotals), report)};
     if (!pass.totals) {
         return NULL;
@@ -160,18 +165,21 @@ static void describe_summary(Facts *facts, const char *key, const char *label,
     facts_number_of(facts, key, label, "max", summary->high, unit);
 }
 
+void describe_target_error(double largest, double rms, double nrmse, Facts *facts)
+{
+    facts_number(facts, "target.max_error", "Largest target error", largest, PLAIN_NUMBER);
+    facts_number(facts, "target.rms_error", "RMS target error", rms, PLAIN_NUMBER);
+    facts_number(facts, "target.nrmse", "NRMSE to target", nrmse, PERCENT);
+}
+
 void describe_totals(const VoxelTotals *totals, Facts *facts)
 {
     describe_summary(facts, "mxy", "|Mxy|", &totals->mxy, PLAIN_NUMBER);
     describe_summary(facts, "mz", "Mz", &totals->mz, PLAIN_NUMBER);
     const ValueSummary *squares = &totals->squared_error;
     if (squares->count > 0) {
-        facts_number(facts, "target.max_error", "Largest target error", sqrt(squares->high),
-                     PLAIN_NUMBER);
-        facts_number(facts, "target.rms_error", "RMS target error", sqrt(mean_of(squares)),
-                     PLAIN_NUMBER);
-        facts_number(facts, "target.nrmse", "NRMSE to target",
-                     sqrt(squares->sum / totals->target_squares), PERCENT);
+        describe_target_error(sqrt(squares->high), sqrt(mean_of(squares)),
+                              sqrt(squares->sum / totals->target_squares), facts);
     }
 }
 

@@ -37,4 +37,10 @@ static inline double target_unit(const Result *result)
     return result->quantity == QUANTITY_PROPAGATOR ? 1 : result->m0;
 }
 
+/* A figure that is NaN is left out. */
+void describe_target_error(double largest, double rms, double nrmse, Facts *facts);
+
+/* Whether the totals leave out the flips because of the grid's size. */
+bool has_too_many_flips(const Result *result);
+
 #endif

@@ -19,6 +19,18 @@ static bool writes_pulse(const blochcl_job *job)
     return false;
 }
 
+static void print_outputs(const blochcl_job *job)
+{
+    for (const blochcl_option *option = blochcl_options(); option->name; option++) {
+        const char *path = NULL;
+        for (size_t i = 0; option->kind == BLOCHCL_OPTION_OUTPUT_PATH &&
+                           (path = blochcl_job_get_at(job, option->name, i));
+             i++) {
+            print_row("wrote", "%s", path);
+        }
+    }
+}
+
 static blochcl_status optimize(const Arguments *arguments, blochcl_report *report)
 {
     blochcl_job *job = NULL;
@@ -34,11 +46,8 @@ static blochcl_status optimize(const Arguments *arguments, blochcl_report *repor
     if (result && print_facts(arguments, blochcl_result_facts(result), report)) {
         status = report->status;
     }
-    const char *path = NULL;
-    for (size_t i = 0; result && !arguments_get(arguments, "json") &&
-                       (path = blochcl_job_get_at(job, "output", i));
-         i++) {
-        print_row("wrote", "%s", path);
+    if (result && !arguments_get(arguments, "json")) {
+        print_outputs(job);
     }
     blochcl_result_free(result);
     blochcl_simulator_free(simulator);

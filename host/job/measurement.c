@@ -83,9 +83,12 @@ bool run_measure_rf(const Run *run, Result *result, Report *report)
 bool run_measure_values(const Run *run, Result *result, Report *report)
 {
     Facts metrics = {0};
+    const Array *target = run->target.real ? &run->target : NULL;
     const bool ok =
-        run->skip_metrics || measure_result(result, run->target.real ? &run->target : NULL,
-                                            &metrics, &result->cases, report);
+        run->skip_metrics ||
+        (run->case_errors
+             ? measure_fitted_result(result, run->case_errors, &metrics, &result->cases, report)
+             : measure_result(result, target, &metrics, &result->cases, report));
     facts_count(&result->details, "skipped", result->skipped ? "skipped voxels" : NULL,
                 result->skipped);
     return add_metrics(&metrics, result, report) && ok;

@@ -3,16 +3,40 @@
 
 #include "formats/result_files.h"
 #include "job/options.h"
+#include "job/output_kinds.h"
 #include "job/outputs.h"
 #include "job/run.h"
 #include "model/memory.h"
+#include "model/number.h"
 #include "plot/optimization_figure.h"
 #include "plot/plot.h"
+#include "steps/steps.h"
 #include "system/clock.h"
 
 #include <math.h>
+#include <string.h>
 
 #define PERCENT_UNIT ((Unit){"%", 0.01})
+
+static const double SECONDS_PER_FIGURE = 0.2;
+
+/* -o names the pulse, or the figure of before and after. The other outputs are those of a run of
+ * the new pulse. */
+static bool names_pulse(const Setting *item)
+{
+    return strcmp(item->name, "output") == 0 && !plot_is_figure(item->value);
+}
+
+static bool names_comparison(const Setting *item)
+{
+    return strcmp(item->name, "output") == 0 && plot_is_figure(item->value);
+}
+
+/* The one format that may change a pulse to fit its rasters and dead times. */
+static bool names_pulseq(const Setting *item)
+{
+    return names_pulse(item) && text_ends_with(item->value, ".seq");
+}
 
 bool optimization_describe(const OptimizationRun *resolved, Result *result, Report *report)
 {
@@ -20,11 +44,12 @@ bool optimization_describe(const OptimizationRun *resolved, Result *result, Repo
     bool ok = engine_describe(&resolved->run.problem, result, report);
     for (const Setting *item = settings->items; ok && item < settings->items + settings->count;
          item++) {
-        if (is_output(item)) {
-            ok =
-                plot_is_figure(item->value)
-                    ? plot_optimization_check(item->value, &resolved->run.problem, settings, report)
-                    : waveform_file_check(item->value, report);
+        if (names_pulse(item)) {
+            ok = waveform_file_check(item->value, report);
+        } else if (names_comparison(item)) {
+            ok = plot_optimization_check(item->value, &resolved->run.problem, settings, report);
+        } else if (is_output(item)) {
+            ok = output_kind_named(item->name)->check(item->value, result, settings, report);
         }
     }
     return ok;
@@ -97,7 +122,7 @@ static bool write_pulse(const OptimizationRun *resolved, const Waveform *wavefor
     bool ok = true;
     for (const Setting *item = settings->items; item < settings->items + settings->count; item++) {
         Report inner = {.on_warning = pass_warning, .user = report};
-        if (!is_output(item) || plot_is_figure(item->value) ||
+        if (!names_pulse(item) ||
             waveform_export(item->value, waveform, resolved->units, &resolved->system, &inner)) {
             continue;
         }
@@ -120,23 +145,21 @@ static void add_fact(Facts *facts, const char *when, const char *key, const char
 }
 
 /* Adds the pulses' errors and what they reach of each limit, in pairs of before and after. */
-static bool compare_pulses(const OptimizationRun *resolved, const Result *before, Result *after,
-                           Report *report)
+static bool compare_pulses(const OptimizationRun *resolved, const ProfileError *error,
+                           const Result *before, Result *after, Report *report)
 {
     static const char *const times[] = {"before", "after"};
     const Result *results[] = {before, after};
     const Optimization *optimization = &resolved->optimization;
     const PulseLimits *limits = &optimization->limits;
     double nrmse[2] = {0}, largest[2] = {0}, reached[2][LIMIT_COUNT];
-    ProfileError error;
-    bool ok = profile_error_create(&error, &optimization->target, optimization->problem, report);
+    bool ok = true;
     Facts *facts = &after->details;
     for (size_t i = 0; i < 2; i++) {
-        ok = ok && profile_error_measure(&error, results[i], &nrmse[i], &largest[i], report);
+        ok = ok && profile_error_measure(error, results[i], &nrmse[i], &largest[i], report);
         limits_measure(&results[i]->waveform, &limits->sar, reached[i]);
     }
-    facts_count(facts, "fitted_voxels", "Fitted voxels", error.count);
-    profile_error_free(&error);
+    facts_count(facts, "fitted_voxels", "Fitted voxels", error->count);
     for (Limit limit = 0; limit < LIMIT_COUNT; limit++) {
         const LimitInfo *info = limit_info(limit);
         const bool is_known = (limit != LIMIT_LOCAL_SAR || limits->sar.local.count) &&
@@ -189,8 +212,8 @@ static double fact_or_zero(const Facts *facts, const char *key)
     return fact ? fact->value : 0;
 }
 
-static bool draw_figures(const OptimizationRun *resolved, const Optimum *optimum,
-                         const Result *before, const Result *after, Report *report)
+static bool write_other_outputs(const OptimizationRun *resolved, const Optimum *optimum,
+                                const Result *before, const Result *after, Report *report)
 {
     const Settings *settings = &resolved->run.job->settings;
     const OptimizationPlot plot = {before,
@@ -202,10 +225,56 @@ static bool draw_figures(const OptimizationRun *resolved, const Optimum *optimum
     bool ok = true;
     for (const Setting *item = settings->items; ok && item < settings->items + settings->count;
          item++) {
-        ok = !is_output(item) || !plot_is_figure(item->value) ||
-             plot_optimization(item->value, &plot, settings, report);
+        if (names_comparison(item)) {
+            ok = plot_optimization(item->value, &plot, settings, report);
+        } else if (is_output(item) && !names_pulse(item)) {
+            ok = output_kind_named(item->name)->save(item->value, after, settings, report);
+        }
     }
     return ok;
+}
+
+/* Plays a written Pulseq file, since its rasters and dead times may have changed the profile. */
+static bool measure_pulseq(Engine *engine, const OptimizationRun *resolved,
+                           const ProfileError *error, const char *path, Facts *facts,
+                           Report *report)
+{
+    Waveform written = {0};
+    Problem problem = resolved->run.problem;
+    problem.waveform = &written;
+    Result result = {0};
+    Report quiet = {0};
+    double nrmse = 0, largest = 0;
+    const bool ok = waveform_read(&(WaveformSource){path, &(Settings){0}, resolved->units},
+                                  &written, &(Unscaled){0}, &quiet) &&
+                    steps_choose(&written, &problem, 1, &quiet) &&
+                    simulate_problem(engine, &problem, &resolved->run.execution, &result, &quiet) &&
+                    profile_error_measure(error, &result, &nrmse, &largest, &quiet);
+    result_free(&result);
+    waveform_free(&written);
+    if (!ok) {
+        return pass_failure(&quiet, report);
+    }
+    facts_number(facts, "pulseq.nrmse", "NRMSE of the Pulseq file", nrmse, PERCENT_UNIT);
+    const double optimised = fact_or_zero(facts, "after.nrmse");
+    if (nrmse > optimised + 1e-3) {
+        report_warn(
+            report,
+            "%s: its rasters and dead times raise the NRMSE from %s %% to %s %%; start from "
+            "a pulse that already has them, such as this file",
+            path, number_format(100 * optimised, 4).text, number_format(100 * nrmse, 4).text);
+    }
+    return true;
+}
+
+static const char *pulseq_output(const Settings *settings)
+{
+    for (const Setting *item = settings->items; item < settings->items + settings->count; item++) {
+        if (names_pulseq(item)) {
+            return item->value;
+        }
+    }
+    return NULL;
 }
 
 /* Simulates the new pulse on the whole grid, and measures and draws it. */
@@ -216,12 +285,32 @@ static bool assess(Engine *engine, const OptimizationRun *resolved, const Optimu
     Run run = resolved->run; /* borrows all */
     run.waveform = optimum->waveform;
     run.problem.waveform = &run.waveform;
+    const Settings *settings = &run.job->settings;
+    ProfileError error = {0};
     bool ok = simulate_problem(engine, &run.problem, &run.execution, after, &inner) &&
-              run_measure(&run, after, &inner);
+              profile_error_create(&error, &resolved->optimization.target, &run.problem, &inner);
+    CaseError *case_errors = ok ? profile_error_of_cases(&error, after, &inner) : NULL;
+    run.case_errors = case_errors;
+    ok = case_errors && run_measure(&run, after, &inner);
+    free(case_errors);
     describe_search(resolved, optimum, &after->details);
-    ok = ok && compare_pulses(resolved, before, after, &inner) &&
-         draw_figures(resolved, optimum, before, after, &inner);
+    const char *pulseq = pulseq_output(settings);
+    ok = ok && compare_pulses(resolved, &error, before, after, &inner) &&
+         write_other_outputs(resolved, optimum, before, after, &inner) &&
+         (!pulseq || measure_pulseq(engine, resolved, &error, pulseq, &after->details, &inner));
+    profile_error_free(&error);
     return ok || pass_failure(&inner, report);
+}
+
+/* An estimate of all that follows the search. A simulation takes as long as the first did. */
+static double seconds_to_finish(const Settings *settings, const Result *before)
+{
+    double seconds =
+        (pulseq_output(settings) ? 2 : 1) * fact_or_zero(&before->details, "seconds.compute");
+    for (const Setting *item = settings->items; item < settings->items + settings->count; item++) {
+        seconds += is_output(item) && plot_is_figure(item->value) ? SECONDS_PER_FIGURE : 0;
+    }
+    return seconds;
 }
 
 bool optimization_execute(Engine *engine, const OptimizationRun *resolved,
@@ -238,6 +327,7 @@ bool optimization_execute(Engine *engine, const OptimizationRun *resolved,
         warn_ineffective_group(&job->settings, BLOCHCL_GROUP_COMPARISON, "outside blochcl compare",
                                report);
         warn_of_unused_timing(job, report);
+        warn_ineffective(&job->settings, "dtype", "on a pulse, which is saved in float64", report);
         warn_ineffective(&job->settings, "seed", "on an optimisation, which is not random", report);
     }
     EvaluationCallback callback = {on_evaluation, report->user};
@@ -246,9 +336,8 @@ bool optimization_execute(Engine *engine, const OptimizationRun *resolved,
     optimization.user = &callback;
     const double search_start = clock_seconds();
     if (optimization.seconds > 0) {
-        /* The limit is for the whole job, whose last simulation takes as long as its first. */
-        const double others =
-            search_start - start + fact_or_zero(&before.details, "seconds.compute");
+        /* The limit is for the whole job. */
+        const double others = search_start - start + seconds_to_finish(&job->settings, &before);
         optimization.seconds = fmax(0.98 * optimization.seconds - others, 1e-9);
     }
     ok = ok && optimize(engine, &optimization, &optimum, report);

@@ -45,9 +45,6 @@ static bool read_measurement(const Settings *settings, UnitContext units, Run *r
         return fail_input(report, "%s: %.60s is out of reach; give an efficiency like 0.95 or 95%%",
                           search->place, search->value);
     }
-    if (run->skip_metrics) {
-        warn_ineffective(settings, "target", "with --skip-metrics", report);
-    }
     return true;
 }
 

@@ -2,6 +2,7 @@
 #ifndef BLOCHCL_JOB_RESOLVE_H
 #define BLOCHCL_JOB_RESOLVE_H
 
+#include "analysis/analysis.h"
 #include "analysis/sar.h"
 #include "engine/engine.h"
 #include "job/job.h"
@@ -15,8 +16,9 @@ typedef struct {
     Bounds spin_bounds;
     Problem problem;
     Execution execution;
-    Array target;     /* no values: there is none */
-    double inversion; /* what find-peak-b1 asks for, or 0 */
+    Array target;                 /* no values: there is none */
+    const CaseError *case_errors; /* borrowed, in place of a target; or NULL */
+    double inversion;             /* what find-peak-b1 asks for, or 0 */
     SarModel sar;
     bool skip_metrics;
 } Run;

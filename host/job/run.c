@@ -25,6 +25,14 @@ bool run_describe(const Run *run, Result *result, Report *report)
     warn_ineffective_group(settings, BLOCHCL_GROUP_OPTIMIZATION,
                            "outside blochcl optimize, or a batch job with fit", report);
     warn_ineffective_group(settings, BLOCHCL_GROUP_LIMITS, "on a run", report);
+    if (run->skip_metrics) {
+        warn_ineffective(settings, "target", "with --skip-metrics", report);
+    }
+    const Setting *kspace = settings_find(settings, "kspace");
+    const Fact *doubt = facts_find(&result->details, "kspace.note");
+    if (kspace && doubt) {
+        report_warn(report, "%s: %s", kspace->place, doubt->text);
+    }
     return !run->target.real || measure_check_target(result, &run->target, report) ||
            fail_at(report, "%s", target ? target->place : "target");
 }

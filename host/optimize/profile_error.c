@@ -1,5 +1,6 @@
 #include "optimize/profile_error.h"
 
+#include "analysis/cases.h"
 #include "model/memory.h"
 
 #include <math.h>
@@ -107,4 +108,34 @@ bool profile_error_measure(const ProfileError *error, const Result *result, doub
     *nrmse = profile_error_nrmse(error, loss);
     *largest = sqrt(worst);
     return true;
+}
+
+CaseError *profile_error_of_cases(const ProfileError *error, const Result *result, Report *report)
+{
+    const AxisSubset cases = grid_cases(&result->grid);
+    struct {
+        double weight, loss, target_power, worst;
+    } *sums = allocate(cases.count, sizeof *sums, report);
+    bool ok = sums != NULL;
+    for (size_t i = 0; ok && i < error->count; i++) {
+        const FittedVoxel *voxel = &error->voxels[i];
+        double m[3] = {0}, slope[3];
+        size_t index[MAX_AXES];
+        ok = result_read(result, 3 * voxel->voxel, 3, m, report);
+        grid_locate(&result->grid, voxel->voxel, index);
+        const size_t c = subset_point(&cases, index, result->grid.rank);
+        const double square = squared_error(error->fit, voxel, m, slope);
+        sums[c].weight += voxel->weight;
+        sums[c].loss += voxel->weight * square;
+        sums[c].target_power += voxel->weight * creal(voxel->wanted * conj(voxel->wanted));
+        sums[c].worst = fmax(sums[c].worst, square);
+    }
+    CaseError *errors = ok ? allocate(cases.count, sizeof *errors, report) : NULL;
+    for (size_t c = 0; errors && c < cases.count; c++) {
+        const double power = sums[c].target_power > 0 ? sums[c].target_power : sums[c].weight;
+        errors[c] = power > 0 ? (CaseError){sqrt(sums[c].loss / power), sqrt(sums[c].worst)}
+                              : (CaseError){NAN, NAN};
+    }
+    free(sums);
+    return errors;
 }

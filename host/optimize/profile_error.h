@@ -2,6 +2,7 @@
 #ifndef BLOCHCL_OPTIMIZE_PROFILE_ERROR_H
 #define BLOCHCL_OPTIMIZE_PROFILE_ERROR_H
 
+#include "analysis/analysis.h"
 #include "model/objective.h"
 #include "model/result.h"
 
@@ -44,5 +45,8 @@ double profile_error_nrmse(const ProfileError *error, double loss);
 /* The same for a result over the whole grid, and the largest error of a voxel, in M0. */
 bool profile_error_measure(const ProfileError *error, const Result *result, double *nrmse,
                            double *largest, Report *report);
+
+/* The same for each case of the result (analysis/cases.h). The caller frees them. */
+CaseError *profile_error_of_cases(const ProfileError *error, const Result *result, Report *report);
 
 #endif

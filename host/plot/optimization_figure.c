@@ -41,7 +41,7 @@ bool plot_optimization_check(const char *path, const Problem *problem, const Set
     return ok;
 }
 
-/* The part of M that the target leaves open is 0. */
+/* The part of M that the target leaves open makes up a length of 1, along +x or +z. */
 static void wanted_magnetization(const Target *target, size_t voxel, double m[3])
 {
     const bool matters = !isnan(m[0]) && !isnan(target->real[voxel]) &&
@@ -50,6 +50,8 @@ static void wanted_magnetization(const Target *target, size_t voxel, double m[3]
     if (matters) {
         m[target->fit == FIT_MZ ? 2 : 0] = target->real[voxel];
         m[1] = target->imaginary ? target->imaginary[voxel] : 0;
+        m[target->fit == FIT_MZ ? 0 : 2] =
+            sqrt(fmax(0, 1 - m[0] * m[0] - m[1] * m[1] - m[2] * m[2]));
     }
 }
 

@@ -108,3 +108,10 @@ def test_a_batch_summarises_each_pulse_and_titles_its_figure(blochcl, pulse, tmp
     blochcl("plot", "out/a/m.npz", "out/b/m.npz", "-o", "ab.png")
     blochcl("plot", "out/b/m.npz", "out/a/m.npz", "-o", "ba.png")
     assert (tmp_path / "ab.png").read_bytes() != (tmp_path / "ba.png").read_bytes()
+
+
+def test_a_grid_too_large_for_flip_statistics_says_so(blochcl, tmp_path):
+    (tmp_path / "one.csv").write_text("dt [ms],b1 [Hz]\n1,100\n")
+    grid = ("--x=0..1mm/128", "--y=0..1mm/128", "--z=0..1mm/65", "--backend=reference")
+    metrics = blochcl.json("run", "one.csv", *grid)["metrics"]
+    assert "flip" not in metrics and "--map mask" in metrics["flip_note"]

@@ -229,3 +229,28 @@ def test_a_gradient_grows_from_nothing_where_the_target_needs_one(blochcl, hard,
     m = magnetization(blochcl, "new.csv", *spins)
     assert nrmse(np.hypot(m[:, 0], m[:, 1]), np.load(blochcl.folder / "slice.npy")) < 0.1
     assert not np.any([columns(blochcl, "new.csv")[axis] for axis in ("gx", "gy")])
+
+
+def test_flip_maps_and_metrics_are_those_of_the_new_pulse(blochcl, hard, tmp_path):
+    spins = ("--df=-300..300Hz/5", "--b1-scale=0.7,1,1.2")
+    fit = ("--fit=mz", "--target=-0.5", "--evaluations=8", REFERENCE)
+    outputs = ("-o", "new.csv", "--flip-map=flip.npy", "--metrics=cases.csv")
+    facts = blochcl.json("optimize", hard, *spins, *fit, *outputs)
+    mz = magnetization(blochcl, "new.csv", *spins)[..., 2]
+    np.testing.assert_allclose(np.cos(np.load(tmp_path / "flip.npy")), mz, atol=1e-9)
+    errors = [nrmse(case, -0.5) for case in mz.T]
+    metrics = facts["metrics"]
+    assert [case["target"]["nrmse"] for case in metrics["sweep"]] == pytest.approx(errors)
+    assert metrics["worst"]["target"]["nrmse"]["value"] == pytest.approx(max(errors))
+    assert (tmp_path / "cases.csv").read_text().count("\n") == 4
+
+
+def test_a_pulseq_file_is_measured_as_written(blochcl, hard):
+    # Off resonance, the ring-down time turns Mxy away from its target.
+    spins = ("--df=-300..300Hz/5",)
+    fit = ("--fit=mxy", "--target=0.5i", "--evaluations=30", REFERENCE, "--skip-metrics", "--json")
+    done = blochcl("optimize", hard, *spins, *fit, "--rf-ringdown=200us", "-o", "new.seq")
+    facts, m = json.loads(done.stdout), magnetization(blochcl, "new.seq", *spins)
+    assert facts["pulseq"]["nrmse"] == pytest.approx(nrmse(m[:, 0] + 1j * m[:, 1], 0.5j))
+    assert facts["pulseq"]["nrmse"] > 2 * facts["after"]["nrmse"]
+    assert "raise the NRMSE" in done.stderr and "no effect" not in done.stderr
