@@ -95,16 +95,17 @@ static char context[1024];
         }                                                                                          \
     } while (0)
 
-/* Blips make the profile too rough along x to interpolate. */
+/* Its RF is too rough to merge, and blips make the profile too rough along x to interpolate. */
 static void write_long_pulse(const char *name, bool has_blips)
 {
     Text text = {0};
-    text_append(&text, "dt [us],b1_re [uT],%s [mT/m]%s\n", has_blips ? "gz" : "gx",
+    text_append(&text, "dt [us],b1_re [uT],b1_im [uT],%s [mT/m]%s\n", has_blips ? "gz" : "gx",
                 has_blips ? ",gx [mT/m]" : "");
     for (int i = 0; i < 1400; i++) {
-        text_append(&text, "1,%d,1%s\n", 1 + i % 5, has_blips ? ",0" : "");
+        text_append(&text, "1,%d,%d,1%s\n", 40 * (i * i % 7 - 3), 40 * (i * i % 11 - 5),
+                    has_blips ? ",0" : "");
         if (has_blips && i % 700 == 350) {
-            text_append(&text, "4000,0,0,40\n");
+            text_append(&text, "4000,0,0,0,40\n");
         }
     }
     char *table = text_finish(&text, &report);
