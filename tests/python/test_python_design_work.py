@@ -41,6 +41,10 @@ def test_array_maps_take_units_and_combine_with_sweeps_as_files_do():
     result = run(HARD, m0=[1, 1], b1_scale=[1, 2], map={"b1_scale[%]": [[50], [80]]})
     assert_allclose(result.flip, [[0.5, 1], [0.8, 1.6]])
     assert result.job is None
+    wait, start = Waveform(1e-3), {"initial": (1, 0, 0)}
+    assert_allclose(run(wait, **start, df=[0, 250], map={"df": 250}).mxy, [-1j, -1])
+    listed = run(wait, **start, spins={"t2 [ms]": [1, 2], "df": 250})
+    assert_allclose(listed.mxy, -1j * np.exp([-1, -0.5]))
 
 
 def test_sar_comes_from_an_array_of_matrices():

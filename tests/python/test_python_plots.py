@@ -32,7 +32,7 @@ def test_an_image_has_x_across_and_is_cut_where_asked():
     result = run(y=EIGHT, x=np.arange(9) / 100, df=[0, 1e3], map={"m0": EIGHT[:, None, None]})
     ax = result.plot(ax=axes(), slice="df=0kHz")
     assert_allclose(ax.collections[0].get_array(), np.tile(EIGHT[:, None], 9))
-    assert (ax.get_xlabel(), ax.get_title()) == ("x [mm]", "df = 0 Hz")
+    assert (ax.get_xlabel(), ax.get_title()) == ("x (mm)", "df = 0 Hz")
 
 
 def test_a_waveform_shows_its_ramps():

@@ -67,6 +67,7 @@ def test_waveforms_join_and_scale():
     echo = HARD + wait + 2j * HARD + wait.scaled(gradient=(0.5, 0, 0), time=2)
     assert_allclose(run(echo, x=np.linspace(0, 0.01, 5)).my, 1)
     assert_allclose(run(np.float64(2) * HARD / 6).my, 0.5)
+    assert_allclose(run(sum([HARD, HARD])).mz, -1)
     pair = Waveform(1e-3, [[1e-6, 2e-6]])
     assert_array_equal(Waveform.join(wait, pair.scaled(b1=[1j, 0])).b1, [[0, 0], [1e-6j, 0]])
     with pytest.raises(InputError, match="channels"):
@@ -134,3 +135,10 @@ def test_a_plan_warns_of_units_once_unless_they_are_trusted():
 def test_imaginary_parts_and_masks_are_not_dropped(make):
     with pytest.raises(InputError):
         make()
+
+
+@pytest.mark.parametrize("b1", [np.full((1, 10), 1e-6j), np.full((10, 2), 1e-6)])
+def test_a_row_or_real_and_imaginary_parts_are_not_summed_in_silence(b1):
+    with pytest.warns(BlochWarning, match="summed as channels"):
+        run(Waveform(1e-4, b1))
+    run(Waveform(1e-4, b1), sensitivities=1)

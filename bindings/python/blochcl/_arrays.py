@@ -1,5 +1,6 @@
 """Users' arrays, as the library takes them."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,14 @@ Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 
 
+def holds(items: Iterable[object], kind: type) -> bool:
+    return any(issubclass(own, kind) for own in set(map(type, items)))
+
+
 def numbers(name: str, values: object, dtype: type = float) -> NDArray[Any]:
     """An array of float or complex, copied only to change its type. Masked values become NaN."""
     try:
-        if isinstance(values, list | tuple) and any(map(np.ma.isMaskedArray, values)):
+        if isinstance(values, list | tuple) and holds(values, np.ma.MaskedArray):
             values = np.ma.stack(values)
         array = np.asarray(values)
     except ValueError as error:

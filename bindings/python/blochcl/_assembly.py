@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._arrays import address, fitted, numbers, real_or_complex
-from ._calls import InputError, call, encode
+from ._calls import InputError, call, encode, warn
 from ._job import Job
 from ._options import JOB_OPTIONS, design_options, is_text, spelled
 from ._sources import Design, PulseqSequence, Source
@@ -125,10 +125,25 @@ def _take_listed_phase(options: dict[str, Any]) -> NDArray[Any] | None:
     return None
 
 
+def _warn_of_summed_channels(waveform: Waveform, options: Mapping[str, Any]) -> None:
+    """Without maps, a row or a matrix of real parts is likelier a slip than several channels."""
+    spins = options.get("spins")
+    has_maps = "sensitivities" in options or "map" in options or is_text(spins)
+    if waveform.channels == 1 or has_maps:
+        return
+    if len(waveform) == 1 or (waveform.channels <= 3 and not waveform.b1.imag.any()):
+        warn(
+            f"b1: has the shape {waveform.b1.shape}, so its columns are summed as channels; give "
+            "one channel as complex numbers of the shape (samples,), or add sensitivities="
+        )
+
+
 @contextmanager
-def job_of(source: Source, options: Mapping[str, object]) -> Iterator[Job]:
+def job_of(source: Source, options: Mapping[str, object], has_spins: bool = True) -> Iterator[Job]:
     """Options go in before a job file, whose keys they override, and arrays over the grid last."""
     options = {name: value for name, value in options.items() if value is not None}
+    if has_spins and isinstance(source, Waveform):
+        _warn_of_summed_channels(source, options)
     sensitivities = options.pop("sensitivities", None)
     maps, arrays = options.get("map"), {}
     if isinstance(maps, Mapping):

@@ -28,7 +28,7 @@ _STOPPING_SIGNALS = [
 ]
 
 SCRATCH_PREFIX = "blochcl-python-"
-_SCRATCH_FILE = re.compile(rf"[^\s=\"]*{SCRATCH_PREFIX}\w+[/\\]([\w-]+)\.(npy|npz|seq)")
+_SCRATCH_FILE = re.compile(rf"[^\s=\"]*{SCRATCH_PREFIX}\w+[/\\]([\w-]+)\.(npy|npz|seq|yaml)")
 
 
 class Error(Exception):

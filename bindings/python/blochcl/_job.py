@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _library
-from ._arrays import address, fitted, numbers, real_or_complex
+from ._arrays import address, fitted, holds, numbers, real_or_complex
 from ._calls import SCRATCH_PREFIX, Handle, InputError, call, decode, encode
 from ._options import JOB_OPTIONS, Option, design_options, is_list, is_text, spelled, texts
 from ._sources import Design
@@ -27,6 +27,13 @@ def scratch(name: str) -> Iterator[Path]:
 
 def _shape_of(array: NDArray[Any]) -> tuple[int, object]:
     return array.ndim, (c_size_t * array.ndim)(*array.shape)
+
+
+def _with_unit(parameter: str) -> str:
+    """An array is in SI units, which a file would have to state."""
+    name = spelled(parameter)
+    unit = "rad" if name.startswith("b1-phase") else JOB_OPTIONS.get(name, Option()).unit
+    return f"{parameter}[{unit}]" if unit and "[" not in name else parameter
 
 
 class Job(Handle):
@@ -48,11 +55,14 @@ class Job(Handle):
 
     def _as_files(self, name: str, value: Any, option: Option) -> Any:
         """Arrays in place of files go through the readers of files, and so mean the same."""
-        if spelled(name) == "map" and isinstance(value, Mapping):
+        if name == "map" and isinstance(value, Mapping):
+            file = Option(reads_file=True)
             return {
-                key: self._as_files("array", item, Option(reads_file=True))
+                key if is_text(item) else _with_unit(key): self._as_files("array", item, file)
                 for key, item in value.items()
             }
+        if name == "map" and is_list(value) and not all(map(is_text, value)):
+            raise InputError('map: names no parameter; write it as in map={"df": array}')
         if not option.reads_file or value is None or is_text(value):
             return value
         if hasattr(value, "items"):
@@ -70,7 +80,7 @@ class Job(Handle):
         option = JOB_OPTIONS.get(spelled(name), Option())
         is_array = value is not None and not is_text(value)
         if option.placeholder == "SWEEP" and is_list(value):
-            if getattr(value, "dtype", np.dtype(object)).kind in "OU" and any(map(is_text, value)):
+            if getattr(value, "dtype", np.dtype(object)).kind in "OU" and holds(value, str):
                 (text,) = texts(name, value, JOB_OPTIONS)
                 self.set(name, text + "," if len(value) == 1 else text)
             else:
@@ -103,12 +113,17 @@ class Job(Handle):
         call(function, self, encode(name), address(np.ascontiguousarray(column)), len(column))
 
     def _set_spins(self, columns: Mapping[str, object]) -> None:
+        """Names with units, such as "x [mm]", are for the reader of files."""
         count = max((numbers(name, values).size for name, values in columns.items()), default=0)
         if not count:
             raise InputError("spins: is empty; give at least one parameter with values")
-        for name, values in columns.items():
-            column = values if is_list(values) else fitted(name, values, (count,))
-            self._set_column("job_set_list", name, column)
+        lists = {k: v if is_list(v) else fitted(k, v, (count,)) for k, v in columns.items()}
+        if any("[" in name for name in lists):
+            table = {_with_unit(name): values for name, values in lists.items()}
+            self.set("spins", self._as_files("spins", table, JOB_OPTIONS["spins"]))
+            return
+        for name, values in lists.items():
+            self._set_column("job_set_list", name, values)
 
     def set_waveform(self, waveform: Waveform) -> None:
         arrays = {name: getattr(waveform, name).ctypes.data for name in COLUMNS}

@@ -25,13 +25,14 @@ _UNITS = {
 }
 _USUAL_CUTS = {"b1_scale": 1, "m0": 1, "t": np.inf, "t1": np.inf, "t2": np.inf}
 _MOST_LINES = 6
+_ROUNDING = 1e-5  # of the full scale; a panel does not magnify less
 _LABELS = {
     "mxy": "|Mxy|",
-    "phase": "Phase [deg]",
+    "phase": "Phase (deg)",
     "mz": "Mz",
     "mx": "Mx",
     "my": "My",
-    "flip": "Flip [deg]",
+    "flip": "Flip (deg)",
     "alpha": "|α|",
     "beta": "|β|",
     "signal": "Signal",
@@ -73,7 +74,7 @@ def _new_axes(rows: int, columns: int, size: tuple[float, float], **sharing: Any
     from matplotlib import pyplot
 
     figsize = (size[0] * columns, size[1] * rows)
-    _, axes = pyplot.subplots(rows, columns, figsize=figsize, layout="constrained", **sharing)
+    _, axes = pyplot.subplots(rows, columns, figsize=figsize, layout="compressed", **sharing)
     return list(np.ravel(axes))
 
 
@@ -165,7 +166,7 @@ def _panel_values(result: Result, view: _View, panel: str, style: Mapping[str, A
 def _places(result: Result, name: str, axis: Any) -> tuple[Floats, NDArray[np.intp]]:
     """Labels an axis, and gives its ascending places and their order. inf goes past the end."""
     unit, factor = _UNITS.get(name, ("", 1))
-    axis.set_label_text(f"{name} [{unit}]" if unit else name)
+    axis.set_label_text(f"{name} ({unit})" if unit else name)
     order = np.argsort(result.axes[name], kind="stable")
     places = result.axes[name][order] * factor
     if np.isinf(places[-1]):
@@ -183,7 +184,10 @@ def _is_image(result: Result, view: _View) -> bool:
 
 def _draw_lines(ax: Any, result: Result, view: _View, values: Floats, title: str) -> None:
     if not view.drawn:
-        ax.bar_label(ax.bar([title], [float(values)], width=0.5), fmt="%.4g")
+        value = round(float(values), 12) + 0
+        ax.plot([title], [value], "o")
+        ax.annotate(f"{value:.4g}", (title, value), (8, 0), textcoords="offset points")
+        ax.margins(x=0.4)
         return
     x, order = _places(result, view.drawn[0], ax.xaxis)
     look = {"linestyle": "none", "marker": "."} if view.drawn[0] == "spin" else {}
@@ -195,11 +199,20 @@ def _draw_lines(ax: Any, result: Result, view: _View, values: Floats, title: str
         ax.plot(x, line[order], label=label, **look)
 
 
-def _colours(panel: str, all_values: list[Floats]) -> dict[str, Any]:
+def _full_scale(result: Result, view: _View, panel: str) -> float:
+    if panel in ("phase", "flip"):
+        return 180
+    cut = result.values[tuple(view.cuts.get(name, slice(None)) for name in result.axes)]
+    return float(np.nan_to_num(abs(cut)).max() or 1)
+
+
+def _colours(panel: str, all_values: list[Floats], size: float) -> dict[str, Any]:
     finite = np.concatenate([values[np.isfinite(values)] for values in all_values])
     low, high = (finite.min(), finite.max()) if finite.size else (0, 1)
+    if high - low < _ROUNDING * size:
+        low, high = low - size / 10, high + size / 10
     if panel == "phase":
-        return {"cmap": "twilight", "vmin": -180, "vmax": 180}
+        return {"cmap": "hsv", "vmin": -180, "vmax": 180}
     if panel in ("mx", "my") or (panel == "mz" and low < -high / 4):
         return {"cmap": "RdBu_r", "vmin": -max(high, -low), "vmax": max(high, -low)}
     return {"vmin": low, "vmax": high}
@@ -228,7 +241,7 @@ def _draw_signal(ax: Any, result: Result, title: str) -> None:
     )
     for label, values in parts.items():
         ax.plot(t, values, label=label, marker="." if len(t) < 50 else "")
-    ax.set(xlabel="t [ms]", ylabel="Signal")
+    ax.set(xlabel="t (ms)", ylabel="Signal")
 
 
 def _panels(result: Result, show: Any, most: int | None) -> list[str]:
@@ -264,9 +277,9 @@ def draw_results(results: Mapping[str, Result], ax: object, style: Mapping[str, 
         for panel in panels
         if panel != "signal"
     }
-    axes = given or _new_axes(rows, len(panels), (4.2, 3.3))
+    axes = given or _new_axes(rows, len(panels), (4.2, 3.3), sharex="signal" not in panels)
     for column, panel in enumerate(panels):
-        label = _LABELS[panel] + (" [dB]" if is_db and panel in ("mxy", "alpha", "beta") else "")
+        label = _LABELS[panel] + (" (dB)" if is_db and panel in ("mxy", "alpha", "beta") else "")
         for row, (title, result) in enumerate(results.items()):
             here, view = axes[row % rows * len(panels) + column], views[title]
             name = _literal(title)
@@ -274,19 +287,37 @@ def draw_results(results: Mapping[str, Result], ax: object, style: Mapping[str, 
             if panel == "signal":
                 _draw_signal(here, result, name)
                 continue
+            size = _full_scale(result, view, panel)
             if _is_image(result, view):
                 _draw_image(
-                    here, result, view, values[panel][row], label, _colours(panel, values[panel])
+                    here,
+                    result,
+                    view,
+                    values[panel][row],
+                    label,
+                    _colours(panel, values[panel], size),
                 )
             else:
                 _draw_lines(here, result, view, values[panel][row], "" if has_images else name)
                 here.set_ylabel(label)
+                low, high = here.dataLim.intervaly
+                if row == len(results) - 1 and 0 <= high - low < _ROUNDING * size:
+                    here.set_ylim(low - size / 10, high + size / 10)
             if heading := ", ".join(filter(None, [name if has_images else "", *cuts])):
                 here.set_title(heading, fontsize="medium")
     for here in axes[:: len(panels)]:
         if here.get_legend_handles_labels()[1]:
             here.legend(fontsize="small")
     return _finish(axes, ax, style.get("title"))
+
+
+def _adc_windows(waveform: Waveform) -> NDArray[np.bool_]:
+    """Also the samples between ADC samples that follow at about the usual dwell time."""
+    taken = np.flatnonzero(waveform.adc)
+    gaps = np.diff((waveform.t + waveform.dt)[taken])
+    is_short = gaps < 1.5 * np.median(gaps) if gaps.size else gaps > 0
+    before = np.searchsorted(taken, np.arange(len(waveform)))
+    return np.asarray(waveform.adc | np.concatenate([[False], is_short, [False]])[before])
 
 
 def draw_waveform(waveform: Waveform, ax: object, style: Mapping[str, Any]) -> Any:
@@ -303,7 +334,7 @@ def draw_waveform(waveform: Waveform, ax: object, style: Mapping[str, Any]) -> A
         rf.plot(t, np.hstack([b1.real, b1.imag, abs(b1)]), label=["Re", "Im", "Magnitude"])
     else:
         rf.plot(t, b1.real, label="B1")
-    rf.set_ylabel("|B1| [µT]" if waveform.channels > 1 else "B1 [µT]")
+    rf.set_ylabel("|B1| (µT)" if waveform.channels > 1 else "B1 (µT)")
     ramps = (waveform.dt[:, None] * [-0.5, 0.5]).reshape(-1, 1) * np.repeat(
         waveform.slew, 2, axis=0
     )
@@ -311,13 +342,16 @@ def draw_waveform(waveform: Waveform, ax: object, style: Mapping[str, Any]) -> A
     for name, line, colour in zip(("Gx", "Gy", "Gz"), lines, ("C3", "C9", "C4"), strict=True):
         if line.any():
             gradients.plot(t, line, label=name, color=colour)
-    gradients.set_ylabel("Gradient [mT/m]")
+    gradients.set_ylabel("Gradient (mT/m)")
     if waveform.adc.any():
         shading = {"color": "0.88", "linewidth": 0, "transform": gradients.get_xaxis_transform()}
-        gradients.fill_between(t, 0, 1, np.repeat(waveform.adc, 2), label="ADC", **shading)
-    axes[-1].set_xlabel("t [ms]")
+        gradients.fill_between(
+            t, 0, 1, np.repeat(_adc_windows(waveform), 2), label="ADC", **shading
+        )
+    axes[-1].set_xlabel("t (ms)")
     for here, corner in (rf, "upper left"), (gradients, "upper right"):
         if here.get_legend_handles_labels()[1]:
+            here.margins(y=0.2)  # room for the legend
             here.legend(fontsize="small", loc=corner if len(axes) == 1 else "upper right", ncols=4)
     if unseen := [n for n in ("b1_freq", "df", "transverse") if getattr(waveform, n).any()]:
         warn(f"{', '.join(unseen)}: not drawn on axes; give plot a path for the whole diagram")

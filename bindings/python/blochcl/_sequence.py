@@ -39,17 +39,17 @@ def read_waveform(sequence: Handle, job: Job) -> Waveform:
 
 def waveform(source: Source, /, **options: Unpack[Options]) -> Waveform:
     """The samples of any source, after scaling and the scanner's effects."""
-    with job_of(source, options) as job:
+    with job_of(source, options, has_spins=False) as job:
         return read_waveform(_create(job), job)
 
 
 def info(source: Source, /, **options: Unpack[Options]) -> Facts:
     """Duration, peak B1, flip, gradient moments, power, SAR and the like, in SI units."""
-    with job_of(source, options) as job:
+    with job_of(source, options, has_spins=False) as job:
         return call_for_facts("sequence_facts", _create(job))
 
 
 def convert(source: Source, path: str | os.PathLike[str], /, **options: Unpack[Options]) -> None:
     """Writes the waveform in the format of the extension, or draws it as .png, .svg or .pdf."""
-    with job_of(source, options) as job:
+    with job_of(source, options, has_spins=False) as job:
         call("sequence_save", _create(job), encode(path), job)

@@ -332,7 +332,8 @@ def _after_fork() -> None:
         simulator._disown()
 
 
-os.register_at_fork(after_in_child=_after_fork)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
 
 shared = Simulator()
 """Serves the functions of the package."""

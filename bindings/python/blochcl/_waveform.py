@@ -167,6 +167,10 @@ class Waveform:
     def __add__(self, other: Waveform) -> Waveform:
         return self.join(self, other) if isinstance(other, Waveform) else NotImplemented
 
+    def __radd__(self, start: int) -> Waveform:
+        """For `sum`."""
+        return self if isinstance(start, int) and start == 0 else NotImplemented
+
     def plot(
         self,
         path: str | os.PathLike[str] | None = None,
