@@ -3,6 +3,7 @@
 import os
 import re
 import sys
+import warnings
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -33,7 +34,10 @@ def problem(request):
     options, normal = RUNS[request.param], np.random.default_rng(4).normal
     shape = (4, 2) if "sensitivities" in options else (4,)
     b1, gradient = 5 * normal(size=(*shape, 2)) @ [1, 1j], normal(size=(4, 3))
-    return blochcl.Plan(blochcl.Waveform(2e-4, 1e-6 * b1), **SPINS | options), b1, gradient
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "RF samples are long")  # long steps are the harder test
+        plan = blochcl.Plan(blochcl.Waveform(2e-4, 1e-6 * b1), **SPINS | options)
+    return plan, b1, gradient
 
 
 @pytest.fixture

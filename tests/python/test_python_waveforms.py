@@ -43,7 +43,7 @@ def test_every_array_survives_the_library_a_file_and_a_pickle(full, tmp_path):
     blochcl.convert(full, tmp_path / "full.csv")
     copies = blochcl.waveform(full), blochcl.waveform(tmp_path / "full.csv")
     for copy in (*copies, pickle.loads(pickle.dumps(full))):
-        for field in fields(full)[:-1]:
+        for field in fields(full):
             assert_allclose(getattr(copy, field.name), getattr(full, field.name), rtol=1e-9)
         assert_allclose(run(copy, x=0.1, vx=1), run(full, x=0.1, vx=1), atol=1e-9)
 
@@ -59,7 +59,14 @@ def test_slew_spoiling_and_the_transverse_field_are_played():
 def test_a_waveform_keeps_its_nucleus():
     carbon = blochcl.waveform(Design("hard", flip="90deg"), nucleus="13C")
     assert_allclose(run(carbon).my, 1)
+    assert_allclose(run(pickle.loads(pickle.dumps(2 * carbon))).mz, -1)
     assert_allclose(run(carbon, gamma=2 * 10.7084e6).mz, -1, atol=1e-6)
+
+
+def test_replace_changes_the_length_without_naming_the_rarer_arrays():
+    names = ("dt", "b1", "gradient", "b1_freq", "df", "adc", "adc_phase")
+    whole = sum([HARD] * 4)
+    assert len(replace(whole, **{name: getattr(whole, name)[:2] for name in names})) == 2
 
 
 def test_waveforms_join_and_scale():

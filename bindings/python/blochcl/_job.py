@@ -15,7 +15,7 @@ from ._arrays import address, fitted, holds, numbers, real_or_complex
 from ._calls import SCRATCH_PREFIX, Handle, InputError, call, decode, encode
 from ._options import JOB_OPTIONS, Option, design_options, is_list, is_text, spelled, texts
 from ._sources import Design
-from ._waveform import COLUMNS, Waveform
+from ._waveform import COLUMNS, EXTRAS, Waveform
 
 
 @contextmanager
@@ -154,7 +154,3 @@ class Job(Handle):
         shape = _library.Shape()
         call("job_shape", self, byref(shape))
         return tuple(shape.lengths[: shape.rank]), shape.count, shape.channels
-
-
-EXTRAS = ("slew", "transverse", "spoil")
-"""The arrays of a waveform that the library keeps apart from the others."""

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 from ._assembly import job_of
 from ._calls import Facts, Handle, call, call_for_facts, encode, view
-from ._job import EXTRAS, Job
+from ._job import Job
 from ._library import SampleExtras, Samples
 from ._sources import Source
-from ._waveform import COLUMNS, Waveform
+from ._waveform import COLUMNS, EXTRAS, Waveform
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack

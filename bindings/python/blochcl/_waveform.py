@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import InitVar, dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,6 +19,9 @@ COLUMNS: dict[str, tuple[type, tuple[int, ...]]] = {
     **dict.fromkeys(("adc", "spoil"), (bool, ())),
 }
 """The type of each array, and the shape of one sample of it on one channel."""
+
+EXTRAS = ("slew", "transverse", "spoil")
+"""The arrays that most waveforms lack, and the library keeps apart from the others."""
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -38,7 +41,7 @@ class Waveform:
     nucleus     a name such as "13C", or γ in Hz/T, for runs that give neither
 
     `a + b` plays b after a, and `2 * a` has twice the RF. The arrays are read-only;
-    `dataclasses.replace` gives a waveform with others.
+    `dataclasses.replace` gives a waveform with others, so replace `slew` along with `gradient`.
     """
 
     dt: Floats
@@ -51,7 +54,10 @@ class Waveform:
     slew: Floats
     transverse: Complexes
     spoil: NDArray[np.bool_]
-    nucleus: str | float | None
+    if TYPE_CHECKING:
+        nucleus: str | float | None
+    else:
+        nucleus: InitVar[str | float | None] = None  # `replace` keeps it; `fields` has arrays only
 
     __array_ufunc__ = None  # so that a NumPy number leaves the product to __rmul__
 
@@ -81,6 +87,9 @@ class Waveform:
                 )
             if not array.size:
                 raise InputError(f"{name}: has the shape {array.shape}; give it at least one value")
+            if name in EXTRAS and not array.any():
+                arrays[name] = np.zeros(row)  # so that `replace` can change the length without them
+                continue
             lengths += array.shape[:1] if array.ndim > len(row) else ()
         count = next((length for length in lengths if length != 1), 1)
         for name, (dtype, row) in COLUMNS.items():
