@@ -39,7 +39,7 @@ static int read_matrices(int count, const mxArray *inputs[], blochcl_matrix *mat
         const mxArray *input = inputs[i];
         if (!mxIsDouble(input) || mxIsSparse(input)) {
             mexErrMsgIdAndTxt("blochcl:input",
-                              "argument %d is no full array of doubles; use full(double(...))",
+                              "argument %d is not a full array of doubles; use full(double(...))",
                               i + 1);
         }
         matrices[i] = (blochcl_matrix){mxGetM(input), mxGetN(input), mxGetPr(input),

@@ -178,10 +178,11 @@ blochcl_status blochcl_result_save_as(const blochcl_result *result, const char *
 {
     const OutputKind *kind = output_kind_named(option);
     const bool ok =
-        !kind ? fail_input(report,
-                           "\"%.60s\" is no kind of output; give output, signal, kspace, flip-map "
-                           "or metrics",
-                           option)
+        !kind
+            ? fail_input(report,
+                         "unknown kind of output \"%.60s\"; give output, signal, kspace, flip-map "
+                         "or metrics",
+                         option)
         : kind->needs_signal && !result->signal_time.length
             ? fail_input(report, "%s: the result has no signal; run with --keep-signal", path)
             : kind->check(path, result, settings_of(style), report) &&

@@ -94,7 +94,7 @@ static bool read_job(Template template, const Node *node, const Job *defaults,
     const Node *name = find_key(node, "name");
     template.line = node->line;
     if (name && name->kind != NODE_SCALAR) {
-        return fail_input(report, "%s:%zu: name: is no text; give one word", template.file,
+        return fail_input(report, "%s:%zu: name: must be text; give one word", template.file,
                           name->line);
     }
     template.name = name ? name->text : "";

@@ -161,7 +161,8 @@ bool part_open(Part *part, const char *path, Report *report)
     char head[VALUES_AT + 1] = "";
     const char *rest = read(part->descriptor, head, VALUES_AT) > 0 ? text_after(head, MARK) : NULL;
     if (!rest) {
-        return fail_input(report, "%s: is no part; give the .part files that --shard wrote", path);
+        return fail_input(
+            report, "%s: not a shard's part file; give the .part files that --shard wrote", path);
     }
     char *end = NULL;
     const unsigned long long version = strtoull(rest, &end, 10);

@@ -20,7 +20,7 @@ static bool read_variable(const char *name, size_t *value, Report *report)
     const char *end = text ? read_digits(text, value) : NULL;
     return (end && !*end) ||
            fail_input(report, "--shard auto: %s is %s; give the shard as I/N, such as 1/4", name,
-                      text ? "no whole number" : "not set");
+                      text ? "not a whole number" : "not set");
 }
 
 /* Leaves `task` alone outside an array. */
@@ -144,9 +144,8 @@ static bool read_environment(Shard *shard, Report *report)
             foreign);
     }
     return task.count || rank.count ||
-           fail_input(report,
-                      "--shard auto: this is no task of a Slurm array and no rank of mpirun "
-                      "or srun; start it under one of them, or give the shard as I/N");
+           fail_input(report, "--shard auto: this process was not started by a Slurm array, mpirun "
+                              "or srun; start it under one of them, or give the shard as I/N");
 }
 
 bool shard_parse(const char *text, Shard *shard, Report *report)
@@ -160,10 +159,11 @@ bool shard_parse(const char *text, Shard *shard, Report *report)
         const char *slash = read_digits(text, &shard->number);
         const char *end = slash && *slash == '/' ? read_digits(slash + 1, &shard->count) : NULL;
         if (!end || *end || shard->number < 1 || shard->number > shard->count) {
-            return fail_input(report,
-                              "--shard: \"%.60s\" is no shard; give auto, or I/N with I from 1 to "
-                              "N, such as 1/4",
-                              text);
+            return fail_input(
+                report,
+                "--shard: invalid shard \"%.60s\"; give auto, or I/N with I from 1 to "
+                "N, such as 1/4",
+                text);
         }
     }
     return shard->count <= MAX_SHARDS ||

@@ -41,7 +41,7 @@ static blochcl_status find_flag(const Arguments *arguments, const char *name, Fl
     }
     const char *design = arguments->design.name;
     if (is_elsewhere && !design) {
-        return refuse(report, "--%s: is no option of %s; see blochcl %s --help", name,
+        return refuse(report, "--%s: not an option of %s; see blochcl %s --help", name,
                       command->name, command->name);
     }
     return refuse(report, "--%s: unknown option; did you mean --%s? See blochcl %s %s%s--help",

@@ -85,7 +85,7 @@ const Command batch_command = {
         (const blochcl_option[]){
             VALUE_OPTION("output", "DIR", "The folder for the results and the summary"),
             SWITCH_OPTION("dry-run", "Check every job, estimate disk and time, and write nothing"),
-            SHARD_OPTIONS("Run only a share of the jobs, or of the voxels of a lone job"),
+            SHARD_OPTIONS("Run only a share of the jobs, or of the voxels of a single job"),
             JSON_OPTION,
             {0}},
     .groups = (const char *const[]){BLOCHCL_GROUP_OUTPUT, RUN_GROUPS, BLOCHCL_GROUP_SAR,

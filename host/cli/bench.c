@@ -14,8 +14,8 @@ static blochcl_status read_count(const Arguments *arguments, const char *name, c
     char *end = NULL;
     const double value = strtod(text, &end);
     if (*end || !(value >= 1 && value <= 1e9) || value != floor(value)) {
-        return refuse(report, "--%s: \"%.60s\" is no whole number from 1 to 1e9; try --%s %s", name,
-                      text, name, example);
+        return refuse(report, "--%s: \"%.60s\" is not a whole number from 1 to 1e9; try --%s %s",
+                      name, text, name, example);
     }
     *count = (size_t)value;
     return BLOCHCL_OK;

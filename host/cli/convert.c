@@ -109,7 +109,7 @@ static blochcl_status convert(const Arguments *arguments, blochcl_report *report
     }
     if (arguments_get(arguments, "waveform") && !blochcl_is_result_file(arguments->inputs[0])) {
         report->on_warning(report->user,
-                           "--waveform: has no effect, as the input is no saved result");
+                           "--waveform: has no effect, as the input is not a saved result");
     }
     return !arguments_get(arguments, "waveform") &&
                    is_saved_result(arguments, arguments->inputs[0], false)

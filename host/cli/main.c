@@ -20,10 +20,10 @@ static const Command *find_command(const char *name, blochcl_report *report)
         names[i + 2] = commands[i]->name;
     }
     if (strchr(name, '.')) {
-        refuse(report, "\"%s\" is no command; did you mean \"blochcl run %s\"?", name, name);
+        refuse(report, "unknown command \"%s\"; did you mean \"blochcl run %s\"?", name, name);
     } else {
-        refuse(report, "\"%s\" is no command; did you mean \"%s\"? blochcl --help lists them", name,
-               blochcl_nearest(name, names, COMMAND_COUNT + 2));
+        refuse(report, "unknown command \"%s\"; did you mean \"%s\"? blochcl --help lists them",
+               name, blochcl_nearest(name, names, COMMAND_COUNT + 2));
     }
     return NULL;
 }

@@ -166,7 +166,7 @@ static blochcl_status plot(const Arguments *arguments, blochcl_report *report)
     }
     for (size_t i = 0; i < arguments->output_count; i++) {
         if (!blochcl_is_figure(arguments->outputs[i])) {
-            return refuse(report, "%s: is no figure; name a .png, .svg or .pdf",
+            return refuse(report, "%s: not a figure format; name a .png, .svg or .pdf",
                           arguments->outputs[i]);
         }
     }

@@ -35,7 +35,7 @@ static bool make_file(PieceBuilder *builder, Report *report)
                                    builder->settings, builder->units};
     Unscaled unscaled;
     if (!source.path) {
-        return fail_input(report, "%s: names no file; give its path as input", builder->place);
+        return fail_input(report, "%s: no file was given; give its path as input", builder->place);
     }
     return read_samples(&source, &builder->waveform, &unscaled, report) &&
            effects_scale(&builder->waveform, source.path, unscaled, builder->settings,

@@ -67,7 +67,7 @@ static bool check_samples(const Problem *problem, const Bounds *bounds, Report *
         }
         if (problem->quantity != QUANTITY_MAGNETIZATION &&
             (sample->spoil || problem->repetition.ideal_spoiling)) {
-            return fail_input(report, "--quantity: ideal spoiling is no rotation, so it has no "
+            return fail_input(report, "--quantity: ideal spoiling is not a rotation, so it has no "
                                       "propagator; leave out one of the two");
         }
     }
@@ -94,7 +94,7 @@ static bool check_quantity(const Problem *problem, const Bounds *bounds, Report 
         return fail_input(report, "--signal: needs the magnetization; leave out --quantity");
     }
     if (problem->quantity == QUANTITY_PROPAGATOR && problem->spread_count) {
-        return fail_input(report, "--spread: a mean of propagators is no propagator; use "
+        return fail_input(report, "--spread: propagators cannot be averaged; use "
                                   "--quantity spin-echo or magnetization");
     }
     return true;

@@ -59,11 +59,10 @@ bool result_file_check(const char *path, const Result *result, Report *report)
         return image_check(path, result, report);
     }
     if (!container || is_only_input(container)) {
-        return is_csv(path) ||
-               fail_input(report,
-                          "%s: the extension names no format; use .npy, .csv, .npz, .h5, .mat, "
-                          ".nii or .nii.gz, or for a figure .png, .svg or .pdf",
-                          path);
+        return is_csv(path) || fail_input(report,
+                                          "%s: unknown extension; use .npy, .csv, .npz, .h5, .mat, "
+                                          ".nii or .nii.gz, or for a figure .png, .svg or .pdf",
+                                          path);
     }
     return container_is_built(container, path, report) &&
            (container != &mat_container || result_size(result) <= MAX_MAT5_VALUES ||

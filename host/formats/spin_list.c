@@ -99,7 +99,7 @@ static void warn_of_total(const Table *table, Report *report)
         sums += last != 0;
     }
     if (sums > 1) {
-        report_warn(report, "%s:%zu: this row is the sum of the others; remove it if it is no spin",
+        report_warn(report, "%s:%zu: this row is the sum of the others; remove it if it is a total",
                     table->name, table->lines[table->rows - 1]);
     }
 }

@@ -34,7 +34,8 @@ static bool fail_unknown(const char *name, Report *report)
     for (int param = 0; param < NAMED_PARAMS; param++) {
         text_append_to(names, sizeof names, "%s%s", param ? ", " : "", param_info(param)->name);
     }
-    return fail_input(report, "\"%s\" is no spin parameter; use one of %s, b1-phase", name, names);
+    return fail_input(report, "unknown spin parameter \"%s\"; use one of %s, b1-phase", name,
+                      names);
 }
 
 /* Of "b1-scale-3" or "b1-phase-3": the channel from 1, or -1. */
@@ -139,7 +140,7 @@ static bool find_nominal(const MapFile *map, Unit *unit, Report *report)
         }
         *unit = (Unit){"", 1 / nominal};
         return (nominal > 0 && isfinite(nominal) && (!*rest || unit_is_known(rest))) ||
-               fail_input(report, "\"%s\" is no nominal value; write one like 60deg or 11.7uT",
+               fail_input(report, "invalid nominal value \"%s\"; write one like 60deg or 11.7uT",
                           map->label.unit);
     }
     const char *name = *map->label.unit ? map->label.unit : map->array.unit;

@@ -105,7 +105,7 @@ START_TEST(maps_that_do_not_fit_are_refused)
     assert_refused(map_array("m0", (Array){.rank = 2, .shape = {3, 2}}, 1),
                    "shape (3, 2), and the grid has (2, 3) in x, y");
     assert_refused(map_array("x[mm]", spatial, 1), "x is already swept");
-    assert_refused(map_array("t3", spatial, 1), "is no spin parameter");
+    assert_refused(map_array("t3", spatial, 1), "unknown spin parameter");
     assert_refused(map_array("t1[mm]", spatial, 1), "does not fit");
     assert_refused(map_array("b1-scale", spatial, 2), "axis of 2 channels");
     assert_refused(map_array("m0", (Array){.rank = 2, .shape = {2, 3}, .imaginary = ramp}, 1),

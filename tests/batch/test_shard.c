@@ -70,13 +70,13 @@ END_TEST
 START_TEST(auto_does_not_guess)
 {
     static const char *const cases[][2] = {
-        {"", "no task of a Slurm array"},
+        {"", "not started by a Slurm array"},
         {ARRAY(1, 1, 5, 1, 3), "has gaps"},
         {"SLURM_ARRAY_TASK_ID=1", "TASK_MIN is not set"},
         {"PMI_RANK=2 PMI_SIZE=2", "is not below"},
         {"PMIX_RANK=0" SCRIPT_OF_FOUR, "not the number of ranks"},
         {"PBS_ARRAY_INDEX=2", "--shard $PBS_ARRAY_INDEX/N"},
-        {"PMI_RANK=x PMI_SIZE=2", "no whole number"}};
+        {"PMI_RANK=x PMI_SIZE=2", "not a whole number"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         set_environment(cases[i][0]);
         assert_refused(shard_parse("auto", &(Shard){0}, &report), cases[i][1]);

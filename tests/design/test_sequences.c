@@ -279,7 +279,7 @@ static const char *const mistakes[][2] = {
     {"multiband bands=1", "from 2 to 32"},
     {"pins separation=10m", "more than 2001"},
     {"goia gradient-dip=1", "below 1"},
-    {"file", "names no file"},
+    {"file", "no file was given"},
     {"hard overlay=start", "no piece before it"},
     {"hard + delay overlay=end", "delay of 0.5ms"},
     {"hard dt=2us + hard overlay=start dt=4us", "the same dt"},

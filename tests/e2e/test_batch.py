@@ -111,7 +111,7 @@ def test_a_bad_job_fails_alone(blochcl, tmp_path, out, defaults):
         "unmatched": ({"input": "none/*.csv"}, "no file matches"),
         "typo": ({"flp": "1deg"}, 'did you mean "flip"'),
         "unitless": ({"t2": 5}, "jobs.yaml:"),
-        "format": ({"output": "m.xyz"}, "names no format"),
+        "format": ({"output": "m.xyz"}, "unknown extension"),
         "device": ({"backend": "opencl", "device": "no such thing"}, "no such thing"),
         "upwards": ({"output": "../../up.npy"}, "outside the job's folder"),
         "absolute": ({"output": str(tmp_path / "up.npy")}, "outside the job's folder"),

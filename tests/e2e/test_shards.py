@@ -74,7 +74,7 @@ def test_merge_names_what_is_missing_foreign_or_twice(blochcl, tmp_path, hard_pu
     assert "missing: shard 2, 5 to 7 of 7" in message
     assert "foreign: a.npy.2-of-7.part (other inputs or options)" in message
     assert "foreign: b.npy.2-of-3.part (another number of shards)" in message
-    assert "twice: copy.part" in message and "hard.csv: is no part" in message
+    assert "twice: copy.part" in message and "hard.csv: not a shard's part" in message
     assert not list(tmp_path.glob("*.npy"))
 
 

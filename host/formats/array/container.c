@@ -70,7 +70,7 @@ bool container_list(const char *path, Variables *variables, Report *report)
     const Container *container = container_for(path);
     if (!container) {
         return fail_input(report,
-                          "%s: the extension names no array format; use .npy, .npz, .mat, .h5, "
+                          "%s: unknown extension for an array file; use .npy, .npz, .mat, .h5, "
                           ".nii, .nii.gz, .png or .csv",
                           path);
     }

@@ -127,7 +127,7 @@ static bool identify(const Table *table, const Label *label, const char **name, 
         return true;
     }
     const bool is_known = param_find(*name) >= 0 || strcmp(*name, "t") == 0;
-    if ((is_known || fail_input(report, "is no spin parameter or time; remove the column")) &&
+    if ((is_known || fail_input(report, "not a spin parameter or a time; remove the column")) &&
         unit_find(label->unit, axis_dimension(*name), (UnitContext){0}, unit, report)) {
         return true;
     }
@@ -167,7 +167,7 @@ static bool add_axis(const Table *table, const Column *column, size_t *period, R
 static bool from_table(Table *table, Result *result, Report *report)
 {
     if (!find_quantity(table, &result->quantity)) {
-        (void)fail_input(report, "is no result, which has columns mx, my and mz; if it is a "
+        (void)fail_input(report, "not a result, which has columns mx, my and mz; if it is a "
                                  "waveform, simulate it first with blochcl run and -o");
         return table_fail_at_header(table, report);
     }

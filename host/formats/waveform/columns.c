@@ -32,8 +32,8 @@ static bool bind_column(const Column *column, UnitContext units, Bindings *bindi
         return role_fail_unknown(label, report);
     }
     if (channel >= MAX_CHANNELS) {
-        return fail_input(report, "\"%s\" is no channel; number them from 1 to %d", label->name,
-                          MAX_CHANNELS);
+        return fail_input(report, "invalid channel in \"%s\"; number channels from 1 to %d",
+                          label->name, MAX_CHANNELS);
     }
     if (column->imaginary && role != ROLE_B1_AMP) {
         return fail_input(report, "\"%s\" is complex, and only RF can be; name it b1 if it is RF",

@@ -103,7 +103,7 @@ static bool enter_section(IniFile *file, Span name, Report *report)
     const unsigned long channel = strtoul(text + strlen("pTXPulse_ch"), &rest, 10);
     const size_t pulse = *rest == '_' ? strtoul(rest + 1, &rest, 10) % 1000000 + 1 : 1;
     if (*rest || channel >= MAX_CHANNELS) {
-        return fail_input(report, "[%s] is no channel; number them from ch0 to ch%d", text,
+        return fail_input(report, "invalid channel [%s]; number channels from ch0 to ch%d", text,
                           MAX_CHANNELS - 1);
     }
     file->pulses = larger_of(file->pulses, pulse);
