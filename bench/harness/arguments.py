@@ -91,7 +91,7 @@ def parse() -> argparse.Namespace:
     ).resolve()
     for program in filter(None, (arguments.program, arguments.baseline)):
         if not (program.is_file() and os.access(program, os.X_OK)):
-            parser.error(f"{program} is no program; build blochcl, or give its path")
+            parser.error(f"{program} is not a program; build blochcl, or give its path")
     arguments.only = arguments.only or list(PARTS)
     if set(arguments.only) - set(WITHOUT_DATA) and not arguments.data.is_dir():
         parser.error(

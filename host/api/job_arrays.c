@@ -70,7 +70,7 @@ static int find_param(const char *name, int end, size_t count, Report *report)
         for (int known = 0; known < end; known++) {
             nearest_offer(&nearest, param_info(known)->name);
         }
-        fail_input(report, "\"%.60s\" is no spin parameter here; did you mean \"%s\"?", name,
+        fail_input(report, "unknown spin parameter \"%.60s\"; did you mean \"%s\"?", name,
                    nearest.best);
         return -1;
     }

@@ -109,13 +109,13 @@ static bool make_shim_pulse(PieceBuilder *builder, double *flip, Report *report)
     for (size_t i = 0; i < COUNT_OF(own); i++) {
         if (builder_has(builder, own[i])) {
             return fail_input(report,
-                              "%s: the shim takes the pulse before it as it is; give it there",
+                              "%s: shim only weights the pulse before it; set this on that pulse",
                               settings_find(builder->settings, own[i])->place);
         }
     }
     return (builder->previous->channels == 1 ||
             fail_input(report,
-                       "%s: the pulse before it already has %zu channels; give one with one",
+                       "%s: the pulse before it already has %zu channels; give a one-channel pulse",
                        builder->place, builder->previous->channels)) &&
            waveform_copy(&builder->waveform, builder->previous, report);
 }

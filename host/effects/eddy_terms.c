@@ -82,7 +82,8 @@ static bool parse_parts(char *axes, UnitContext units, EddyTerm *term, Report *r
                 : parse_field_per_gradient(amount, units, &term->amount, report)) &&
            quantity_parse(tau, DIM_TIME, units, &term->tau, NULL, report) &&
            ((term->tau >= 1e-9 && term->tau <= 1e3) ||
-            fail_input(report, "the time constant \"%.40s\" does not fit; give 1ns to 1000s", tau));
+            fail_input(report, "the time constant \"%.40s\" is out of range; give 1ns to 1000s",
+                       tau));
 }
 
 bool eddy_term_parse(const char *text, UnitContext units, EddyTerm *term, Report *report)

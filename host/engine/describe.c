@@ -176,7 +176,7 @@ bool engine_describe(const Problem *problem, Result *result, Report *report)
     }
     if ((double)grid_voxels(&result->grid) * (double)result_voxel_size(result) > 0x1p50) {
         return fail_input(report,
-                          "--record: no disk holds this result; record fewer samples or voxels");
+                          "--record: the result is too large; record fewer samples or voxels");
     }
     if (!problem->signal) {
         return true;

@@ -42,7 +42,7 @@ static bool read_measurement(const Settings *settings, UnitContext units, Run *r
         return false;
     }
     if (search && run->inversion >= 1) {
-        return fail_input(report, "%s: %.60s is out of reach; give an efficiency like 0.95 or 95%%",
+        return fail_input(report, "%s: %.60s is out of range; give an efficiency like 0.95 or 95%%",
                           search->place, search->value);
     }
     return true;

@@ -81,7 +81,7 @@ static bool read_vary(const Settings *settings, bool *varies_gradient, Report *r
         is_known = is_known && (is_gradient || option_is(part, "rf"));
     }
     return (varies_rf && is_known) ||
-           fail_input(report, "%s: \"%.60s\" does not fit; give rf, or rf,gradient", setting->place,
+           fail_input(report, "%s: \"%.60s\" is invalid; give rf, or rf,gradient", setting->place,
                       setting->value);
 }
 

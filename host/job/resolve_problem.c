@@ -59,7 +59,7 @@ static bool parse_spread(const Setting *setting, char *text, UnitContext units, 
     const int param = param_find(strsep(&text, "="));
     if (!text || param < 0 || (param > PARAM_Z && param != PARAM_DF)) {
         return fail_input(report,
-                          "%s: \"%.60s\" does not fit; spread x, y, z or df, as in z=2mm/64 or "
+                          "%s: \"%.60s\" is invalid; spread x, y, z or df, as in z=2mm/64 or "
                           "df=20Hz:lorentzian",
                           setting->place, setting->value);
     }

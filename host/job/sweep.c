@@ -112,7 +112,7 @@ static bool parse_counted(SweepReader *reader, char *text, Sweep *sweep, Report 
         return false;
     }
     if (length == 1 && ends[0] != ends[1]) {
-        return fail_input(report, "one point cannot span a range; give more, or a lone value");
+        return fail_input(report, "one point cannot span a range; give more, or a single value");
     }
     return set_range(sweep, ends[0], ends[1], length, report);
 }
@@ -158,8 +158,9 @@ static bool parse(SweepReader *reader, char *text, Sweep *sweep, Report *report)
     if (dotted == 2 && stepped == 1 && !strstr(text, "...")) {
         return parse_counted(reader, text, sweep, report);
     }
-    return dotted == 1 && stepped == 3 ? parse_stepped(reader, text, sweep, report)
-                                       : fail_input(report, "\"%.60s\" is no range; " FORMS, text);
+    return dotted == 1 && stepped == 3
+               ? parse_stepped(reader, text, sweep, report)
+               : fail_input(report, "invalid range \"%.60s\"; " FORMS, text);
 }
 
 bool sweep_parse(const char *text, Dimension dimension, UnitContext units, Sweep *sweep,

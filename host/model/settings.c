@@ -105,7 +105,7 @@ bool settings_count(const Settings *settings, const char *name, size_t least, si
     const char *rest = number_parse(setting->value, &number);
     if (!rest || *rest || number != floor(number) || number < (double)least ||
         number > fmin((double)most, 0x1p53)) {
-        return fail_input(report, "%s: \"%.60s\" does not fit; give a whole number from %zu to %zu",
+        return fail_input(report, "%s: \"%.60s\" is invalid; give a whole number from %zu to %zu",
                           setting->place, setting->value, least, most);
     }
     *value = (size_t)number;

@@ -92,7 +92,7 @@ bool matrix_eigenvectors(ComplexMatrix hermitian, double *eigenvalues, Report *r
     }
     free(work);
     free(real_work);
-    return ok && (info == 0 || fail_input(report, "a matrix has no eigenvalues to be found; check "
+    return ok && (info == 0 || fail_input(report, "the eigenvalue solver failed; check "
                                                   "the maps for values that are not finite"));
 }
 

@@ -139,7 +139,7 @@ static bool list_platform(Devices *devices, cl_platform_id platform, Report *rep
         if (code != CL_DEVICE_NOT_FOUND) {
             devices->has_broken = true;
             report_warn(report,
-                        "passing over an OpenCL platform whose clGetDeviceIDs fails with %s; "
+                        "skipping an OpenCL platform whose clGetDeviceIDs fails with %s; "
                         "repair or remove its driver",
                         opencl_error_name(code));
         }
@@ -152,7 +152,7 @@ static bool list_platform(Devices *devices, cl_platform_id platform, Report *rep
         if (obstacle) {
             devices->has_broken = true;
             report_warn(report,
-                        "passing over the OpenCL device \"%s\" (%s); repair or remove its driver",
+                        "skipping the OpenCL device \"%s\" (%s); repair or remove its driver",
                         device.name, code != CL_SUCCESS ? opencl_error_name(code) : obstacle);
         } else if (reserve(&devices->items, &devices->capacity, devices->count + 1, sizeof device,
                            report)) {

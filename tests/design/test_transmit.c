@@ -174,7 +174,7 @@ START_TEST(missing_or_useless_maps_are_refused)
     assert_refused(design("spiral fit=mxy"), "without map");
     make_maps(0);
     assert_refused(design("shim max-sar=1W/kg"), "without vop");
-    assert_refused(design("hard + shim flip=5deg"), "give it there");
+    assert_refused(design("hard + shim flip=5deg"), "set this on that pulse");
     assert_refused(design("spiral channels=4 plane=yz"), "lie at one z");
     assert_ok(design("spokes axis=x spokes=1 dt=20us"));
     ck_assert_ptr_nonnull(strstr(warnings, "beyond the slice along x"));

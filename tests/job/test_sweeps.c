@@ -114,7 +114,7 @@ static const char *const refused[][2] = {
     {"0..1mm/2.5", "whole"},
     {"0..1mm/1", "one point"},
     {"0..1mm/3cm", "follows the count"},
-    {"0...1mm/3", "no range"},
+    {"0...1mm/3", "invalid range"},
     {"0..inf/3", "finite"},
     {"0..1mm/1e12", "too large"},
     {"0:1e-300:1mm", "too large"},

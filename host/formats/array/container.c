@@ -128,7 +128,7 @@ bool container_write(const char *path, Variables *variables, Report *report)
         return false;
     }
     if (!container || !container->write) {
-        return fail_input(report, "%s: arrays cannot be written so; use .npy, .npz, .mat or .h5",
+        return fail_input(report, "%s: this format cannot hold arrays; use .npy, .npz, .mat or .h5",
                           path);
     }
     Output output = {0};
