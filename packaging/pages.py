@@ -10,6 +10,8 @@ from program_help import Option, Program, Topic
 class Page(ABC):
     """Says what the reference holds; a subclass gives the markup."""
 
+    explains_commands = True
+
     @abstractmethod
     def heading(self, title: str, level: int) -> str: ...
 
@@ -28,6 +30,9 @@ class Page(ABC):
     @abstractmethod
     def options(self, options: list[Option]) -> str: ...
 
+    @abstractmethod
+    def flags(self, options: list[Option]) -> str: ...
+
     def prose(self, paragraphs: list[list[str]]) -> list[str]:
         parts = []
         for paragraph in paragraphs:
@@ -38,35 +43,53 @@ class Page(ABC):
                     parts.append(self.paragraph("\n".join(map(self.escape, lines))))
         return parts
 
-    def links(self, lead: str, titles: list[str]) -> list[str]:
-        return [self.paragraph(f"{lead}: {'; '.join(map(self.link, titles))}.")] if titles else []
+    def links(self, titles: list[str]) -> str:
+        return ", ".join(map(self.link, titles))
 
-    def topic(self, topic: Topic) -> list[str]:
-        return [
-            self.heading(topic.name, 2),
-            *self.prose([[f"{topic.summary[0].upper()}{topic.summary[1:]}."]]),
-            self.verbatim(topic.usage),
-            *self.prose(topic.paragraphs),
-            *([self.options(topic.own_options)] if topic.own_options else []),
-        ]
+    def topics(self, topics: list[Topic], common: list[Option], are_commands: bool) -> list[str]:
+        """Each option is described under the first topic that has it, and only named after that."""
+        parts = []
+        first_with: dict[Option, str] = {}
+        for topic in topics:
+            owned: dict[str, list[Option]] = {}
+            for option in topic.own_options:
+                if option not in common:
+                    owned.setdefault(first_with.setdefault(option, topic.name), []).append(option)
+            summary = f"{topic.summary[0].upper()}{topic.summary[1:]}."
+            parts += [self.heading(topic.name, 2), *self.prose([[summary]])]
+            parts += [self.verbatim(topic.usage)] if are_commands else []
+            if self.explains_commands or not are_commands:
+                parts += self.prose(topic.paragraphs)
+            parts += [self.options(owned.pop(topic.name))] if topic.name in owned else []
+            repeats = [f"As {self.link(name)}: {self.flags(same)}." for name, same in owned.items()]
+            parts += [self.paragraph("\n".join(repeats))] if repeats else []
+        return parts
 
     def body(self, program: Program) -> list[str]:
-        parts = [*self.prose([[program.introduction], *program.notes]), self.heading("Commands", 1)]
-        parts += self.links("The commands are", [command.name for command in program.commands])
-        for command in program.commands:
-            parts += self.topic(command)
-            parts += self.links("Designs", list(command.designs))
-            parts += self.links("Shared options", list(command.shared_groups))
+        notes = program.notes if self.explains_commands else []
+        parts = [*self.prose([[program.introduction], *notes]), self.heading("Commands", 1)]
+        parts += self.topics(program.commands, [], are_commands=True)
         parts.append(self.heading("Shared options", 1))
         for heading, options in program.shared_groups.items():
-            parts += [self.heading(heading, 2), self.options(options)]
-        parts.append(self.heading("Designs", 1))
-        for design in program.designs:
-            parts += self.topic(design)
-        return parts
+            takers = [topic.name for topic in program.commands if heading in topic.shared_groups]
+            parts += [self.heading(heading, 2), self.paragraph(f"For {self.links(takers)}.")]
+            parts.append(self.options(options))
+        common = [
+            option
+            for option in program.designs[0].own_options
+            if all(option in design.own_options for design in program.designs)
+        ]
+        parts += [self.heading("Designs", 1), self.paragraph("Every design takes:")]
+        return [
+            *parts,
+            self.options(common),
+            *self.topics(program.designs, common, are_commands=False),
+        ]
 
 
 class Markdown(Page):
+    explains_commands = False  # the manual's other pages do, with examples that are tested
+
     def heading(self, title: str, level: int) -> str:
         return f"{'#' * (level + 1)} {title}"
 
@@ -82,7 +105,10 @@ class Markdown(Page):
         return markup
 
     def verbatim(self, lines: list[str]) -> str:
-        return "\n".join(["```text", *lines, "```"])
+        return "<br>\n".join(f"`{line}`" for line in lines)
+
+    def flags(self, options: list[Option]) -> str:
+        return ", ".join(f"`--{option.name}`" for option in options)
 
     def options(self, options: list[Option]) -> str:
         rows = ["| Option | Meaning |", "|---|---|"]
@@ -109,6 +135,9 @@ class Roff(Page):
 
     def verbatim(self, lines: list[str]) -> str:
         return "\n".join([".PP", ".RS 2", ".nf", *map(self.escape, lines), ".fi", ".RE"])
+
+    def flags(self, options: list[Option]) -> str:
+        return self.links([f"--{option.name}" for option in options])
 
     def options(self, options: list[Option]) -> str:
         return "\n".join(f".TP\n{self.link(o.term)}\n{self.escape(o.help)}" for o in options)

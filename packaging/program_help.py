@@ -94,7 +94,7 @@ def summaries(lines: list[str]) -> dict[str, str]:
 def read_option(entry: str) -> Option:
     match = OPTION.fullmatch(entry)
     if not match:
-        raise ValueError(f"--help has an entry that is no option: {entry}")
+        raise ValueError(f"--help has an entry that is not an option: {entry}")
     letter, name, placeholder, text = match.groups("")
     return Option(name, letter, placeholder, text)
 
