@@ -27,7 +27,7 @@ static void make_train(Random *random, double most_samples)
     for (size_t pulse = 0; pulse < pulses; pulse++) {
         const double phase = kind >> 4 & 1 ? 1.021 * (double)(pulse * (pulse + 1)) : 0.7;
         for (size_t i = 0; i < length; i++) {
-            const double x = 12 * ((double)(i / hold * hold) + 0.3) / (double)length - 6;
+            const double x = 12 * ((double)(i - i % hold) + 0.3) / (double)length - 6;
             const double shape = kind >> 5 & 1 ? 1 : kind >> 6 & 1 ? 3 * sin(x) / x : cos(5 * x);
             play(1, dt, rf * shape * (kind >> 7 & 3 ? cexp(I * (phase + offset * (double)i)) : 1),
                  gradient * (kind >> 9 & 1 ? 1 : sin(3 * x)), 0, 0);
