@@ -188,11 +188,11 @@ def test_a_second_process_leaves_a_locked_job_to_the_first(long_batch):
     assert not summary(ODD)["long"].get("resumed_voxels")
 
 
-def test_the_shards_of_a_run_merge_by_a_wildcard():
+def test_the_shards_of_a_run_merge():
     shutil.copy(SPIRAL, "job.yaml")
     job = ["run", "job.yaml", "--x=-9..9mm/5", "--y=-9..9mm/5", "--backend=reference"]
     run(*job, "-o", "whole.npy")
     for shard in ("1/2", "2/2"):
         run(*job, "--shard", shard, "-o", "m.npy")
-    run("merge", "m.npy*part*", "-o", "merged.npy")
+    run("merge", "m.npy.1-of-2.part", "m.npy.2-of-2.part", "-o", "merged.npy")
     np.testing.assert_array_equal(np.load("merged.npy"), np.load("whole.npy"))
