@@ -54,6 +54,9 @@ _Noreturn void abort_test(const char *file, int line, const char *format, ...) P
 #define ck_assert_double_ge(a, b) CHECK_ORDER(double, "%.17g", a, >=, b)
 #define ck_assert_double_eq_tol(a, b, tolerance)                                                   \
     CHECK_PAIR(double, "%.17g", a, b, __builtin_fabs(left_ - right_) < (tolerance), #a " == " #b)
+#define ck_assert_double_finite(a) ck_assert(__builtin_isfinite(a))
+#define ck_assert_double_infinite(a) ck_assert(__builtin_isinf(a))
+#define ck_assert_double_nan(a) ck_assert(__builtin_isnan(a))
 #define ck_assert_str_eq(a, b) CHECK_TEXTS(a, ==, b)
 #define ck_assert_str_ne(a, b) CHECK_TEXTS(a, !=, b)
 #define ck_assert_pstr_eq(a, b)                                                                    \
