@@ -3,6 +3,6 @@
 version: 1
 title: Slice selection with through-plane flow
 design:
-  sinc: {duration: 3.2ms, time-bandwidth: 4, flip: 90deg, thickness: 2mm}
+  sinc: {duration: 3.2ms, time-bandwidth: 4, flip: 90deg, thickness: 2mm, exact-thickness: no}
 z: -3..3mm/401
 vz: -100:0.5:100cm/s

@@ -12,7 +12,7 @@ const Command design_command = {
     .details = "Pieces joined by + play one after another. Without -o, the table goes to standard\n"
                "output. A .seq file is put on a scanner's rasters, with its dead times.\n\n"
                "Examples:\n"
-               "  blochcl design sinc --duration 2ms --thickness 5mm -o sinc.csv -o sinc.png\n"
+               "  blochcl design sinc --flip 30deg --thickness 5mm -o sinc.csv -o sinc.png\n"
                "  blochcl design sinc --duration 2ms + delay --duration 5ms -o x.csv\n",
     .options = (const blochcl_option[]){WAVEFORM_OUTPUT_OPTION, {0}},
     .groups = (const char *const[]){BLOCHCL_GROUP_NUCLEUS, BLOCHCL_GROUP_LIMITS, NULL},

@@ -59,7 +59,7 @@ void print_overview(FILE *stream, const Command *const *commands)
         print_entry(stream, (*commands)->name, (*commands)->summary);
     }
     fputs("\nExamples:\n"
-          "  blochcl design sinc --duration 2ms --thickness 5mm -o sinc.csv\n"
+          "  blochcl design sinc --flip 30deg --thickness 5mm -o sinc.csv\n"
           "  blochcl run sinc.csv --z=-10..10mm/201 -o profile.png\n\n"
           "blochcl COMMAND --help gives a command's options, and blochcl --version the version.\n"
           "Exit status: 0 success, 1 a failed check, 2 bad input, 3 a device or system failure.\n",

@@ -4,9 +4,9 @@
 #include "design/lobe.h"
 #include "design/window.h"
 
-/* The gradient of bandwidth over thickness is the one that people expect of these pulses, and with
- * it the usual 90° sinc is already 9% too thick. */
-#define TEXTBOOK_TOLERANCE 0.1
+/* The gradient stays bandwidth over thickness, which people expect of these pulses, but a slice
+ * that is further off than this gets a warning. The usual 90° sinc is 9% too thick. */
+#define TEXTBOOK_TOLERANCE 0.05
 
 typedef struct {
     int axis;
@@ -178,6 +178,10 @@ static bool read_slice(const PieceBuilder *builder, const PulseParameters *pulse
         !builder_quantity(builder, "isodelay", DIM_TIME, &slice->isodelay, report) ||
         !settings_switch(builder->settings, "rephaser", &slice->rephaser, report)) {
         return false;
+    }
+    const Setting *isodelay = settings_find(builder->settings, "isodelay");
+    if (isodelay && !slice->rephaser) {
+        report_warn(report, "%s: has no effect without a rephaser", isodelay->place);
     }
     const double bandwidth = pulse->time_bandwidth / duration;
     const ProfileLine line = {&builder->waveform, builder->units.gamma, .axis = AXIS_DF};

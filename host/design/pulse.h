@@ -23,7 +23,7 @@
 #define EXACT_THICKNESS_OPTION \
     OPTION_IN("Slice", "exact-thickness", "yes|no", \
               "yes: the gradient gives the thickness at this flip; no: at small flips " \
-              "(default no, with a warning past 10%)")
+              "(default no, with a warning past 5%)")
 #define REPHASER_OPTION OPTION_IN("Slice", "rephaser", "yes|no", "default yes for a flip below 135deg")
 #define REPHASER_OPTIONS \
     REPHASER_OPTION, \

@@ -24,9 +24,12 @@ static bool read_limits(const PieceBuilder *builder, TransmitMaps *maps, Report 
     for (int kind = 0; kind < SAR_KINDS; kind++) {
         maps->max_sar[kind] = INFINITY;
         if (!builder_needs(builder, names[kind][0], names[kind][1], report) ||
-            !builder_needs(builder, names[kind][1], names[kind][0], report) ||
             !builder_positive(builder, names[kind][0], DIM_SAR, &maps->max_sar[kind], report)) {
             return false;
+        }
+        const Setting *matrices = settings_find(builder->settings, names[kind][1]);
+        if (matrices && isinf(maps->max_sar[kind])) {
+            report_warn(report, "%s: has no effect without %s", matrices->place, names[kind][0]);
         }
         maps->regularisation = isfinite(maps->max_sar[kind]) ? 1e-4 : maps->regularisation;
     }

@@ -73,8 +73,8 @@ START_TEST(slice_lies_at_its_position_with_its_thickness_and_is_rephased)
 }
 END_TEST
 
-static const char *const thick_slices[] = {
-    "hard", "sinc time-bandwidth=3", "sinc flip=180deg", "gaussian", "wurst", "spectral-spatial"};
+static const char *const thick_slices[] = {"hard",     "sinc",  "sinc flip=180deg",
+                                           "gaussian", "wurst", "spectral-spatial"};
 
 START_TEST(slice_that_misses_its_thickness_is_named_and_can_be_corrected)
 {
@@ -86,6 +86,13 @@ START_TEST(slice_that_misses_its_thickness_is_named_and_can_be_corrected)
     assert_ok(design("%s thickness=10mm", thick_slices[_i]));
     assert_near(1e-3 * warned_number("the slice is "), measure_band(2, 0, 0.02, inverts).width,
                 1e-4);
+}
+END_TEST
+
+START_TEST(isodelay_without_a_rephaser_gets_a_warning)
+{
+    assert_ok(design("sinc flip=10deg thickness=5mm rephaser=no isodelay=1ms"));
+    ck_assert_ptr_nonnull(strstr(warnings, "no effect without a rephaser"));
 }
 END_TEST
 
@@ -258,6 +265,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, small_tip_width_is_time_bandwidth_over_duration, 0, COUNT_OF(bands));
     tcase_add_loop_test(tests, slice_lies_at_its_position_with_its_thickness_and_is_rephased, 0,
                         COUNT_OF(slices));
+    tcase_add_test(tests, isodelay_without_a_rephaser_gets_a_warning);
     tcase_add_test(tests, positive_offset_acts_on_positive_off_resonance);
     tcase_add_test(tests, refocusing_pulses_have_no_rephaser_unless_asked);
     tcase_add_loop_test(tests, slice_that_misses_its_thickness_is_named_and_can_be_corrected, 0,

@@ -1,7 +1,7 @@
 #include "design/helpers.h"
 
 static const char *const sources[] = {
-    "sinc thickness=8mm position=5mm",
+    "sinc thickness=8mm exact-thickness=no position=5mm",
     "slr use=refocusing thickness=8mm dt=10us",
     "multiband thickness=4mm separation=10mm time-bandwidth=4",
     "sech thickness=10mm duration=6ms form=fm",

@@ -57,7 +57,7 @@ def test_a_list_of_one_keeps_its_axis_and_a_number_has_none():
 def test_numbers_are_si_in_options_and_designs():
     close(blochcl.run(HARD, flip=np.pi / 6).values, [0, 0.5, 0.75**0.5])
     close(blochcl.run(HARD, peak_b1=2 * B1_90, duration=0.5e-3, gamma=-GAMMA).my, -1)
-    sinc = Design("sinc", duration=2e-3, time_bandwidth=4, thickness=5e-3, rephaser=False)
+    sinc = Design("sinc", flip=0.1, duration=2e-3, time_bandwidth=4, thickness=5e-3, rephaser=False)
     played = blochcl.waveform(sinc)
     close(played.gradient[:, 2].max(), 2e3 / 5e-3 / GAMMA, 1e-9)
     assert played.gradient.min() == 0
