@@ -92,6 +92,7 @@ static const char *const untidy[][2] = {
     {"name,z [mm],t2 [ms]\na,1,50\nb,2,1400\nGrand Total:,3,1450\n", "s.csv:4: the row \"Grand"},
     {"name,z [mm],t2 [ms]\na,1,50\nb,2,1400\n\nMean,1.5,725\nMax,2,1400\n", "\"Max\" is skipped"},
     {"z [mm],t2 [ms]\n1,50\n2,1400\nSumme,1450\n", "as a summary"},
+    {"name,z [mm],t2 [ms]\na,1,50\n%fat,3,60\nc,2,1400\n", "remove the % if"},
     {"name,z [mm],t2 [ms]\na,1,50\n#B,3,60\nc,2,1400\n", "s.csv:3: this row is skipped"},
 };
 

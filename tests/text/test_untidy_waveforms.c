@@ -168,6 +168,9 @@ START_TEST(a_refusal_names_the_real_cause)
 static const char *const doubts[][2] = {
     {"# the slice gradient of my sequence\n1\n2\n", "though a comment mentions a gradient"},
     {"0\n2\n5\n2\n", "the header that pandas writes"},
+    {"0\n1\n3\n5\n2\n", "the header that pandas writes"},
+    {"0\n0.12\n0.31\n0.57\n", "the header that pandas writes"},
+    {"0\n0\n3\n5\n3\n0\n", "the header that pandas writes"},
     {"b1 [uT],phase [rad]\n1,0\n1,90\n", "is it in deg?"},
     {"b1 [uT],phase [deg]\n1,0\n1,3.14159\n", "is it in rad?"},
 };

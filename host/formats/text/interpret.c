@@ -6,6 +6,7 @@
 #include "model/text.h"
 #include "model/units.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -62,15 +63,23 @@ static bool has_only_floats(Numbering numbering)
     return has_whole;
 }
 
-/* Whether a lone column is a symmetric pulse only without its first value. */
-static bool is_symmetric_after_first(const Table *table)
+/* The 0 atop a lone column belongs to it if the column counts up evenly, or also ends with 0 and is
+ * not symmetric only without the first. */
+static bool first_zero_is_in_doubt(const Table *table)
 {
     const double *values = table->columns->values;
-    bool is_symmetric = table->count == 1 && table->rows > 2 && values[1] != 0;
-    for (size_t i = 1; is_symmetric && i < table->rows; i++) {
-        is_symmetric = values[i] == values[table->rows - i];
+    const size_t rows = table->rows;
+    if (table->count != 1 || rows < 3) {
+        return false;
     }
-    return is_symmetric;
+    bool is_even = true, is_symmetric_after = true;
+    double peak = 0;
+    for (size_t i = 1; i < rows; i++) {
+        is_even = is_even && fabs(values[i] - values[i - 1] - values[1]) <= 0.01 * fabs(values[1]);
+        is_symmetric_after = is_symmetric_after && values[i] == values[rows - i];
+        peak = fmax(peak, fabs(values[i]));
+    }
+    return !is_even && (is_symmetric_after || fabs(values[rows - 1]) > 1e-9 * peak);
 }
 
 static void settle_numbering(Numbering numbering, Table *table, Report *report)
@@ -94,7 +103,7 @@ static void settle_numbering(Numbering numbering, Table *table, Report *report)
                     "data, write its 0 as 0.0",
                     table->name, SPAN_SHOWN(numbering.line));
     } else if (floats || numbering.count > 2 || (numbering.count > 1 && !could_be_times) ||
-               is_symmetric_after_first(table)) {
+               first_zero_is_in_doubt(table)) {
         report_warn(report,
                     "%s:1: \"%.*s\" is read as data; if it is the header that pandas writes, save "
                     "with header=False, and if not, write its 0 as 0.0",

@@ -310,11 +310,11 @@ static void erase_rows(const char *name, char *text, const TextColumns *columns,
             const bool fits = counts.cells == columns->count && counts.values > 0;
             if (fits && is_numbered(line)) {
                 erase_cells(text, columns, line, false);
-            } else if (fits && *trimmed.start == '#' && trimmed.start[1] != ' ') {
+            } else if (fits && trimmed.start[1 + (*trimmed.start == '/')] != ' ') {
                 report_warn(report,
-                            "%s:%zu: this row is skipped as a comment; remove the # if it belongs "
+                            "%s:%zu: this row is skipped as a comment; remove the %c if it belongs "
                             "to the label, or else put a space after it",
-                            name, lines.number);
+                            name, lines.number, *trimmed.start);
             }
             continue;
         }
