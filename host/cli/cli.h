@@ -156,4 +156,8 @@ bool is_saved_result(const Arguments *arguments, const char *input, bool also_ve
 blochcl_status write_sequence(const Arguments *arguments, const char *input,
                               blochcl_report *report);
 
+/* For outputs in tesla: warns of --nucleus or --gamma if the sequence is the same for any. */
+void warn_of_idle_nucleus(const Arguments *arguments, blochcl_sequence *sequence,
+                          const blochcl_report *report);
+
 #endif

@@ -3,23 +3,90 @@
 #include <string.h>
 #include <strings.h>
 
-static bool writes_pulseq(const Arguments *arguments)
+static size_t count_outputs(const Arguments *arguments, const char *ending)
 {
+    size_t count = 0;
     for (size_t i = 0; i < arguments->output_count; i++) {
         const char *extension = strrchr(arguments->outputs[i], '.');
-        if (extension && strcasecmp(extension, ".seq") == 0) {
-            return true;
-        }
+        count += extension && strcasecmp(extension, ending) == 0;
     }
-    return false;
+    return count;
+}
+
+/* The scanners' formats hold fields in Hz, or state a flip angle. */
+static bool writes_only_tesla(const Arguments *arguments)
+{
+    static const char *const endings[] = {".csv", ".tsv",  ".npy", ".npz", ".mat",
+                                          ".h5",  ".hdf5", ".png", ".svg", ".pdf"};
+    size_t count = 0;
+    for (size_t i = 0; i < sizeof endings / sizeof endings[0]; i++) {
+        count += count_outputs(arguments, endings[i]);
+    }
+    return count == arguments->output_count;
+}
+
+static bool same_values(const double *a, const double *b, size_t count)
+{
+    size_t i = 0;
+    while (i < count && a[i] == b[i]) {
+        i++;
+    }
+    return i == count;
+}
+
+static bool same_fields(blochcl_sequence *one, blochcl_sequence *other)
+{
+    blochcl_report ignored = {0};
+    blochcl_samples a, b;
+    blochcl_sample_extras a_extras, b_extras;
+    return !blochcl_sequence_full_samples(one, &a, &a_extras, &ignored) &&
+           !blochcl_sequence_full_samples(other, &b, &b_extras, &ignored) && a.count == b.count &&
+           same_values(a.b1, b.b1, 2 * a.count * a.channels) &&
+           same_values(a.gradient, b.gradient, 3 * a.count) &&
+           same_values(a.b1_freq, b.b1_freq, a.count) && same_values(a.df, b.df, a.count) &&
+           same_values(a_extras.transverse, b_extras.transverse, 2 * a.count);
+}
+
+void warn_of_idle_nucleus(const Arguments *arguments, blochcl_sequence *sequence,
+                          const blochcl_report *report)
+{
+    const char *name = NULL;
+    for (const Flag *flag = arguments->flags; flag < arguments->flags + arguments->flag_count;
+         flag++) {
+        const bool is_of_nucleus =
+            flag->kind == FLAG_OF_JOB && (strcmp(flag->option->name, "nucleus") == 0 ||
+                                          strcmp(flag->option->name, "gamma") == 0);
+        name = is_of_nucleus ? flag->option->name : name;
+    }
+    blochcl_report ignored = {0};
+    blochcl_job *job = NULL;
+    blochcl_sequence *other = NULL;
+    /* The ratio is that of no nucleus. */
+    if (name && report->on_warning &&
+        !arguments_job(arguments, arguments->inputs[0], &job, &ignored) &&
+        !blochcl_job_set(job, "nucleus", NULL, &ignored) &&
+        !blochcl_job_set(job, "gamma", NULL, &ignored) &&
+        !blochcl_job_set(job, "gamma", "47.11MHz/T", &ignored) &&
+        !blochcl_sequence_create(job, &other, &ignored) && same_fields(sequence, other)) {
+        char message[128];
+        snprintf(message, sizeof message, "--%s: has no effect on a waveform that stays in tesla",
+                 name);
+        report->on_warning(report->user, message);
+    }
+    blochcl_sequence_free(other);
+    blochcl_job_free(job);
 }
 
 static void warn_of_limits(const Arguments *arguments, const blochcl_report *report)
 {
     for (const Flag *flag = arguments->flags; flag < arguments->flags + arguments->flag_count;
          flag++) {
-        if (flag->kind == FLAG_OF_JOB && strcmp(flag->option->group, BLOCHCL_GROUP_LIMITS) == 0 &&
-            report->on_warning) {
+        if (flag->kind != FLAG_OF_JOB || strcmp(flag->option->group, BLOCHCL_GROUP_LIMITS) != 0) {
+            continue;
+        }
+        const bool is_of_ini = strcmp(flag->option->name, "rf-raster") == 0 ||
+                               strcmp(flag->option->name, "gradient-raster") == 0;
+        if (report->on_warning && !(is_of_ini && count_outputs(arguments, ".ini"))) {
             char message[128];
             snprintf(message, sizeof message, "--%s: has no effect unless a .seq file is written",
                      flag->option->name);
@@ -52,7 +119,7 @@ blochcl_status write_sequence(const Arguments *arguments, const char *input, blo
     blochcl_sequence *sequence = NULL;
     char *table = NULL;
     bool failed = arguments_job(arguments, input, &job, report);
-    if (!writes_pulseq(arguments)) {
+    if (!count_outputs(arguments, ".seq")) {
         warn_of_limits(arguments, report);
     } else if (!input) {
         failed = failed || set_dead_times(arguments, job, report);
@@ -63,6 +130,9 @@ blochcl_status write_sequence(const Arguments *arguments, const char *input, blo
     failed = failed || blochcl_sequence_create(job, &sequence, report);
     for (size_t i = 0; !failed && i < arguments->output_count; i++) {
         failed = blochcl_sequence_save(sequence, arguments->outputs[i], job, report);
+    }
+    if (!failed && input && writes_only_tesla(arguments)) {
+        warn_of_idle_nucleus(arguments, sequence, report);
     }
     if (!failed && !arguments->output_count) {
         failed = blochcl_sequence_table(sequence, &table, report);

@@ -47,6 +47,9 @@ static blochcl_status plot_waveform(const Arguments *arguments, blochcl_report *
         failed = (kspace ? blochcl_sequence_plot_kspace
                          : blochcl_sequence_save)(sequence, arguments->outputs[i], job, report);
     }
+    if (!failed && !kspace) {
+        warn_of_idle_nucleus(arguments, sequence, report);
+    }
     blochcl_sequence_free(sequence);
     blochcl_job_free(job);
     return failed ? report->status : BLOCHCL_OK;

@@ -1,6 +1,7 @@
 #include "job/export.h"
 
 #include "formats/pulseq/pulseq.h"
+#include "formats/waveform/ptx_ini.h"
 #include "job/options.h"
 
 #include <blochcl/job.h>
@@ -41,6 +42,11 @@ bool resolve_system(const Job *job, UnitContext units, PulseqSystem *system, Rep
 bool waveform_export(const char *path, const Waveform *waveform, UnitContext units,
                      const PulseqSystem *system, Report *report)
 {
+    if (system->has_rasters && text_ends_with(path, ".ini")) {
+        return waveform_check(waveform, report) &&
+               ptx_ini_write_on_rasters(path, waveform, units, seconds_of(system->rasters.rf),
+                                        seconds_of(system->rasters.gradient), report);
+    }
     return text_ends_with(path, ".seq") ? pulseq_write_for(system, path, waveform, units, report)
                                         : waveform_write(path, waveform, units, report);
 }
@@ -48,13 +54,18 @@ bool waveform_export(const char *path, const Waveform *waveform, UnitContext uni
 void warn_of_unused_timing(const Job *job, Report *report)
 {
     const Settings *settings = &job->settings;
+    bool writes_ini = false;
     for (const Setting *item = settings->items; item < settings->items + settings->count; item++) {
         if (strcmp(item->name, "output") == 0 && text_ends_with(item->value, ".seq")) {
             return;
         }
+        writes_ini = writes_ini ||
+                     (strcmp(item->name, "output") == 0 && text_ends_with(item->value, ".ini"));
     }
     for (const Option *option = job_options(); option->name; option++) {
-        if (is_limit(option) && strcmp(option->placeholder, "TIME") == 0) {
+        if (is_limit(option) && strcmp(option->placeholder, "TIME") == 0 &&
+            !(writes_ini && (option_is(option->name, "rf-raster") ||
+                             option_is(option->name, "gradient-raster")))) {
             warn_ineffective(settings, option->name, "unless a .seq file is written", report);
         }
     }

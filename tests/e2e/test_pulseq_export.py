@@ -179,3 +179,17 @@ def test_pypulseqs_rounded_times_on_a_raster_of_6_4_us_are_restored(blochcl):
     facts = blochcl.json("info", "a.seq")
     assert facts["duration"] == pytest.approx(sequence.duration()[0], rel=1e-9)
     assert facts["moment0"]["x"] * GAMMA == pytest.approx(1757, rel=1e-5)
+
+
+def test_an_ini_file_takes_a_scanners_rasters(blochcl, tmp_path):
+    # 24 us of two channels: the means over 5 us of the RF, and over 10 us of the gradient.
+    header = "dt [us],b1_re [uT],b1_im_2 [uT],gz [mT/m]\n"
+    (tmp_path / "p.csv").write_text(header + "4,10,0,1\n8,5,5,2\n12,0,10,4\n")
+    said = blochcl("convert", "p.csv", "-o", "p.ini", "--rf-raster=5us").stderr
+    assert "6 us are added" in said and "no effect" not in said
+    assert "GradRasterTime = 10\t" in (tmp_path / "p.ini").read_text()
+    names, *rows = blochcl("convert", "p.ini", "--peak-b1=10uT").stdout.splitlines()
+    table = dict(zip(names.split(","), np.loadtxt(rows, delimiter=",").T, strict=True))
+    assert table["b1_re [T]"] * 1e6 == pytest.approx([9, 5, 2, 0, 0, 0], abs=1e-7)
+    assert table["b1_im_2 [T]"] * 1e6 == pytest.approx([1, 5, 8, 10, 8, 0], abs=1e-7)
+    assert table["gz [T/m]"] * 1e3 == pytest.approx([1.6, 1.6, 3.6, 3.6, 1.6, 1.6])

@@ -143,6 +143,22 @@ def test_the_other_commands_warn_of_their_last_option(blochcl, tmp_path, hard_pu
 
 
 @pytest.mark.parametrize(
+    ("words", "is_idle"),
+    [
+        ("convert tesla.csv -o new.csv", True),
+        ("plot tesla.csv -o new.svg", True),
+        ("convert tesla.csv -o new.seq", False),
+        ("convert tesla.csv --flip=30deg", False),
+        ("convert hard.csv -o new.csv", False),
+    ],
+)
+def test_a_nucleus_that_changes_nothing_is_named(blochcl, tmp_path, hard_pulse, words, is_idle):
+    (tmp_path / "tesla.csv").write_text(INPUTS["rf.csv"].replace("5000,0", "100,5"))
+    said = blochcl(*words.split(), "--nucleus=13C").stderr
+    assert ("--nucleus: has no effect" in said) == is_idle
+
+
+@pytest.mark.parametrize(
     "words, wrong",
     [
         ("--flip 90rad", "--flip: the angle is 90 rad"),

@@ -61,6 +61,7 @@ bool pulseq_system_read(const Settings *settings, UnitContext units, PulseqSyste
         return false;
     }
     rasters->block = rasters->gradient;
+    system->has_rasters = *given || settings_find(settings, "rf-raster");
     return read_time(settings, "rf-raster", true, &rasters->rf, given, report) &&
            read_time(settings, "block-raster", true, &rasters->block, given, report) &&
            read_time(settings, "adc-raster", true, &rasters->adc, given, report) &&

@@ -16,7 +16,8 @@ typedef struct {
 
 /* {0} keeps a waveform's exact timing, and has no limits. */
 typedef struct {
-    bool has_timing; /* the rasters and dead times hold */
+    bool has_timing;  /* the rasters and dead times hold */
+    bool has_rasters; /* that of the RF or the gradients was given */
     Rasters rasters;
     Ticks grid; /* of block edges: a multiple of the RF, gradient and block rasters */
     Ticks rf_dead_time, rf_ringdown, adc_dead_time;

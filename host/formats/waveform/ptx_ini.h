@@ -16,4 +16,8 @@ bool ptx_ini_parse(const WaveformSource *source, const char *text, Waveform *wav
 
 bool ptx_ini_write(const char *path, const Waveform *waveform, UnitContext units, Report *report);
 
+/* The same with the RF and the gradients averaged over rasters of these lengths, in s. */
+bool ptx_ini_write_on_rasters(const char *path, const Waveform *waveform, UnitContext units,
+                              double rf_raster, double gradient_raster, Report *report);
+
 #endif
