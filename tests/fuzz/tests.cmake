@@ -1,5 +1,5 @@
 # Each fuzz_<name>.c is a libFuzzer target. An ordinary test build only compiles it, so that it is
-# linted and stays in step with the code. docs/formats.md says how to run one.
+# linted and stays in step with the code. docs/install.md says how to run one.
 option(BLOCHCL_FUZZ "Link the fuzzers (needs clang and BLOCHCL_SANITIZE)" OFF)
 
 file(GLOB fuzzers CONFIGURE_DEPENDS ${CMAKE_CURRENT_LIST_DIR}/fuzz_*.c)
