@@ -13,7 +13,7 @@ from blochcl import Design, Waveform
 
 # So much work that a test ends only by interrupting it.
 ENDLESS = {"z": "-1..1m/4000000", "backend": "reference"}
-LONG_PULSE = Design("sinc", duration="40ms", thickness="5mm")
+LONG_PULSE = Design("sinc", duration="40ms", flip="30deg", thickness="5mm")
 
 
 def test_progress_rises_to_the_end():
@@ -57,7 +57,7 @@ def progress(fraction):
         print("ran")
         sys.exit()
     started.set()
-pulse = blochcl.Design("sinc", thickness="5mm")
+pulse = blochcl.Design("sinc", flip="30deg", thickness="5mm")
 blochcl.run(pulse, z="-1..1m/500000", backend="reference", progress=progress)
 """
     assert python("-c", script) == "ran\n"

@@ -106,7 +106,7 @@ def test_a_pypulseq_sequence_brings_its_field_and_nucleus():
         lambda: run(HARD, t2=80),
         lambda: run(HARD, map={"b1_scale": 90}),
         lambda: run(Design("hard", flip=90)),
-        lambda: blochcl.waveform(Design("sinc", thickness=5)),
+        lambda: blochcl.waveform(Design("sinc", flip=0.1, thickness=5)),
         lambda: blochcl.info(Waveform(1e-3, 5)),
         lambda: blochcl.gradient(Waveform(1e-3, 5), 0, backend="reference"),
         lambda: Plan(HARD, flip=90),
