@@ -121,7 +121,7 @@ bool pulse_check_thickness(const PieceBuilder *builder, const ProfileLine *line,
     } else if (fabs(ratio - 1) > TEXTBOOK_TOLERANCE) {
         report_warn(report,
                     "%s: the slice is %smm thick at this flip, not %smm; exact-thickness yes "
-                    "corrects the gradient, and no accepts this",
+                    "corrects the gradient, and exact-thickness no silences this",
                     builder->place, number_format(ratio * thickness * 1e3, 3).text,
                     shown(thickness * 1e3).text);
     }

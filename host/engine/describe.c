@@ -87,8 +87,9 @@ static bool check_quantity(const Problem *problem, const Bounds *bounds, Report 
         return true;
     }
     if (bounds_relax(bounds)) {
-        return fail_input(report, "--quantity: the propagator is a pure rotation; leave out --t1 "
-                                  "and --t2, or ask for the magnetization");
+        return fail_input(
+            report, "--quantity: a propagator or spin echo is a pure rotation; leave out --t1 "
+                    "and --t2, or ask for the magnetization");
     }
     if (problem->signal) {
         return fail_input(report, "--signal: needs the magnetization; leave out --quantity");

@@ -10,4 +10,4 @@ jobs:
     input: pulses/*.csv
     matrix:
       flip: [30deg, 90deg]
-      t2: [5ms, 100ms]
+      t2: [50ms, 100ms]
