@@ -60,6 +60,16 @@ static bool take_matrix(const Array *array, MatrixStrides strides, size_t m, Sar
     return true;
 }
 
+static bool take_matrices(const Array *array, MatrixStrides strides, SarMatrices *matrices,
+                          Report *report)
+{
+    bool ok = true;
+    for (size_t m = 0; ok && m < matrices->count; m++) {
+        ok = take_matrix(array, strides, m, matrices, report);
+    }
+    return ok;
+}
+
 static bool refuse_shape(const Array *array, size_t channels, Report *report)
 {
     char shape[256] = "";
@@ -90,13 +100,17 @@ bool sar_matrices_from_array(const Array *array, size_t channels, SarMatrices *m
         return refuse_shape(array, channels, report);
     }
     *matrices = (SarMatrices){count, channels, allocate(size, sizeof *matrices->q, report)};
-    const MatrixStrides strides = count_first ? (MatrixStrides){channels * channels, channels, 1}
-                                              : (MatrixStrides){1, channels * count, count};
-    bool ok = matrices->q != NULL;
-    for (size_t m = 0; ok && m < count; m++) {
-        ok = take_matrix(array, strides, m, matrices, report);
+    const MatrixStrides first = {channels * channels, channels, 1},
+                        last = {1, channels * count, count};
+    if (!matrices->q) {
+        return false;
     }
-    return ok;
+    /* With as many matrices as channels, only their symmetry tells the order. */
+    if (count_first && count_last && !take_matrices(array, first, matrices, &(Report){0}) &&
+        take_matrices(array, last, matrices, &(Report){0})) {
+        return true;
+    }
+    return take_matrices(array, count_first ? first : last, matrices, report);
 }
 
 void sar_model_free(SarModel *model)

@@ -1,6 +1,7 @@
 #include "effects/girf_arrays.h"
 
 #include "formats/array_files.h"
+#include "model/memory.h"
 #include "model/text.h"
 
 #include <ctype.h>
@@ -95,7 +96,7 @@ static const Array *find_abscissa(const ArrayList *list, const Array *response)
     size_t count = 0, fits = 0;
     for (size_t i = 0; i < list->count; i++) {
         const Array *item = &list->items[i];
-        if (rows_of(item, 1) == rows_of(response, 3)) {
+        if (rows_of(item, 1) == rows_of(response, 3) && strcmp(item->name, response->name) != 0) {
             const bool fit = is_frequency(item) == (response->imaginary != NULL);
             any = item;
             count++;
@@ -108,7 +109,10 @@ static const Array *find_abscissa(const ArrayList *list, const Array *response)
 
 static bool check_unit(const Array *abscissa, bool spectrum, const char *path, Report *report)
 {
-    const double last = fabs(abscissa->real[array_size(abscissa) - 1]);
+    double last = 0;
+    for (size_t i = 0, count = array_size(abscissa); i < count; i++) {
+        last = fmax(last, fabs(abscissa->real[i]));
+    }
     if (*abscissa->unit || (spectrum ? !(last < LEAST_BANDWIDTH) : !(last > LONGEST_RESPONSE))) {
         return true;
     }
@@ -134,7 +138,8 @@ static bool table_of_pair(const char *path, const ArrayList *list, const Array *
     }
     for (size_t i = 0; i < list->count; i++) {
         const Array *item = &list->items[i];
-        if (item != listed && rows_of(item, 3) == 0 && array_size(item) >= table->rows) {
+        if (item != listed && strcmp(item->name, response->name) != 0 && rows_of(item, 3) == 0 &&
+            array_size(item) >= table->rows) {
             report_warn(report, "%s: %s is not used; the response is %s over %s", path, item->name,
                         response->name, listed->name);
         }
@@ -148,7 +153,8 @@ static bool table_of_pair(const char *path, const ArrayList *list, const Array *
     return ok;
 }
 
-/* The one matrix that could be a response. Otherwise NULL, for which the reader lists them all. */
+/* The one matrix that could be a response, or the one vector beside frequencies. Otherwise NULL,
+ * for which the reader lists them all. */
 static const char *find_response(const ArrayList *list)
 {
     const char *name = NULL;
@@ -159,7 +165,45 @@ static const char *find_response(const ArrayList *list)
             count++;
         }
     }
-    return count == 1 ? name : NULL;
+    const bool has_matrix = count > 0;
+    bool has_frequencies = false;
+    for (size_t i = 0; !has_matrix && i < list->count; i++) {
+        const Array *item = &list->items[i];
+        if (rows_of(item, 1) > 1 && is_frequency(item)) {
+            has_frequencies = true;
+        } else if (rows_of(item, 1) > 1) {
+            name = item->name;
+            count++;
+        }
+    }
+    return count == 1 && (has_matrix || has_frequencies) ? name : NULL;
+}
+
+static bool repeat_thrice(double **values, size_t count, Report *report)
+{
+    double *repeated = allocate(count, 3 * sizeof *repeated, report);
+    for (size_t i = 0; repeated && i < 3 * count; i++) {
+        repeated[i] = (*values)[i / 3];
+    }
+    free(*values);
+    *values = repeated;
+    return repeated != NULL;
+}
+
+/* Makes a lone spectrum that of every axis. */
+static bool spread_over_axes(const char *path, Array *response, Report *report)
+{
+    const size_t rows = rows_of(response, 1);
+    if (rows <= 4 || !response->imaginary) {
+        return true;
+    }
+    report_warn(report, "%s: %s is one response, which is used for x, y and z alike", path,
+                response->name);
+    response->rank = 2;
+    response->shape[0] = rows;
+    response->shape[1] = 3;
+    return repeat_thrice(&response->real, rows, report) &&
+           repeat_thrice(&response->imaginary, rows, report);
 }
 
 bool girf_table_from_arrays(Table *table, Report *report)
@@ -171,7 +215,8 @@ bool girf_table_from_arrays(Table *table, Report *report)
     Array response = {0};
     bool ok =
         path && array_list(path, &list, report) &&
-        array_read_named(path, *variable ? variable : find_response(&list), &response, report);
+        array_read_named(path, *variable ? variable : find_response(&list), &response, report) &&
+        spread_over_axes(path, &response, report);
     if (ok && rows_of(&response, 3) > 0 && response.shape[1] != 4) {
         ok = table_of_pair(path, &list, &response, table, report);
     } else if (ok) {

@@ -60,6 +60,34 @@ static bool is_abscissa_name(const char *name)
     return is_frequency_name(name) || names_match(name, "t") || names_match(name, "time");
 }
 
+static void reverse(double *values, size_t count)
+{
+    for (size_t i = 0; i < count / 2; i++) {
+        const double value = values[i];
+        values[i] = values[count - 1 - i];
+        values[count - 1 - i] = value;
+    }
+}
+
+/* An FFT leaves the negative frequencies after the positive ones. */
+static void undo_fft_order(Table *table)
+{
+    const double *abscissa = table->columns[0].values;
+    size_t positive = 0;
+    while (positive < table->rows && abscissa[positive] >= 0) {
+        positive++;
+    }
+    if (abscissa[0] != 0 || positive == table->rows) {
+        return;
+    }
+    for (size_t c = 0; c < table->count; c++) {
+        double *values = table->columns[c].values;
+        reverse(values, positive);
+        reverse(values + positive, table->rows - positive);
+        reverse(values, table->rows);
+    }
+}
+
 /* Also makes that column the first. */
 static bool read_abscissa(Table *table, UnitContext units, Abscissa *abscissa, Report *report)
 {
@@ -83,6 +111,7 @@ static bool read_abscissa(Table *table, UnitContext units, Abscissa *abscissa, R
         fail_at(report, "column %s", name);
         return table_fail_at_header(table, report);
     }
+    undo_fft_order(table);
     const double *values = column->values;
     const double step = (values[table->rows - 1] - values[0]) / (double)(table->rows - 1);
     for (size_t row = 0; row < table->rows; row++) {

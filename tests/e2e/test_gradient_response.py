@@ -60,3 +60,13 @@ def test_a_measured_response_acts_as_its_spectrum_says(blochcl, shared_data, nam
     file = loadmat(path)
     expected = [np.interp(FREQUENCY, file["ff"].ravel(), axis) for axis in file["Hw"].T]
     np.testing.assert_allclose(measured(blochcl, path), expected, atol=5e-3)
+
+
+def test_a_spectrum_may_be_in_fft_order_and_one_for_all_axes(blochcl, tmp_path):
+    f = np.fft.fftfreq(800, 1 / 160e3)
+    np.savez(tmp_path / "three.npz", H=response(f), f=f)
+    savemat(tmp_path / "one.mat", {"H": response(f)[:, 1], "freq": f})
+    expected = response(np.array([FREQUENCY]))[0]
+    np.testing.assert_allclose(measured(blochcl, "three.npz"), expected, atol=1e-3)
+    np.testing.assert_allclose(measured(blochcl, "one.mat"), expected[[1, 1, 1]], atol=1e-3)
+    assert "x, y and z alike" in blochcl("info", "sine.csv", "--girf=one.mat").stderr

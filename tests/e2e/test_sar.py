@@ -91,3 +91,10 @@ def test_the_cardiac_coil_in_quadrature_has_its_known_sar(blochcl, shared_data, 
         folder / "Global_Q.mat",
     )["sar"]
     assert (sar["local"], sar["global"]) == pytest.approx((5.414156, 0.336457), abs=1e-6)
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2), (1, 2, 0)])
+def test_as_many_matrices_as_channels_may_lie_either_way(blochcl, coil, tmp_path, order):
+    np.save(tmp_path / "few.npy", coil[0][:CHANNELS].transpose(order))
+    sar = blochcl.json("info", "pulse.csv", "--vop=few.npy")["sar"]["local"]
+    assert sar == pytest.approx(coil[1][:CHANNELS].max(), rel=1e-12)

@@ -187,10 +187,15 @@ static bool choose_known(const char *path, const ArrayList *list, const Vocabula
             choice->label = label_parse(name, strlen(name));
             memcpy(choice->source, list->items[i].name, sizeof choice->source);
         } else if (array_size(&list->items[i]) > 1) { /* it may be a misspelt column */
-            return fail_input(report, "%s: cannot tell what \"%s\" holds; say so, as in %s", path,
-                              list->items[i].name,
-                              list->count == 1 ? vocabulary->columns_example
-                                               : vocabulary->variables_example);
+            const Array *item = &list->items[i];
+            const bool is_pair = vocabulary->lone_vector && item->rank == 2 &&
+                                 (item->shape[0] == 2 || item->shape[1] == 2);
+            return fail_input(
+                report, "%s: cannot tell what \"%s\" holds%s; say so, as in %s", path, item->name,
+                is_pair ? " in its two columns, which may be real and imaginary parts, amplitude "
+                          "and phase, or channels"
+                        : "",
+                list->count == 1 ? vocabulary->columns_example : vocabulary->variables_example);
         }
     }
     return choices->count > 0 ||
