@@ -180,12 +180,17 @@ static void measure(const PieceBuilder *builder, const PlanarPulse *planar, Plan
     }
 }
 
+static double least_size(const PlanarPulse *planar, int a)
+{
+    return planar->plane.resolution[a] / 20;
+}
+
 /* A secant step on squares, in which blurring adds about a constant. False once it is not needed,
  * or cannot help. */
 static bool adjust_size(PlanarPulse *planar, int a, double width, double last[2])
 {
     const double drawn = pow(planar->target.size[a], 2), reached = width * width;
-    const double asked = pow(planar->size[a], 2), least = pow(planar->plane.resolution[a] / 20, 2);
+    const double asked = pow(planar->size[a], 2), least = pow(least_size(planar, a), 2);
     const double secant = (reached - last[1]) / (drawn - last[0]);
     const double slope = last[0] > 0 && isfinite(secant) ? fmin(fmax(secant, 0.2), 3) : 1;
     const double next = fmin(fmax(drawn + (asked - reached) / slope, least), 2.25 * asked);
@@ -211,7 +216,7 @@ bool planar_calibrate(PieceBuilder *builder, PlanarPulse *planar, bool linear, R
     double complex *weights = duplicate(b1, count, sizeof *b1, report);
     PlanePoint *k = weights ? planar_trace_k(builder, &planar->plane, report) : NULL;
     double last[2][2] = {{0}};
-    bool changed = k != NULL;
+    bool changed = k != NULL, is_out_of_reach[2] = {false, false};
     for (int round = 0; changed; round++) {
         memcpy(b1, weights, count * sizeof *b1);
         apply_spectrum(builder, &planar->target, k);
@@ -226,10 +231,20 @@ bool planar_calibrate(PieceBuilder *builder, PlanarPulse *planar, bool linear, R
         measure(builder, planar, k, flip / planar->flip, &profile);
         /* Near 180° a flip that is too large cannot be told from one that is too small. */
         const double gain = flip < LARGEST_EXCITATION ? 2 * flip / (profile.low + profile.high) : 1;
-        changed = fabs(gain - 1) > 0.002 && isfinite(gain);
+        const bool is_plain = is_out_of_reach[0] && is_out_of_reach[1];
+        changed = fabs(gain - 1) > (is_plain ? FLIP_TOLERANCE / 2 : 0.002) && isfinite(gain);
         planar->anchor_flip *= changed ? fmin(fmax(gain, 0.7), 1.4) : 1;
         for (int a = 0; a < 2 && round + 1 < MAX_ROUNDS; a++) {
-            changed = adjust_size(planar, a, profile.width[a], last[a]) || changed;
+            /* Shrunk to a point and still too wide, a target has lost its shape for nothing. It
+             * then stays as it was asked for, and so does a flip that is near enough. */
+            if (!is_out_of_reach[a] && planar->target.size[a] <= least_size(planar, a) * ROUNDING &&
+                profile.width[a] > (1 + SIZE_TOLERANCE) * planar->size[a]) {
+                planar->target.size[a] = planar->size[a];
+                planar->anchor_flip = flip;
+                changed = is_out_of_reach[a] = true;
+            }
+            changed = (!is_out_of_reach[a] && adjust_size(planar, a, profile.width[a], last[a])) ||
+                      changed;
         }
     }
     for (size_t i = 0; i < count; i++) {

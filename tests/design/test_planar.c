@@ -75,6 +75,30 @@ START_TEST(size_below_the_resolution_is_named_with_one_that_fits)
 }
 END_TEST
 
+/* A Gaussian of width w has the spectrum exp(-(π·w·k)² / (4 ln 2)), and the two paths are equal. */
+START_TEST(shape_whose_size_is_out_of_reach_is_played_as_asked_for)
+{
+    double ratios[2] = {0}, squares[2] = {0};
+    for (int size = 2; size <= 10; size += 8) {
+        assert_ok(
+            design("spiral flip=5deg shape=gaussian size=%dmm resolution=10mm fov=100mm", size));
+        for (size_t n = 0; n < 2; n++) {
+            const size_t at = (2 + n) * waveform.count / 5;
+            double complex k = 0;
+            for (size_t i = at; i < waveform.count; i++) {
+                const Sample *sample = &waveform.samples[i];
+                k += GAMMA_PROTON * sample->dt * CMPLX(sample->gradient[0], sample->gradient[1]) /
+                     (i == at ? 2 : 1);
+            }
+            squares[n] = pow(cabs(k), 2);
+            ratios[n] = cabs(waveform.b1[at]) / (size == 2 ? 1 : ratios[n]);
+        }
+    }
+    assert_near(log(ratios[0] / ratios[1]),
+                -PI * PI * (1e-4 - 4e-6) * (squares[0] - squares[1]) / (4 * log(2)), 1e-9);
+}
+END_TEST
+
 START_TEST(flip_lies_amid_the_ripples_of_an_unwindowed_pulse)
 {
     assert_ok(design("%s window=none flip=10deg size=50mm", paths[_i]));
@@ -227,6 +251,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, default_pulse_excites_a_refocused_disc_by_90_degrees, 0, 3);
     tcase_add_loop_test(tests, rectangle_has_its_size_centre_and_plane, 0, 6);
     tcase_add_loop_test(tests, profile_has_the_size_and_flip_asked_for, 0, 2 * COUNT_OF(targets));
+    tcase_add_test(tests, shape_whose_size_is_out_of_reach_is_played_as_asked_for);
     tcase_add_loop_test(tests, size_below_the_resolution_is_named_with_one_that_fits, 0, 2);
     tcase_add_loop_test(tests, flip_lies_amid_the_ripples_of_an_unwindowed_pulse, 0, 2);
     tcase_add_test(tests, duration_that_only_the_coarse_resolution_meets_is_still_met);
