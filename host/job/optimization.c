@@ -47,7 +47,8 @@ bool optimization_describe(const OptimizationRun *resolved, Result *result, Repo
         if (names_pulse(item)) {
             ok = waveform_file_check(item->value, report);
         } else if (names_comparison(item)) {
-            ok = plot_optimization_check(item->value, &resolved->run.problem, settings, report);
+            ok = plot_optimization_check(item->value, &resolved->run.problem, result, settings,
+                                         report);
         } else if (is_output(item)) {
             ok = output_kind_named(item->name)->check(item->value, result, settings, report);
         }

@@ -1,5 +1,6 @@
 #include "plot/optimization_figure.h"
 
+#include "analysis/flip_map.h"
 #include "plot/lattice.h"
 #include "plot/panel_set.h"
 #include "plot/waveform_panels.h"
@@ -28,15 +29,26 @@ static bool choose_view(View *view, const char *path, const Result *result, Fit 
                              MAX_PLANES / COLUMNS));
 }
 
-bool plot_optimization_check(const char *path, const Problem *problem, const Settings *settings,
-                             Report *report)
+/* A result in each voxel's M0, without values. It borrows the lattice's grid. */
+static Result describe_profile(const Result *result, const SpinLattice *lattice)
+{
+    Result profile = {.grid = lattice->grid, .gamma = result->gamma, .m0 = 1};
+    if (result->quantity == QUANTITY_MAGNETIZATION && result_has_flip(result)) {
+        profile.initial[2] = result->initial[2] * result->m0 < 0 ? -1 : 1;
+    }
+    return profile;
+}
+
+bool plot_optimization_check(const char *path, const Problem *problem, const Result *result,
+                             const Settings *settings, Report *report)
 {
     SpinLattice lattice;
     View view = {0};
-    const bool ok =
-        spin_lattice_find(&lattice, problem->spins, report) &&
-        choose_view(&view, path, &(Result){.grid = lattice.grid, .gamma = problem->gamma},
-                    FIT_MAGNITUDE, settings, report);
+    bool ok = spin_lattice_find(&lattice, problem->spins, report);
+    if (ok) {
+        const Result profile = describe_profile(result, &lattice);
+        ok = choose_view(&view, path, &profile, FIT_MAGNITUDE, settings, report);
+    }
     spin_lattice_free(&lattice);
     return ok;
 }
@@ -66,8 +78,8 @@ static bool lay_out_profiles(Figure *figure, const OptimizationPlot *plot,
         if (!values) {
             return false;
         }
-        profiles[column] = (Result){
-            .grid = lattice->grid, .store.memory = values, .gamma = plot->after->gamma, .m0 = 1};
+        profiles[column] = describe_profile(plot->after, lattice);
+        profiles[column].store.memory = values;
         for (size_t i = 0; i < size; i++) {
             values[i] = NAN;
         }

@@ -12,9 +12,9 @@ typedef struct {
     double nrmse[2]; /* before and after */
 } OptimizationPlot;
 
-/* Whether the figure could be drawn for these spins. */
-bool plot_optimization_check(const char *path, const Problem *problem, const Settings *settings,
-                             Report *report);
+/* Whether the figure could be drawn for this problem and its described result. */
+bool plot_optimization_check(const char *path, const Problem *problem, const Result *result,
+                             const Settings *settings, Report *report);
 
 bool plot_optimization(const char *path, const OptimizationPlot *plot, const Settings *settings,
                        Report *report);

@@ -254,3 +254,11 @@ def test_a_pulseq_file_is_measured_as_written(blochcl, hard):
     assert facts["pulseq"]["nrmse"] == pytest.approx(nrmse(m[:, 0] + 1j * m[:, 1], 0.5j))
     assert facts["pulseq"]["nrmse"] > 2 * facts["after"]["nrmse"]
     assert "raise the NRMSE" in done.stderr and "no effect" not in done.stderr
+
+
+def test_the_figure_shows_flips_where_spins_start_along_z(blochcl, hard, tmp_path):
+    fit = ("--target=0.5", "--evaluations=1", REFERENCE, "--show=flip")
+    blochcl("optimize", hard, *fit, "-o", "new.csv", "-o", "flip.svg")
+    assert "<svg" in (tmp_path / "flip.svg").read_text()
+    tipped = ("--initial=1,0,0", "-o", "new.csv", "-o", "tipped.svg")
+    assert "start along z" in blochcl.refused("optimize", hard, *fit, *tipped)
