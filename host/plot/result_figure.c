@@ -68,12 +68,32 @@ bool plot_result(const char *path, const Result *result, const Settings *setting
            draw_panel_set(path, &set, settings, report);
 }
 
+static bool warn_of_magnitude_options(const View *view, const Settings *settings, Report *report)
+{
+    for (int c = 0; c < (int)view->channel_count; c++) {
+        if (view->channels[c]->kind == KIND_MAGNITUDE) {
+            return true;
+        }
+    }
+    const Setting *asked[] = {
+        view->decibels ? settings_find(settings, "scale") : NULL,
+        view->normalise != NORMALISE_NONE ? settings_find(settings, "normalise") : NULL};
+    for (size_t i = 0; i < COUNT_OF(asked); i++) {
+        if (asked[i]) {
+            report_warn(report, "%s: has no effect on signed differences; add --show mxy",
+                        asked[i]->place);
+        }
+    }
+    return true;
+}
+
 bool plot_difference(const char *path, const Result *a, const Result *b, const Settings *settings,
                      Report *report)
 {
     PanelSet set = {.results = &a, .count = 1, .subtracted = b};
     return check_same_grid(path, a, b, report) &&
            choose_view(&set.view, path, a, SUBJECT_DIFFERENCE, settings, report) &&
+           warn_of_magnitude_options(&set.view, settings, report) &&
            draw_panel_set(path, &set, settings, report);
 }
 

@@ -130,6 +130,8 @@ def test_a_job_files_keys_get_the_same_warnings(blochcl, tmp_path, hard_pulse):
         "run hard.csv -o m.csv --dtype=float32",
         "plot m.npy -o m.svg --t1=1s",
         "plot m.npy -o m.svg --x=0,1,2mm --b0=3T",
+        "compare m.npy m.npy -o d.svg --scale=db",
+        "compare m.npy m.npy -o d.svg --normalise=peak",
         "batch jobs.yaml -o out --tolerance=0.1",
         "batch jobs.yaml -o out --title=A",
         "run hard.csv -o part.npy --shard=1/2 --seed=3",
