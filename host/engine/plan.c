@@ -157,9 +157,8 @@ void plan_details(Plan *plan, Facts *details)
     /* Over several ranges, a method that was checked in any of them counts, with the largest error.
      */
     const Fact *before = facts_find(details, "checked_error");
-    const double checked = plan->is_merged || has_maps(plan)
-                               ? fmax(plan->checked_error, 0) + plan->merging_error
-                               : plan->checked_error;
+    const double checked =
+        plan->is_merged ? fmax(plan->checked_error, 0) + plan->merging_error : plan->checked_error;
     if (plan->method && (!isnan(checked) || !before)) {
         facts_text(details, "method", "method", plan->method);
         facts_number(details, "checked_error", "checked error",
