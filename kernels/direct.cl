@@ -64,15 +64,17 @@ INLINE void apply_map(real *m, Inputs inputs, uint map, uint voxel)
 {
     const int first = INPUT_TERMS + Z_TERMS + RF_TERMS + map * MAP_INPUTS;
     real x = ZERO, y = ZERO, z = ZERO;
-    ROLLED for (int column = 0; column < 4; column++)
+    /* The three sums take turns as x. */
+    ROLLED for (int entry = 0; entry < MAP_INPUTS; entry++)
     {
-        const real factor = column == 0   ? m[0]
-                            : column == 1 ? m[1]
-                            : column == 2 ? m[2]
-                                          : lanes_within(voxel, inputs.count);
-        x = madd(factor, from_extended(input(inputs, first + 3 * column, voxel)), x);
-        y = madd(factor, from_extended(input(inputs, first + 3 * column + 1, voxel)), y);
-        z = madd(factor, from_extended(input(inputs, first + 3 * column + 2, voxel)), z);
+        const real factor = entry < 3   ? m[0]
+                            : entry < 6 ? m[1]
+                            : entry < 9 ? m[2]
+                                        : lanes_within(voxel, inputs.count);
+        const real sum = madd(factor, from_extended(input(inputs, first + entry, voxel)), x);
+        x = y;
+        y = z;
+        z = sum;
     }
     m[0] = x;
     m[1] = y;

@@ -66,7 +66,7 @@ static bool is_equal(const PulseSearch *search, const PulseKind *kind, size_t fi
     const size_t channels = waveform->channels;
     const double gamma = fabs(search->problem->gamma);
     const double hertz = range_reach(of[PARAM_DF]) + 1 / of[PARAM_T1].low + 1 / of[PARAM_T2].low;
-    double per_tesla[3 + MAX_CHANNELS], turns = 0;
+    double per_tesla[3 + MAX_CHANNELS] = {0}, turns = 0;
     for (size_t k = 0; k < 3 + channels; k++) {
         const Range *sensitivity = &of[PARAM_SENSITIVITY + 2 * (k < 3 ? 0 : k - 3)];
         per_tesla[k] =

@@ -47,15 +47,15 @@ typedef struct {
     double loss;
 } Worker;
 
-/* `worker` is a Worker whose stages are open. */
+/* `user` is a Worker whose stages are open. */
 size_t forward_tile_size(const Worker *worker);
-bool forward_run(void *worker, VoxelRange tile, Report *report);
-void forward_commit(void *worker);
+bool forward_run(void *user, VoxelRange range, Report *report);
+void forward_commit(void *user);
 
 /* Commits add to the `total` of the worker's encoding. */
 size_t backward_tile_size(const Worker *worker);
-bool backward_run(void *worker, VoxelRange tile, Report *report);
-void backward_commit(void *worker);
+bool backward_run(void *user, VoxelRange range, Report *report);
+void backward_commit(void *user);
 
 /* For both. */
 

@@ -203,7 +203,7 @@ static double estimate(Estimator *estimator, MergeChunk *chunk, size_t k, bool f
             return INFINITY;
         }
     }
-    Carried opening, carried = {.is_known = true};
+    Carried opening = {0}, carried = {.is_known = true};
     double sums[MOST_TEST_SPINS] = {0};
     for (size_t first = 0, end = 0; end < chunk->count; first = end) {
         end = block_end(first, size, chunk->count);

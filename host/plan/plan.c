@@ -140,7 +140,8 @@ static Variant choose_form(const KernelPlan *plan, const SampleCursor *cursor, c
     variant.rotates_frame = is_planar && steps->rotates_frame;
 
     const double work = bounds->spins * (double)(steps->count + steps->precessions);
-    if (!plan->options.is_reused &&
+    /* Maps stand for long runs, and beside them the general form outgrows a GPU's registers. */
+    if (!plan->options.is_reused && !variant.maps &&
         (is_adjoint ? work < SHORT_ADJOINT_RUN : work < SHORT_RUN && !cursor->steps_all)) {
         generalise(&variant, problem, is_adjoint);
     }

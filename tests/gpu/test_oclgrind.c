@@ -1,7 +1,6 @@
 /* The kernels in their GPU form, on an interpreter that checks every access and every call. */
 #include "variants.h"
 
-#include "faults/fault.h"
 #include "model/number.h"
 #include "opencl/composer.h"
 #include "opencl/composer_sample.h"
@@ -18,15 +17,6 @@
 enum { GROUP = 3, CONSTANT_BYTES = 65536 };
 
 static Device *device;
-
-/* Oclgrind gives a new buffer the address of a released one, and with it the old one's record of
- * which bytes were set. That would both raise false complaints and hide true ones. */
-WRAP(clReleaseMemObject);
-cl_int wrap_clReleaseMemObject(cl_mem buffer)
-{
-    (void)buffer;
-    return CL_SUCCESS;
-}
 
 /* Each test is a new process, so the ICD loader has not yet looked for drivers. */
 static void start_oclgrind(void)

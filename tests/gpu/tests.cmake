@@ -6,7 +6,10 @@ find_program(PTXAS ptxas PATHS /usr/local/cuda/bin)
 
 target_link_libraries(gpu_helpers PUBLIC engine_helpers)
 target_link_libraries(gpu_compilers PRIVATE adjoint_helpers)
-target_link_options(gpu_oclgrind PRIVATE LINKER:--wrap=clReleaseMemObject)
+foreach(emulated gpu_oclgrind adjoint_gpu_form)
+  target_sources(${emulated} PRIVATE gpu/emulated/keep_buffers.c)
+  target_link_options(${emulated} PRIVATE LINKER:--wrap=clReleaseMemObject)
+endforeach()
 target_compile_definitions(gpu_oclgrind PRIVATE OCLGRIND_ICD="${OCLGRIND_ICD}")
 target_compile_definitions(gpu_compilers PRIVATE CLANG="${GPU_CLANG}" LIBCLC="${LIBCLC_DIR}"
                                                  PTXAS="${PTXAS}")

@@ -9,7 +9,7 @@
 
 enum { CANDIDATES = 1000, ROWS = 2, COLUMNS = 4, CHANNELS = 8, SAMPLES = 30 };
 
-const int trait_values[TRAITS] = {3, 3, 4, 3, 3, 2, 2, 2, 2, 2, 2, 2, 2, 2, 2};
+const int trait_values[TRAITS] = {3, 3, 4, 3, 3, 2, 2, 2, 2, 2, 2, 2, 2, 2};
 
 int trait_of(const Variant *variant, Trait trait)
 {
@@ -26,8 +26,7 @@ int trait_of(const Variant *variant, Trait trait)
                                 variant->has_signal,
                                 variant->propagator,
                                 variant->is_uneven,
-                                variant->is_compensated,
-                                variant->maps > 0};
+                                variant->is_compensated};
     return values[trait];
 }
 
@@ -136,11 +135,6 @@ static void plan_candidate(uint64_t seed, KernelPlan *plan)
         kernel_plan_make(plan, &problem, &bounds, draw(&random, 3), ARITHMETIC_PAIR, &report));
     plan->variant.carry_mxy |= plan->variant.arithmetic == ARITHMETIC_FLOAT && draw(&random, 2);
     plan->variant.is_compensated = plan->variant.carry_mxy && draw(&random, 2);
-    /* The problem uses none of them, but the program's self-test does. */
-    static const AffineMap maps[ROWS * COLUMNS];
-    spins.pulse_maps = maps;
-    plan->variant.maps =
-        plan->variant.form != FORM_QUATERNION && plan->variant.has_precession && draw(&random, 2);
 }
 
 /* Greedily, from random problems. */
@@ -169,24 +163,45 @@ static size_t choose_seeds(uint64_t *seeds)
     }
 }
 
+/* The first candidate in that arithmetic that could have maps. Its problem uses none, but its
+ * program's self-test does. */
+static void plan_with_maps(int arithmetic, KernelPlan *plan)
+{
+    static const AffineMap maps[ROWS * COLUMNS];
+    const Variant *variant = &plan->variant;
+    for (uint64_t seed = 0;; seed++) {
+        plan_candidate(seed, plan);
+        if (variant->arithmetic == arithmetic && variant->form != FORM_QUATERNION &&
+            variant->has_precession && !variant->is_general) {
+            break;
+        }
+        kernel_plan_free(plan);
+    }
+    spins.pulse_maps = maps;
+    plan->variant.maps = 1;
+}
+
 bool covering_plan(size_t index, KernelPlan *plan)
 {
+    enum { ARITHMETICS = 3 };
     static uint64_t seeds[CANDIDATES + 1];
     static size_t count;
     count = count ? count : choose_seeds(seeds);
     if (index < count) {
         plan_candidate(seeds[index], plan);
+    } else if (index < count + ARITHMETICS) {
+        plan_with_maps((int)(index - count), plan);
     }
-    return index < count;
+    return index < count + ARITHMETICS;
 }
 
 Path variant_name(const Variant *variant)
 {
     static const char *const forms[] = {"planar", "vector", "quaternion"};
     static const char *const relaxations[] = {"no", "shared", "exact", "linear"};
-    static const char *const flags[] = {
-        "general", "rotating frame", "carry",  "large",       "precession",
-        "signal",  "propagator",     "uneven", "compensated", "maps"};
+    static const char *const flags[] = {"general",    "rotating frame", "carry",
+                                        "large",      "precession",     "signal",
+                                        "propagator", "uneven",         "compensated"};
     Path name = {""};
     text_append_to(name.text, sizeof name.text, "%s, %s, %s relaxation, %d + %d terms",
                    arithmetic_name(variant->arithmetic), forms[variant->form],
@@ -196,6 +211,7 @@ Path variant_name(const Variant *variant)
             text_append_to(name.text, sizeof name.text, ", %s", flags[trait - TRAIT_GENERAL]);
         }
     }
+    text_append_to(name.text, sizeof name.text, "%s", variant->maps ? ", maps" : "");
     return name;
 }
 

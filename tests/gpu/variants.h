@@ -20,7 +20,6 @@ typedef enum {
     TRAIT_PROPAGATOR,
     TRAIT_UNEVEN,
     TRAIT_COMPENSATED,
-    TRAIT_MAPS,
     TRAITS
 } Trait;
 
@@ -39,7 +38,8 @@ typedef struct {
 /* Gives how many were new. */
 int pairs_add(Pairs *pairs, const Variant *variant);
 
-/* Puts the set's problem `index` into the rig, and plans it as for a GPU. False past the last. */
+/* Puts the set's problem `index` into the rig, and plans it as for a GPU. The last three have
+ * the maps of repeated pulses. False past the last. */
 bool covering_plan(size_t index, KernelPlan *plan);
 
 /* For messages. */
