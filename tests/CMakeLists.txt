@@ -63,7 +63,10 @@ endforeach()
 
 if(BLOCHCL_SANITIZE)
   get_directory_property(tests TESTS)
+  # GCC 12's leak check crashes on the thread-local storage of a driver that is loaded at run time.
+  # The link order is for the tests that Oclgrind preloads itself into.
   set_property(TEST ${tests} APPEND PROPERTY ENVIRONMENT
+    "ASAN_OPTIONS=intercept_tls_get_addr=0:verify_asan_link_order=0"
     "LSAN_OPTIONS=suppressions='${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.supp':print_suppressions=0"
     "UBSAN_OPTIONS=print_stacktrace=1")
 endif()

@@ -12,8 +12,7 @@ else()
 endif()
 set_tests_properties(adjoint_gpu_form PROPERTIES
   SKIP_RETURN_CODE 77
-  FAIL_REGULAR_EXPRESSION "Invalid|data race|Uninitialized|divergence|runtime error|FATAL"
-  ENVIRONMENT ASAN_OPTIONS=verify_asan_link_order=0)
+  FAIL_REGULAR_EXPRESSION "Invalid|data race|Uninitialized|divergence|runtime error|FATAL")
 
 add_executable(bench_adjoint ${PROJECT_SOURCE_DIR}/bench/adjoint.c)
 target_link_libraries(bench_adjoint PRIVATE blochcl_internal)
