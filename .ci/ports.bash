@@ -40,7 +40,7 @@ stage_windows() {
         -DFREETYPE_INCLUDE_DIR_{ft2build,freetype2}=/usr/include/freetype2
     # These are slow, and test only the OpenCL driver or plain arithmetic.
     local slow='^(adjoint_(device|gpu_form)|bench_.*|design_(planar|sequences|slr|transmit|verse)'
-    slow+='|effects_physics|engine_(accuracy|factoring|interpolation|merging|plan|sharing)|plan_long.*)$'
+    slow+='|effects_physics|engine_(accuracy|factoring|interpolation|merging|plan|repeated_pulses|sharing)|plan_long.*)$'
     mapfile -t suites < <(suites_in windows-x64 --exclude-regex "$slow")
     cross_build windows-x64 blochcl blochcl_static sample_profile "${suites[@]}"
 
