@@ -24,7 +24,7 @@ PARTS = {
     "one-voxel": "latency",
     "rough": "auto against direct on a random waveform",
     "start-up": "start-up's share of a warm run with a figure",
-    "scaling": "ten times the voxels, and ten times the samples",
+    "scaling": "ten times the voxels, ten times the samples, and ten times the duration",
     "stream": "1e8 voxels to disk, and the memory that takes",
     "maps": "the echo-planar pulse with a mask, and with rough B0 and B1 maps",
     "lists": "a sinc and a spiral on a 1 µs raster, on scattered spins",

@@ -1,7 +1,7 @@
 """What is simulated, in a form that blochcl and the peers can both take. All numbers are SI."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -67,6 +67,13 @@ class Waveform:
 
     def take(self, samples: Array) -> "Waveform":
         return Waveform(*(part[samples] for part in (self.dt, self.rf, self.gradient, self.adc)))
+
+    def refined(self, parts: int) -> "Waveform":
+        """The same pulse with each sample cut into parts, and its fields interpolated linearly."""
+        held = self.take(np.repeat(np.arange(len(self.dt)), parts))
+        times = replace(held, dt=held.dt / parts).centres
+        rf, *gradient = (np.interp(times, self.centres, f) for f in (self.rf, *self.gradient.T))
+        return Waveform(held.dt / parts, rf, np.column_stack(gradient), held.adc)
 
 
 @dataclass(frozen=True)

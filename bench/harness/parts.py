@@ -96,11 +96,13 @@ def start_up(suite: Suite) -> list[Row]:
     return [row]
 
 
-def spiral_of(suite: Suite, name: str, samples: int, rows: int, columns: int) -> Case:
-    """The spiral pulse, cut off or played again until it has so many samples."""
+def spiral_of(
+    suite: Suite, name: str, samples: int, rows: int, columns: int, parts: int = 1
+) -> Case:
+    """The spiral pulse, cut off or played again to so many samples, then each cut into parts."""
     whole = suite.profile("spiral", 2).waveform
     waveform = whole.take(np.arange(samples) % len(whole.dt))
-    source = waveform.write(suite.program.folder / f"spiral{samples}.csv")
+    source = waveform.refined(parts).write(suite.program.folder / f"spiral{samples}-{parts}.csv")
     ranges = {"x": (-0.1, 0.1, rows), "y": (-0.1, 0.1, columns)}
     return cases.grid_case(suite.program, name, source, ranges, RELAXATION)
 
@@ -109,13 +111,12 @@ def scaling(suite: Suite) -> list[Row]:
     side, samples = suite.size(500, 160), 1400
     name = f"spiral, {side}² × {samples} samples"
     sizes = {
-        "": (samples, side),
-        ", 10 × the voxels": (samples, 10 * side),
-        ", 10 × the samples": (10 * samples, side),
+        "": (samples, side, side, 1),
+        ", 10 × the voxels": (samples, 10 * side, side, 1),
+        ", 10 × the samples on a finer raster": (samples, side, side, 10),
+        ", 10 × as long": (10 * samples, side, side, 1),
     }
-    answers = [
-        Answer(suite.program, spiral_of(suite, name, *size, side)) for size in sizes.values()
-    ]
+    answers = [Answer(suite.program, spiral_of(suite, name, *size)) for size in sizes.values()]
     rows = take_turns([Blochcl(suite.program, a, "direct") for a in answers], suite.size(3, 1))
     return [replace(row, tool=row.tool + more) for row, more in zip(rows, sizes, strict=True)]
 
