@@ -51,7 +51,7 @@
 %!error <there are 2 arguments> bloch(1, 2);
 %!error <gr: is 1 by 3> bloch([1 1], [0 0 0], 1e-6, 1, 1, 0, 0);
 %!error <df: is complex> bloch(1, 0, 1e-6, 1, 1, 1i, 0);
-%!error <argument 1 is no full array> bloch(single(1), 0, 1e-6, 1, 1, 0, 0);
+%!error <argument 1 is not a full array> bloch(single(1), 0, 1e-6, 1, 1, 0, 0);
 %!error <pairs of text> bloch(1, 0, 1e-6, 1, 1, 0, 0, 'precision');
 %!error <changes the shape> bloch(1, 0, 1e-6, 1, 1, 0, 0, 'm0', '1,2');
 %!error <three outputs> [a, b, c, d] = bloch(1, 0, 1e-6, 1, 1, 0, 0);
