@@ -126,6 +126,9 @@ blochcl_status out_of_memory(blochcl_report *report);
 /* One line of a summary, under a label that is not empty. */
 void print_row(const char *label, const char *format, ...) PRINTF_LIKE(2);
 
+/* A row for each file that the job names as an output. */
+void print_outputs(const blochcl_job *job);
+
 /* The facts that have labels. */
 void print_summary(const blochcl_facts *facts);
 

@@ -19,18 +19,6 @@ static bool writes_pulse(const blochcl_job *job)
     return false;
 }
 
-static void print_outputs(const blochcl_job *job)
-{
-    for (const blochcl_option *option = blochcl_options(); option->name; option++) {
-        const char *path = NULL;
-        for (size_t i = 0; option->kind == BLOCHCL_OPTION_OUTPUT_PATH &&
-                           (path = blochcl_job_get_at(job, option->name, i));
-             i++) {
-            print_row("wrote", "%s", path);
-        }
-    }
-}
-
 static blochcl_status optimize(const Arguments *arguments, blochcl_report *report)
 {
     blochcl_job *job = NULL;

@@ -158,3 +158,16 @@ blochcl_status print_verdict(const Arguments *arguments, blochcl_status status,
     blochcl_facts_free(facts);
     return status;
 }
+
+void print_outputs(const blochcl_job *job)
+{
+    for (const blochcl_option *option = blochcl_options(); option->name; option++) {
+        if (option->kind != BLOCHCL_OPTION_OUTPUT_PATH) {
+            continue;
+        }
+        const char *path = NULL;
+        for (size_t i = 0; (path = blochcl_job_get_at(job, option->name, i)); i++) {
+            print_row("wrote", "%s", path);
+        }
+    }
+}

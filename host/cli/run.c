@@ -1,13 +1,5 @@
 #include "cli.h"
 
-static void print_files(const blochcl_job *job, const char *option)
-{
-    const char *path = NULL;
-    for (size_t i = 0; (path = blochcl_job_get_at(job, option, i)); i++) {
-        print_row("wrote", "%s", path);
-    }
-}
-
 static void print_axes(const blochcl_result *result)
 {
     blochcl_axis axis;
@@ -66,10 +58,8 @@ static blochcl_status run(const Arguments *arguments, blochcl_report *report)
     }
     const blochcl_status status =
         failed ? report->status : print_facts(arguments, blochcl_result_facts(result), report);
-    for (const blochcl_option *option = blochcl_options(); summarises && option->name; option++) {
-        if (option->kind == BLOCHCL_OPTION_OUTPUT_PATH) {
-            print_files(job, option->name);
-        }
+    if (summarises) {
+        print_outputs(job);
     }
     blochcl_result_free(result);
     blochcl_simulator_free(simulator);
