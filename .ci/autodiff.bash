@@ -2,14 +2,8 @@
 # shellcheck shell=bash disable=SC2154
 
 # PyPI's PyTorch brings CUDA along, and SigPy would import any that it found in .venv.
-autodiff_prefix() {
-    command -v micromamba >/dev/null || die "this needs micromamba, for conda-forge's packages"
-    micromamba create --quiet --yes --root-prefix "$tools/conda" --prefix "$1" \
-        --override-channels --channel conda-forge "${@:2}"
-}
-
 stage_autodiff() {
-    made_once autodiff autodiff_prefix \
+    made_once autodiff conda_create \
         python=3.11 'pytorch=2.*=cpu_generic*' 'jaxlib=*=cpu*' jax pytest
     [[ -f build/CMakeCache.txt ]] || configure build
     cmake --build build --parallel "$jobs" --target blochcl_shared

@@ -103,12 +103,17 @@ made_once() {
     fi
 }
 
+# conda_create FOLDER [OPTION]... PACKAGE...
+conda_create() {
+    command -v micromamba >/dev/null || die "this needs micromamba, for conda-forge's packages"
+    micromamba create --quiet --yes --root-prefix "$tools/conda" --prefix "$1" \
+        --override-channels --channel conda-forge "${@:2}"
+}
+
 # conda_prefix FOLDER PLATFORM PACKAGE...; the packages must suit these oldest systems.
 conda_prefix() {
-    command -v micromamba >/dev/null || die "this needs micromamba, for conda-forge's packages"
     CONDA_OVERRIDE_GLIBC=2.17 CONDA_OVERRIDE_OSX=11.0 CONDA_OVERRIDE_WIN=10 \
-        micromamba create --quiet --yes --root-prefix "$tools/conda" --prefix "$1" --platform "$2" \
-        --override-channels --channel conda-forge "${@:3}"
+        conda_create "$1" --platform "$2" "${@:3}"
 }
 
 # python_tools FOLDER REQUIREMENT...
