@@ -179,8 +179,10 @@ def test_a_full_disk_leaves_no_partial_file(blochcl, tmp_path, out, one_large_jo
 
 def test_three_processes_on_one_folder_run_each_job_once(blochcl, out, many_jobs):
     processes = [start(blochcl, *BATCH) for _ in range(3)]
-    finished = [name for process in processes for name in reported_done(process.communicate()[0])]
-    assert [process.returncode for process in processes] == [0, 0, 0]
+    printed = [process.communicate() for process in processes]
+    finished = [name for output, _ in printed for name in reported_done(output)]
+    failures = [line for texts in printed for line in "".join(texts).splitlines() if "fail" in line]
+    assert [process.returncode for process in processes] == [0, 0, 0], "\n".join(failures)
     assert sorted(finished) == sorted(f"f{n}" for n in range(1, JOBS + 1))
     assert_flips(out, JOBS)
 
