@@ -61,8 +61,9 @@ bool batch_folder_summarise(BatchFolder *folder, const BatchEntry *busy, Report 
     bool ok =
         lock_take(&lock, path_format("%s/" OWN_FOLDER "/lock", folder->path).text, true, &steady);
     for (size_t i = 0; ok && i < folder->entries.count; i++) {
-        if (!folder->entries.items[i].is_handled && &folder->entries.items[i] != busy) {
-            record_peek(folder->path, &folder->entries.items[i]);
+        BatchEntry *entry = &folder->entries.items[i];
+        if (entry != busy && (!entry->is_handled || entry->failure_is_stored)) {
+            record_peek(folder->path, entry);
         }
     }
     for (size_t i = 0; lock.state == LOCK_HELD && i < COUNT_OF(own_files); i++) {

@@ -10,10 +10,12 @@
 #include "model/text.h"
 #include "system/clock.h"
 #include "system/disk.h"
+#include "system/files.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -179,6 +181,18 @@ static bool open_values(const Checkpoint *checkpoint, Result *result, Report *re
     return true;
 }
 
+static bool start_afresh(const Checkpoint *checkpoint, int descriptor, size_t size, Report *report)
+{
+    if ((unlink(path_format("%s" STATE_ENDING, checkpoint->base).text) != 0 && errno != ENOENT) ||
+        ftruncate(descriptor, 0) != 0) {
+        return fail_writing(path_format("%s" VALUES_ENDING, checkpoint->base).text, errno, report);
+    }
+    char *folder = path_beside(checkpoint->base, ".", report);
+    const bool ok = folder && store_set_space_aside(descriptor, folder, size, report);
+    free(folder);
+    return ok;
+}
+
 /* Sets *done to the voxels that an earlier run left, or else makes room for all. */
 static bool resume(const Checkpoint *checkpoint, Result *result, size_t *done, Report *report)
 {
@@ -188,10 +202,7 @@ static bool resume(const Checkpoint *checkpoint, Result *result, size_t *done, R
         VALUES_AT + checkpoint->range.count * result_voxel_size(result) * sizeof(double);
     remove_temporaries(state.text, false);
     *done = descriptor_status(descriptor).size >= size ? restore(checkpoint, result) : 0;
-    return *done > 0 ||
-           ((unlink(state.text) == 0 || errno == ENOENT) && ftruncate(descriptor, 0) == 0 &&
-            file_reserve(descriptor, size)) ||
-           fail_writing(path_format("%s" VALUES_ENDING, checkpoint->base).text, errno, report);
+    return *done > 0 || start_afresh(checkpoint, descriptor, size, report);
 }
 
 typedef struct {

@@ -19,8 +19,9 @@ typedef struct {
     char *fault;      /* why it cannot run, or NULL */
     Facts parameters; /* its options as text, for the summary */
     Digest key;
-    Facts record;    /* as batch_folder.h has it; empty while there is none for this key */
-    bool is_handled; /* this process has seen to it */
+    Facts record;           /* as batch_folder.h has it; empty while there is none for this key */
+    bool is_handled;        /* this process has seen to it */
+    bool failure_is_stored; /* in the folder, where another process may yet finish the job */
 } BatchEntry;
 
 /* Start from {0}. */

@@ -132,9 +132,7 @@ void task_fail(Task *task)
     facts_text(&task->entry->record, "error", NULL, task->report.message);
     note_ending(task);
     /* Should this fail too, the summary still has the error. */
-    if (task->lock.descriptor >= 0) {
-        write_record(task, &(Report){0});
-    }
+    task->entry->failure_is_stored = task->lock.descriptor >= 0 && write_record(task, &(Report){0});
 }
 
 static void *write_result(void *argument)

@@ -57,13 +57,14 @@ def write_readout(folder, samples):
     return "readout.csv"
 
 
-def start(blochcl, *words):
+def start(blochcl, *words, **options):
     return subprocess.Popen(
         [blochcl.path, *map(str, words)],
         cwd=blochcl.folder,
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
+        **options,
     )
 
 

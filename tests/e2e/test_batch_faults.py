@@ -147,27 +147,57 @@ def one_large_job(tmp_path, hard_pulse):
     write_batch(tmp_path, jobs, defaults={"input": hard_pulse, "output": "m.npy", **REFERENCE})
 
 
-def test_a_job_past_the_file_size_limit_fails_alone(blochcl, out, one_large_job):
-    def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (100000, 100000))
+def limit_file_size():
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100000, 100000))
 
-    blochcl(*BATCH, status=1, preexec_fn=limit)
+
+def test_a_job_past_the_file_size_limit_fails_alone(blochcl, out, one_large_job):
+    blochcl(*BATCH, status=1, preexec_fn=limit_file_size)
     assert statuses(out) == {"f1": "done", "large": "failed", "f2": "done"}
     assert not list((out / "large").iterdir()) and not leftovers(out)
     assert tally(blochcl.json(*BATCH)) == (1, 2, 0)
 
 
-@pytest.mark.parametrize("kilobytes", [4, 12, 20, 32, 200])
-def test_a_full_disk_leaves_no_partial_file(blochcl, tmp_path, out, one_large_job, kilobytes):
+def test_a_failure_that_another_process_mends_is_not_in_the_summary(blochcl, out, one_large_job):
+    (out / ".blochcl").mkdir(parents=True)
+    with open(out / ".blochcl/f1.job", "w") as record:
+        fcntl.lockf(record, fcntl.LOCK_EX)  # keeps the first process from ending
+        first = start(blochcl, *BATCH, preexec_fn=limit_file_size)
+        wait_for(out / "f2/m.npy", first)
+        assert tally(blochcl.json(*BATCH, "--shard", "2/2")) == (1, 0, 0)
+    first.communicate()
+    assert first.returncode == 1
+    assert statuses(out) == {"f1": "done", "large": "done", "f2": "done"}
+
+
+def run_on_small_disk(blochcl, tmp_path, kilobytes):
+    """Runs the batch on a file system of its own, and copies its folder to out."""
     (tmp_path / "disk").mkdir()
     private = ["unshare", "--map-root-user", "--mount", "sh", "-c"]
     mount = f"mount -t tmpfs -o size={kilobytes}k none disk"
     if subprocess.run([*private, mount], cwd=tmp_path, capture_output=True).returncode:
         pytest.skip("no file system can be mounted here")
     script = f'{mount} && "$0" batch jobs.yaml -o disk/out; s=$?; cp -a disk/out out; exit $s'
-    done = subprocess.run(
+    return subprocess.run(
         [*private, script, blochcl.path], cwd=tmp_path, capture_output=True, text=True
     )
+
+
+def test_a_job_larger_than_the_disk_is_refused_before_it_claims_any(
+    blochcl, tmp_path, out, hard_pulse
+):
+    jobs = flip_jobs(2)
+    jobs.insert(1, {"name": "vast", "x": "-5..5mm/2000", "y": "-5..5mm/2000"})
+    write_batch(tmp_path, jobs, defaults={"input": hard_pulse, "output": "m.npy", **REFERENCE})
+    assert run_on_small_disk(blochcl, tmp_path, 1000).returncode == 1
+    assert statuses(out) == {"f1": "done", "vast": "failed", "f2": "done"}
+    assert "needs 0.096 GB on disk" in rows(out)["vast"]["error"]
+    assert not leftovers(out)
+
+
+@pytest.mark.parametrize("kilobytes", [4, 12, 20, 32, 200])
+def test_a_full_disk_leaves_no_partial_file(blochcl, tmp_path, out, one_large_job, kilobytes):
+    done = run_on_small_disk(blochcl, tmp_path, kilobytes)
     assert done.returncode in (1, 3) and "No space left" in done.stderr
     assert not leftovers(out) and not (out / "large/m.npy").exists()
     for path in out.glob("f*/m.npy"):

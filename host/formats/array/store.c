@@ -27,7 +27,7 @@ static int open_nameless(const char *folder, Report *report)
     return descriptor;
 }
 
-static bool set_space_aside(int descriptor, const char *folder, size_t size, Report *report)
+bool store_set_space_aside(int descriptor, const char *folder, size_t size, Report *report)
 {
     const double bytes = (double)size;
     const double free_bytes = disk_free_bytes(folder);
@@ -63,8 +63,8 @@ bool store_make_like(Store *store, Store model, const char *preamble, size_t cou
     store->in_file = store->descriptor >= 0;
     const bool ok =
         store->in_file &&
-        set_space_aside(store->descriptor, folder, model.offset + count * store_value_size(store),
-                        report) &&
+        store_set_space_aside(store->descriptor, folder,
+                              model.offset + count * store_value_size(store), report) &&
         (pwrite(store->descriptor, preamble, model.offset, 0) == (ssize_t)model.offset ||
          fail_writing(folder, errno, report));
     if (!ok) {

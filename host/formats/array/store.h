@@ -20,6 +20,10 @@ bool store_make_like(Store *store, Store model, const char *preamble, size_t cou
                      const char *near, Report *report);
 void store_free(Store *store);
 
+/* For a file in `folder`. It refuses more than is free without trying, since a failed attempt fills
+ * the disk for every other writer. */
+bool store_set_space_aside(int descriptor, const char *folder, size_t size, Report *report);
+
 bool store_read(const Store *store, size_t first, size_t count, double *values, Report *report);
 bool store_write(const Store *store, size_t first, size_t count, const double *values,
                  Report *report);
