@@ -85,8 +85,10 @@ bool job_resolve(const Job *job, Run *run, Report *report)
         return false;
     }
     const double peak = run->inversion > 0 ? peak_b1(&run->waveform) : 0;
+    /* Only that search changes the samples from here on, so other runs' results can share them. */
     return steps_choose(&run->waveform, &run->problem, peak > 0 ? fmax(1, strong / peak) : 1,
-                        report);
+                        report) &&
+           (run->inversion > 0 || waveform_freeze(&run->waveform, report));
 }
 
 bool job_resolve_listed(const Job *job, Run *run, Report *report)

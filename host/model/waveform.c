@@ -3,6 +3,11 @@
 #include "model/memory.h"
 
 #include <math.h>
+#include <stdatomic.h>
+
+struct WaveformOwners {
+    atomic_size_t count;
+};
 
 bool waveform_reserve(Waveform *waveform, size_t count, Report *report)
 {
@@ -54,10 +59,35 @@ bool waveform_copy(Waveform *copy, const Waveform *source, Report *report)
     return true;
 }
 
+bool waveform_freeze(Waveform *waveform, Report *report)
+{
+    if (!waveform->owners) {
+        waveform->owners = allocate(1, sizeof *waveform->owners, report);
+        if (!waveform->owners) {
+            return false;
+        }
+        atomic_init(&waveform->owners->count, 1);
+    }
+    return true;
+}
+
+bool waveform_share(Waveform *copy, const Waveform *source, Report *report)
+{
+    if (!source->owners) {
+        return waveform_copy(copy, source, report);
+    }
+    atomic_fetch_add(&source->owners->count, 1);
+    *copy = *source;
+    return true;
+}
+
 void waveform_free(Waveform *waveform)
 {
-    free(waveform->samples);
-    free(waveform->b1);
+    if (!waveform->owners || atomic_fetch_sub(&waveform->owners->count, 1) == 1) {
+        free(waveform->samples);
+        free(waveform->b1);
+        free(waveform->owners);
+    }
     *waveform = (Waveform){.channels = waveform->channels};
 }
 

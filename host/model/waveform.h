@@ -44,7 +44,8 @@ typedef struct blochcl_waveform {
     Sample *samples;
     double complex *b1; /* T; channel c of sample i is b1[i * channels + c] */
     size_t sample_capacity, b1_capacity;
-    double b0; /* T: the field that its file was made for, or 0 */
+    double b0;                     /* T: the field that its file was made for, or 0 */
+    struct WaveformOwners *owners; /* NULL unless it is frozen */
 } Waveform;
 
 /* Makes room for `count` samples in all, or refuses more than MAX_SAMPLES. */
@@ -58,6 +59,14 @@ bool waveform_append(Waveform *waveform, const Sample *sample, const double comp
 bool waveform_extend(Waveform *waveform, const Waveform *other, Report *report);
 
 bool waveform_copy(Waveform *copy, const Waveform *source, Report *report);
+
+/* Promises that the samples will neither change nor grow, so that waveform_share need not copy. */
+bool waveform_freeze(Waveform *waveform, Report *report);
+
+/* A copy that is only to be read. That of a frozen source is the same memory, which the last of
+ * them to be freed releases. */
+bool waveform_share(Waveform *copy, const Waveform *source, Report *report);
+
 void waveform_free(Waveform *waveform);
 
 /* Moves `made` into `waveform` if `ok`, and otherwise frees it. */
