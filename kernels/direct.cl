@@ -18,6 +18,13 @@
  * then takes them. */
 #define BATCH (WIDTH == 1 ? 1U : 32U)
 
+/* Taking two in each pass halves the moves that put its states back into their registers. */
+#if WIDTH > 1 && ARITHMETIC != ARITHMETIC_PAIR && !defined(PLAIN_BUILD)
+#define IN_PAIRS _Pragma("unroll 2")
+#else
+#define IN_PAIRS ROLLED
+#endif
+
 /* Partial signals, one per row and work-item. Neighbouring work-items write adjacent words on a
  * GPU, and on a CPU each has memory of its own. */
 #define PARTIAL_AT(row, item, rows, items)                                                         \
@@ -101,22 +108,22 @@ INLINE __constant plain *rotate_steps(Voxel *voxels, uint op, __constant plain *
     uint taken = 0;
     for (uint left = op >> OP_STEPS_SHIFT; left > 0;) {
         const uint count = min(left, BATCH);
-        ROLLED for (uint i = 0; i < count; i++)
-        {
-            ALL_GROUPS {
+        ALL_GROUPS {
+            ROLLED for (uint i = 0; i < count; i++)
+            {
                 find_step(&voxels[g], at + i * STEP_SIZE + LEAD_SIZE, series, op & OP_LARGE,
                           &steps[i][g]);
             }
         }
         left -= count;
         taken = count - (left == 0); /* the very last step has a loss of its own */
-        ROLLED for (uint i = 0; i < taken; i++)
+        IN_PAIRS for (uint i = 0; i < taken; i++)
         {
             at += STEP_SIZE;
             ALL_GROUPS {
                 take_step(&voxels[g], &steps[i][g], change[g]);
-                const Loss loss =
-                    IS_UNEVEN ? loss_of(&voxels[g], at + FRAME_SIZE, series) : between[g];
+                const Loss loss = IS_UNEVEN ? loss_of(&voxels[g], at + FRAME_SIZE, series)
+                                            : between[RELAX == RELAX_SHARED ? 0 : g];
                 relax_step(&voxels[g], loss, at, change[g]);
             }
         }

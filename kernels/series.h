@@ -5,12 +5,16 @@
 
 #include "real.h"
 
+/* The loop's own bounds are constants. LLVM otherwise unrolls it before it knows the count, and
+ * then leaves the remainder rolled. */
 INLINE real polynomial(__constant plain *series, int first, int count, real x)
 {
     real sum = word(series + (first + count - 1) * WORD_SIZE);
-    UNROLLED for (int i = count - 2; i >= 0; i--)
+    UNROLLED for (int i = SERIES_SLOT - 2; i >= 0; i--)
     {
-        sum = madd(sum, x, word(series + (first + i) * WORD_SIZE));
+        if (i < count - 1) {
+            sum = madd(sum, x, word(series + (first + i) * WORD_SIZE));
+        }
     }
     return sum;
 }

@@ -15,11 +15,11 @@ Shape shape_for(const Device *device, const Variant *variant)
     if (device->tuned.width) {
         shape = device->tuned;
     } else if (device->is_cpu) {
-        /* Four native vectors in flight cover a step's chain of dependent multiply-adds, and six
-         * the longer chain of a rotating frame. */
+        /* Six native vectors in flight cover a step's chain of dependent multiply-adds. */
         const size_t native = device->vector_floats >= 16 ? 16 : device->vector_floats >= 8 ? 8 : 4;
         const size_t width = smaller_of(2 * native, 16);
-        shape = (Shape){width, (variant->rotates_frame ? 6 : 4) * native / width, 1};
+        shape = (Shape){
+            width, (variant->is_adjoint && !variant->rotates_frame ? 4 : 6) * native / width, 1};
     }
     if (variant->arithmetic == ARITHMETIC_DOUBLE) {
         shape.width = larger_of(shape.width / 2, 1);
