@@ -161,7 +161,7 @@ bool engine_describe(const Problem *problem, Result *result, Report *report)
     const Bounds bounds = bounds_of(problem);
     if (!problem_check(problem, &bounds, report) ||
         !grid_copy(&result->grid, &problem->spins->grid, report) ||
-        !waveform_copy(&result->waveform, problem->waveform, report)) {
+        !waveform_share(&result->waveform, problem->waveform, report)) {
         return false;
     }
     result->quantity = problem->quantity;

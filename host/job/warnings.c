@@ -308,7 +308,7 @@ static bool waveform_needs_b0(const Job *job, UnitContext units)
 
 static void check_b0(const Job *job, UnitContext units, Report *report)
 {
-    bool is_used = units.b0 == 0 || mentions_ppm(&job->settings);
+    bool is_used = !settings_find(&job->settings, "b0") || mentions_ppm(&job->settings);
     for (size_t n = 0; n < job->piece_count; n++) {
         const Piece *piece = &job->pieces[n];
         is_used = is_used || mentions_ppm(&piece->settings);
