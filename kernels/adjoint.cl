@@ -7,7 +7,7 @@
 #include "adjoint_slots.h"
 #include "adjoint_sums.h"
 
-#define STEP_SIZE (FRAME_SIZE + Z_SIZE + RF_SIZE)
+#define STEP_SIZE (FRAME_SIZE(BUILT_VARIANT) + Z_SIZE(BUILT_VARIANT) + RF_SIZE(BUILT_VARIANT))
 #define ALL_GROUPS UNROLLED for (int g = 0; g < GROUPS; g++)
 #define EACH_GROUP SETUP_LOOP for (int g = 0; g < GROUPS; g++)
 
@@ -16,7 +16,8 @@
 
 INLINE uint op_size(uint op)
 {
-    return 3 * LOSS_SIZE + (op >> OP_STEPS_SHIFT) * STEP_SIZE + FRAME_SIZE;
+    return 3 * LOSS_SIZE(BUILT_VARIANT) + (op >> OP_STEPS_SHIFT) * STEP_SIZE +
+           FRAME_SIZE(BUILT_VARIANT);
 }
 
 enum { BEFORE, BETWEEN, AFTER };
@@ -33,7 +34,7 @@ OUTLINED void find_losses(const Voxel *v, __constant plain *at, __constant plain
 {
     SETUP_LOOP for (int k = BEFORE; k <= AFTER; k++)
     {
-        const Loss loss = loss_of(v, at + k * LOSS_SIZE, series);
+        const Loss loss = loss_of(v, at + k * LOSS_SIZE(BUILT_VARIANT), series, BUILT_VARIANT);
         set_loss(&losses[k], loss.z, loss.xy);
     }
 }
@@ -52,10 +53,10 @@ OUTLINED void play(Voxel *voxels, uint op, __constant plain *at, __constant plai
     EACH_GROUP {
         find_losses(&voxels[g], at, series, losses[g]);
     }
-    at += 3 * LOSS_SIZE;
+    at += 3 * LOSS_SIZE(BUILT_VARIANT);
     real change[GROUPS][3];
     ALL_GROUPS {
-        start_change(&voxels[g], change[g]);
+        start_change(&voxels[g], change[g], BUILT_VARIANT);
     }
     ROLLED for (uint left = op >> OP_STEPS_SHIFT; left > 0; left -= min(left, BATCH))
     {
@@ -63,15 +64,15 @@ OUTLINED void play(Voxel *voxels, uint op, __constant plain *at, __constant plai
         ROLLED for (uint i = 0; i < min(left, BATCH); i++)
         {
             ALL_GROUPS {
-                find_step(&voxels[g], at + i * STEP_SIZE + FRAME_SIZE, series, op & OP_LARGE,
-                          &steps[i][g]);
+                find_step(&voxels[g], at + i * STEP_SIZE + FRAME_SIZE(BUILT_VARIANT), series,
+                          op & OP_LARGE, &steps[i][g], BUILT_VARIANT);
             }
         }
         ROLLED for (uint i = 0; i < min(left, BATCH); i++, at += STEP_SIZE)
         {
             ALL_GROUPS {
-                relax_step(&voxels[g], pick(losses[g], BEFORE, i), at, change[g]);
-                take_step(&voxels[g], &steps[i][g], change[g]);
+                relax_step(&voxels[g], pick(losses[g], BEFORE, i), at, change[g], BUILT_VARIANT);
+                take_step(&voxels[g], &steps[i][g], change[g], BUILT_VARIANT);
             }
         }
         ALL_GROUPS {
@@ -80,9 +81,9 @@ OUTLINED void play(Voxel *voxels, uint op, __constant plain *at, __constant plai
     }
     ALL_GROUPS {
         Voxel *v = &voxels[g];
-        current(v, change[g], checkpoint[g]);
-        relax_step(v, losses[g][AFTER], at, change[g]);
-        current(v, change[g], v->state);
+        current(v, change[g], checkpoint[g], BUILT_VARIANT);
+        relax_step(v, losses[g][AFTER], at, change[g], BUILT_VARIANT);
+        current(v, change[g], v->state, BUILT_VARIANT);
         if (op & OP_SPOIL) {
             v->state[0] = v->state[1] = ZERO;
         }
@@ -166,11 +167,11 @@ OUTLINED void rewind(const Voxel *voxels, Voxel *costates, uint op, __constant p
         regain[g].z = regained(losses[g][BETWEEN].z);
         regain[g].xy = regained(losses[g][BETWEEN].xy);
     }
-    __constant plain *at = words + op_size(op) - FRAME_SIZE;
+    __constant plain *at = words + op_size(op) - FRAME_SIZE(BUILT_VARIANT);
     real change[GROUPS][3], cochange[GROUPS][3];
     ALL_GROUPS {
-        start_change(&voxels[g], change[g]);
-        start_change(&costates[g], cochange[g]);
+        start_change(&voxels[g], change[g], BUILT_VARIANT);
+        start_change(&costates[g], cochange[g], BUILT_VARIANT);
     }
     ROLLED for (uint left = op >> OP_STEPS_SHIFT; left > 0; left -= min(left, BATCH))
     {
@@ -181,17 +182,18 @@ OUTLINED void rewind(const Voxel *voxels, Voxel *costates, uint op, __constant p
         ROLLED for (uint i = 0; i < count; i++)
         {
             ALL_GROUPS {
-                find_back_step(&voxels[g], at - i * STEP_SIZE - Z_SIZE - RF_SIZE, series,
-                               op & OP_LARGE, &back[i][g]);
+                find_back_step(&voxels[g],
+                               at - i * STEP_SIZE - Z_SIZE(BUILT_VARIANT) - RF_SIZE(BUILT_VARIANT),
+                               series, op & OP_LARGE, &back[i][g]);
             }
         }
         ROLLED for (uint i = 0; i < count; i++)
         {
             ALL_GROUPS {
-                relax_step(&costates[g], pick(losses[g], AFTER, i), at - i * STEP_SIZE,
-                           cochange[g]);
-                current(&costates[g], cochange[g], costate[i][g]);
-                take_step(&costates[g], &back[i][g].step, cochange[g]);
+                relax_step(&costates[g], pick(losses[g], AFTER, i), at - i * STEP_SIZE, cochange[g],
+                           BUILT_VARIANT);
+                current(&costates[g], cochange[g], costate[i][g], BUILT_VARIANT);
+                take_step(&costates[g], &back[i][g].step, cochange[g], BUILT_VARIANT);
             }
         }
         ROLLED for (uint i = 0; i < count; i++)
@@ -199,9 +201,9 @@ OUTLINED void rewind(const Voxel *voxels, Voxel *costates, uint op, __constant p
             at -= STEP_SIZE;
             ALL_GROUPS {
                 real m[3];
-                current(&voxels[g], change[g], m);
+                current(&voxels[g], change[g], m, BUILT_VARIANT);
                 cross_of(m, costate[i][g], back[i][g].torque);
-                take_step(&voxels[g], &back[i][g].step, change[g]);
+                take_step(&voxels[g], &back[i][g].step, change[g], BUILT_VARIANT);
                 unrelax_step(&voxels[g], regain[g], at, change[g]);
             }
         }
@@ -214,8 +216,8 @@ OUTLINED void rewind(const Voxel *voxels, Voxel *costates, uint op, __constant p
         }
     }
     ALL_GROUPS {
-        relax_step(&costates[g], losses[g][BEFORE], at, cochange[g]);
-        current(&costates[g], cochange[g], costates[g].state);
+        relax_step(&costates[g], losses[g][BEFORE], at, cochange[g], BUILT_VARIANT);
+        current(&costates[g], cochange[g], costates[g].state, BUILT_VARIANT);
     }
 }
 

@@ -21,7 +21,7 @@ INLINE void find_back_angles(const Voxel *v, __constant plain *at, real *w)
     {
         w[2] = madd(word(at + k * WORD_SIZE), from_extended(v->z_input[k - 1]), w[2]);
     }
-    at += Z_SIZE;
+    at += Z_SIZE(BUILT_VARIANT);
 #if FORM == FORM_PLANAR
     w[0] = RF_TERMS ? mul(word(at), v->rf_input[0]) : word(at);
 #else
@@ -43,7 +43,7 @@ INLINE void find_back_step(const Voxel *v, __constant plain *at, __constant plai
     find_back_angles(v, at, w);
     const real across = FORM == FORM_PLANAR ? mul(w[0], w[0]) : madd(w[1], w[1], mul(w[0], w[0]));
     const real squared = back->squared = madd(w[2], w[2], across);
-    const Angle chord = doubled_half_angle(series, squared, is_large);
+    const Angle chord = doubled_half_angle(series, squared, is_large, BUILT_VARIANT);
     const real half_sin = mul(HALF, chord.sin);
     UNROLLED for (int k = 0; k < 3; k += FORM == FORM_PLANAR ? 2 : 1)
     {
@@ -107,11 +107,11 @@ INLINE real regained(real lost)
 /* The inverse of relax_step, given what is regained. */
 INLINE void unrelax_step(const Voxel *v, Loss regain, __constant plain *frame_words, real *change)
 {
-    relax_step(v, regain, frame_words, change);
+    relax_step(v, regain, frame_words, change, BUILT_VARIANT);
 #if ROTATES_FRAME && RELAX == RELAX_SHARED
     /* The frame's rotation holds the decay, so that has now happened twice. */
     real state[PARTS];
-    current(v, change, state);
+    current(v, change, state, BUILT_VARIANT);
     const real twice = mul(regain.xy, sub(TWO, regain.xy));
     change[0] = msub(twice, state[0], change[0]);
     change[1] = msub(twice, state[1], change[1]);

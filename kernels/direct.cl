@@ -5,24 +5,30 @@
 #include "inputs.h"
 #include "physics.h"
 
-#define LEAD_SIZE (FRAME_SIZE + (IS_UNEVEN ? LOSS_SIZE : 0))
-#define STEP_SIZE (LEAD_SIZE + Z_SIZE + RF_SIZE)
+#define LEAD_SIZE(variant) (FRAME_SIZE(variant) + (IS_UNEVEN ? LOSS_SIZE(variant) : 0))
+#define STEP_SIZE(variant) (LEAD_SIZE(variant) + Z_SIZE(variant) + RF_SIZE(variant))
 
-#define COMPONENTS (PROPAGATOR ? 4 : 3)
+#define COMPONENTS(variant) ((variant)&VARIANT_IS_PROPAGATOR ? 4 : 3)
 
-/* Only the per-sample loops are unrolled over the groups, which keeps builds short. */
+/* Only the per-sample loops are unrolled over the groups, which keeps builds short; in a CPU's
+ * general program, only that which takes the steps. */
 #define EACH_GROUP ROLLED for (int g = 0; g < GROUPS; g++)
 #define ALL_GROUPS UNROLLED for (int g = 0; g < GROUPS; g++)
+#if IS_GENERAL && WIDTH > 1
+#define MOST_GROUPS EACH_GROUP
+#else
+#define MOST_GROUPS ALL_GROUPS
+#endif
 
 /* A CPU has too few registers for polynomials and states at once, so it finds a batch of steps and
  * then takes them. */
 #define BATCH (WIDTH == 1 ? 1U : 32U)
 
-/* Taking two in each pass halves the moves that put its states back into their registers. */
-#if WIDTH > 1 && ARITHMETIC != ARITHMETIC_PAIR && !defined(PLAIN_BUILD)
-#define IN_PAIRS _Pragma("unroll 2")
+/* Taking three in each pass saves most of the moves that put states back into their registers. */
+#if WIDTH > 1 && ARITHMETIC != ARITHMETIC_PAIR && !IS_GENERAL && !defined(PLAIN_BUILD)
+#define BY_THREES _Pragma("unroll 3")
 #else
-#define IN_PAIRS ROLLED
+#define BY_THREES ROLLED
 #endif
 
 /* Partial signals, one per row and work-item. Neighbouring work-items write adjacent words on a
@@ -48,22 +54,28 @@ INLINE real amount(Inputs inputs, int which, uint voxel)
     return HAS_SIGNAL ? mul(value, lanes_within(voxel, inputs.count)) : value;
 }
 
-INLINE void load_voxel(Voxel *v, Inputs inputs, uint voxel)
+INLINE void load_voxel(Voxel *v, Inputs inputs, uint voxel, uint variant)
 {
+    const int z_terms = Z_TERMS_OF(variant);
     SETUP_LOOP for (int k = 0; k < Z_TERMS; k++)
     {
-        v->z_input[k] = input(inputs, INPUT_TERMS + k, voxel);
+        if (k < z_terms) {
+            v->z_input[k] = input(inputs, INPUT_TERMS + k, voxel);
+        }
     }
     SETUP_LOOP for (int k = 0; k < RF_TERMS; k++)
     {
-        v->rf_input[k] = from_extended(input(inputs, INPUT_TERMS + Z_TERMS + k, voxel));
+        if (k < RF_TERMS_OF(variant)) {
+            v->rf_input[k] = from_extended(input(inputs, INPUT_TERMS + z_terms + k, voxel));
+        }
     }
     SETUP_LOOP for (int k = 0; k < 2; k++)
     {
-        v->rate[k] =
-            RELAX > RELAX_SHARED ? from_extended(input(inputs, INPUT_RATE + k, voxel)) : ZERO;
+        v->rate[k] = RELAX_OF(variant) > RELAX_SHARED
+                         ? from_extended(input(inputs, INPUT_RATE + k, voxel))
+                         : ZERO;
     }
-    v->m0 = RELAX == RELAX_NONE ? ZERO : amount(inputs, INPUT_M0, voxel);
+    v->m0 = RELAX_OF(variant) == RELAX_NONE ? ZERO : amount(inputs, INPUT_M0, voxel);
 }
 
 /* M becomes A·M + b. */
@@ -88,77 +100,114 @@ INLINE void apply_map(real *m, Inputs inputs, uint map, uint voxel)
     m[2] = z;
 }
 
+/* The steps of a batch from `at` on, each with the relaxation that follows it. */
+INLINE void take_steps(const Voxel *voxels, const Step (*steps)[GROUPS], uint count,
+                       const Loss *between, __constant plain *at, __constant plain *series,
+                       real (*change)[PARTS], uint variant)
+{
+    real own[GROUPS][PARTS]; /* which nothing indexes, so that it can stay in registers */
+    ALL_GROUPS {
+        copy_parts(change[g], own[g]);
+    }
+    BY_THREES for (uint i = 0; i < count; i++)
+    {
+        at += STEP_SIZE(variant);
+        ALL_GROUPS {
+            take_step(&voxels[g], &steps[i][g], own[g], variant);
+            const Loss loss = IS_UNEVEN
+                                  ? loss_of(&voxels[g], at + FRAME_SIZE(variant), series, variant)
+                                  : between[RELAX == RELAX_SHARED ? 0 : g];
+            relax_step(&voxels[g], loss, at, own[g], variant);
+        }
+    }
+    ALL_GROUPS {
+        copy_parts(own[g], change[g]);
+    }
+}
+
+/* A CPU's general program has a loop of its own for each usual kind of planar step: its states
+ * would not stay in registers across the branches. */
+#define KIND_BITS PACK_VARIANT(VARIANT_ROTATES_FRAME | VARIANT_CARRIES_MXY, 3U, 0, 0, 0, 0, 0)
+#define HAS_OWN_LOOPS (IS_GENERAL && WIDTH > 1 && ARITHMETIC == ARITHMETIC_FLOAT)
+#define PLANAR_CASE(flags)                                                                         \
+    case PACK_VARIANT(flags, FORM_PLANAR, 0, 0, 0, 0, 0):                                          \
+        take_steps(voxels, steps, taken, between, at, series, change,                              \
+                   (variant & ~KIND_BITS) | PACK_VARIANT(flags, FORM_PLANAR, 0, 0, 0, 0, 0));      \
+        break
+
 /* The per-sample loop. Gives the words after its own. */
 INLINE __constant plain *rotate_steps(Voxel *voxels, uint op, __constant plain *at,
-                                      __constant plain *series)
+                                      __constant plain *series, uint variant)
 {
     __constant plain *losses = at;
-    at += 3 * LOSS_SIZE;
+    at += 3 * LOSS_SIZE(variant);
     real change[GROUPS][PARTS];
     Loss between[GROUPS];
-    ALL_GROUPS {
-        start_change(&voxels[g], change[g]);
-        relax_step(&voxels[g], loss_of(&voxels[g], losses, series), at, change[g]);
+    MOST_GROUPS {
+        Voxel *v = &voxels[g];
+        start_change(v, change[g], variant);
+        relax_step(v, loss_of(v, losses, series, variant), at, change[g], variant);
         /* The turn into the RF's frame may be large, and would swamp the changes to come. */
-        finish_change(&voxels[g], change[g]);
-        start_change(&voxels[g], change[g]);
-        between[g] = loss_of(&voxels[g], losses + LOSS_SIZE, series);
+        finish_change(v, change[g], variant);
+        start_change(v, change[g], variant);
+        between[g] = loss_of(v, losses + LOSS_SIZE(variant), series, variant);
     }
     Step steps[BATCH][GROUPS];
     uint taken = 0;
-    for (uint left = op >> OP_STEPS_SHIFT; left > 0;) {
-        const uint count = min(left, BATCH);
-        ALL_GROUPS {
+    for (uint left = op >> OP_STEPS_SHIFT; left > 0; at += taken * STEP_SIZE(variant)) {
+        const uint count = BATCH == 1 ? 1 : min(left, BATCH);
+        MOST_GROUPS {
             ROLLED for (uint i = 0; i < count; i++)
             {
-                find_step(&voxels[g], at + i * STEP_SIZE + LEAD_SIZE, series, op & OP_LARGE,
-                          &steps[i][g]);
+                find_step(&voxels[g], at + i * STEP_SIZE(variant) + LEAD_SIZE(variant), series,
+                          op & OP_LARGE, &steps[i][g], variant);
             }
         }
         left -= count;
         taken = count - (left == 0); /* the very last step has a loss of its own */
-        IN_PAIRS for (uint i = 0; i < taken; i++)
-        {
-            at += STEP_SIZE;
-            ALL_GROUPS {
-                take_step(&voxels[g], &steps[i][g], change[g]);
-                const Loss loss = IS_UNEVEN ? loss_of(&voxels[g], at + FRAME_SIZE, series)
-                                            : between[RELAX == RELAX_SHARED ? 0 : g];
-                relax_step(&voxels[g], loss, at, change[g]);
-            }
+        switch (variant & KIND_BITS) {
+#if HAS_OWN_LOOPS
+            PLANAR_CASE(0);
+            PLANAR_CASE(VARIANT_ROTATES_FRAME);
+            PLANAR_CASE(VARIANT_CARRIES_MXY);
+            PLANAR_CASE(VARIANT_ROTATES_FRAME | VARIANT_CARRIES_MXY);
+#endif
+        default:
+            take_steps(voxels, steps, taken, between, at, series, change, variant);
         }
     }
-    at += STEP_SIZE;
-    ALL_GROUPS {
-        take_step(&voxels[g], &steps[BATCH == 1 ? 0 : taken][g], change[g]);
-        relax_step(&voxels[g], loss_of(&voxels[g], losses + 2 * LOSS_SIZE, series), at, change[g]);
-        finish_change(&voxels[g], change[g]);
+    at += STEP_SIZE(variant);
+    MOST_GROUPS {
+        Voxel *v = &voxels[g];
+        take_step(v, &steps[BATCH == 1 ? 0 : taken][g], change[g], variant);
+        relax_step(v, loss_of(v, losses + 2 * LOSS_SIZE(variant), series, variant), at, change[g],
+                   variant);
+        finish_change(v, change[g], variant);
     }
-    return at + FRAME_SIZE;
+    return at + FRAME_SIZE(variant);
 }
 
-INLINE void record(const real *seen, Inputs inputs, uint voxel, __global plain *planes, uint pitch)
+INLINE void record(const real *seen, Inputs inputs, uint voxel, __global plain *planes, uint pitch,
+                   uint variant)
 {
-    real value[COMPONENTS];
-#if PROPAGATOR
-    value[0] = seen[3];
-    value[1] = seen[2];
-    value[2] = neg(seen[1]);
-    value[3] = seen[0];
-#elif FORM == FORM_QUATERNION
-    real start[3];
-    SETUP_LOOP for (int k = 0; k < 3; k++)
-    {
-        value[k] = start[k] = amount(inputs, INPUT_START + k, voxel);
-    }
-    add_rotation(start, seen, seen[3], value);
-#else
-    UNROLLED for (int k = 0; k < 3; k++)
-    {
-        value[k] = seen[k];
+    real value[PARTS];
+    copy_parts(seen, value);
+#if FORM == FORM_QUATERNION
+    if (variant & VARIANT_IS_PROPAGATOR) {
+        value[0] = seen[3];
+        value[1] = seen[2];
+        value[2] = neg(seen[1]);
+        store_real(seen[0], planes + 3 * WORD_SIZE * pitch + voxel, pitch);
+    } else if (FORM_OF(variant) == FORM_QUATERNION) {
+        real start[3];
+        SETUP_LOOP for (int k = 0; k < 3; k++)
+        {
+            value[k] = start[k] = amount(inputs, INPUT_START + k, voxel);
+        }
+        add_rotation(start, seen, seen[3], value);
     }
 #endif
-    UNROLLED for (int k = 0; k < COMPONENTS; k++)
+    UNROLLED for (int k = 0; k < 3; k++)
     {
         store_real(value[k], planes + k * WORD_SIZE * pitch + voxel, pitch);
     }
@@ -174,21 +223,24 @@ typedef struct {
 } Outputs;
 
 OUTLINED void run_chunk(__constant uint *ops, uint op_count, __constant plain *words,
-                        __constant plain *series, Inputs inputs, Outputs out)
+                        __constant plain *series, Inputs inputs, Outputs out, uint given)
 {
+    const uint variant = IS_GENERAL ? given : BUILT_VARIANT;
+    const bool is_compensated = variant & VARIANT_IS_COMPENSATED;
     const uint pitch = out.items * (GROUPS * WIDTH);
     const uint first = out.item * (GROUPS * WIDTH);
     Voxel voxels[GROUPS];
     EACH_GROUP {
         const uint voxel = first + g * WIDTH;
-        load_voxel(&voxels[g], inputs, voxel);
+        load_voxel(&voxels[g], inputs, voxel, variant);
         SETUP_LOOP for (int k = 0; k < PARTS; k++)
         {
             voxels[g].state[k] = !out.is_first
                                      ? load_real(out.states + k * WORD_SIZE * pitch + voxel, pitch)
-                                 : FORM == FORM_QUATERNION ? from_lanes(k == 3 ? 1 : 0)
-                                                           : amount(inputs, INPUT_START + k, voxel);
-            if (IS_COMPENSATED) {
+                                 : FORM_OF(variant) == FORM_QUATERNION || k == 3
+                                     ? from_lanes(k == 3 ? 1 : 0)
+                                     : amount(inputs, INPUT_START + k, voxel);
+            if (is_compensated) {
                 voxels[g].residue[k] =
                     out.is_first ? ZERO
                                  : load_real(out.states + (PARTS + k) * pitch + voxel, pitch);
@@ -200,24 +252,21 @@ OUTLINED void run_chunk(__constant uint *ops, uint op_count, __constant plain *w
         const uint op = ops[i];
         const bool rotates = !HAS_PRECESSION || (op & OP_ROTATE);
         if (rotates) {
-            words = rotate_steps(voxels, op, words, series);
+            words = rotate_steps(voxels, op, words, series, variant);
         }
         real sum[2] = {ZERO, ZERO};
         EACH_GROUP {
             Voxel *v = &voxels[g];
             real seen[PARTS];
-            UNROLLED for (int k = 0; k < PARTS; k++)
-            {
-                seen[k] = v->state[k];
-            }
+            copy_parts(v->state, seen);
             if (!rotates) {
-                precess(v, words, series, op & (OP_KEEP | OP_RECORD), seen);
+                precess(v, words, series, op & (OP_KEEP | OP_RECORD), seen, variant);
             }
             if (HAS_MAPS && (op & OP_MAP)) {
                 apply_map(seen, inputs, op >> OP_STEPS_SHIFT, first + g * WIDTH);
             }
             if (op & OP_RECORD) {
-                record(seen, inputs, first + g * WIDTH, out.records, pitch);
+                record(seen, inputs, first + g * WIDTH, out.records, pitch, variant);
             }
             sum[0] = add(sum[0], seen[0]);
             sum[1] = add(sum[1], seen[1]);
@@ -225,7 +274,7 @@ OUTLINED void run_chunk(__constant uint *ops, uint op_count, __constant plain *w
                 UNROLLED for (int k = 0; k < PARTS; k++)
                 {
                     v->state[k] = seen[k];
-                    if (IS_COMPENSATED && (!rotates || ((op & OP_SPOIL) && k < 2))) {
+                    if (is_compensated && (!rotates || ((op & OP_SPOIL) && k < 2))) {
                         v->residue[k] = ZERO;
                     }
                 }
@@ -234,8 +283,8 @@ OUTLINED void run_chunk(__constant uint *ops, uint op_count, __constant plain *w
                 v->state[0] = v->state[1] = ZERO;
             }
         }
-        words += rotates ? 0 : (1 + Z_TERMS) * EXTENDED_SIZE + LOSS_SIZE;
-        out.records += op & OP_RECORD ? COMPONENTS * WORD_SIZE * pitch : 0;
+        words += rotates ? 0 : (1 + Z_TERMS_OF(variant)) * EXTENDED_SIZE + LOSS_SIZE(variant);
+        out.records += op & OP_RECORD ? COMPONENTS(variant) * WORD_SIZE * pitch : 0;
         if (HAS_SIGNAL && (op & OP_SIGNAL)) {
             UNROLLED for (int k = 0; k < 2; k++)
             {
@@ -252,7 +301,7 @@ OUTLINED void run_chunk(__constant uint *ops, uint op_count, __constant plain *w
             {
                 store_real(voxels[g].state[k],
                            out.states + k * WORD_SIZE * pitch + first + g * WIDTH, pitch);
-                if (IS_COMPENSATED) {
+                if (is_compensated) {
                     store_real(voxels[g].residue[k],
                                out.states + (PARTS + k) * pitch + first + g * WIDTH, pitch);
                 }
@@ -264,13 +313,13 @@ OUTLINED void run_chunk(__constant uint *ops, uint op_count, __constant plain *w
 KERNEL simulate(__constant uint *ops, __constant plain *words, __constant plain *series,
                 const __global plain *tables, const __global uint4 *lookups, __global plain *states,
                 __global plain *records, __global plain *partials, uint count, uint op_count,
-                uint is_first, uint is_last, uint first_item, uint items, uint rows)
+                uint is_first, uint is_last, uint first_item, uint items, uint rows, uint variant)
 {
     const Inputs inputs = {tables, lookups, count};
     const Outputs out = {states, records, partials, first_item + get_global_id(0),
                          items,  rows,    is_first, is_last};
     if (op_count > 0) {
-        run_chunk(ops, op_count, words, series, inputs, out);
+        run_chunk(ops, op_count, words, series, inputs, out, variant);
     }
 }
 

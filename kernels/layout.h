@@ -47,6 +47,24 @@
 #define RELAX_EXACT 2
 #define RELAX_LINEAR 3
 
+/* A variant, as one uint. A specialised program has its own as a constant. A general one takes it
+ * at each launch and does the same arithmetic, within the most terms that it was built for. */
+#define VARIANT_ROTATES_FRAME 1U
+#define VARIANT_CARRIES_MXY 2U
+#define VARIANT_IS_COMPENSATED 4U
+#define VARIANT_IS_PROPAGATOR 8U
+#define VARIANT_FLAGS(frame, carry, compensated, propagator)                                       \
+    ((frame) | (carry) << 1 | (compensated) << 2 | (propagator) << 3)
+#define PACK_VARIANT(flags, form, relax, cos_terms, sin_terms, z_terms, rf_terms)                  \
+    ((flags) | (form) << 4 | (relax) << 6 | (cos_terms) << 8 | (sin_terms) << 12 |                 \
+     (z_terms) << 16 | (rf_terms) << 24)
+#define FORM_OF(variant) ((int)((variant) >> 4 & 3U))
+#define RELAX_OF(variant) ((int)((variant) >> 6 & 3U))
+#define COS_TERMS_OF(variant) ((int)((variant) >> 8 & 15U))
+#define SIN_TERMS_OF(variant) ((int)((variant) >> 12 & 15U))
+#define Z_TERMS_OF(variant) ((int)((variant) >> 16 & 255U))
+#define RF_TERMS_OF(variant) ((int)((variant) >> 24))
+
 /* Per-voxel inputs: these, then the z terms, then the RF terms, then each map column by column. */
 #define INPUT_M0 0
 #define INPUT_START 1 /* Mx, My, Mz */

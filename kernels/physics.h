@@ -4,18 +4,26 @@
 
 #include "series.h"
 
+#define BUILT_VARIANT                                                                              \
+    PACK_VARIANT(VARIANT_FLAGS(ROTATES_FRAME, CARRY_MXY, IS_COMPENSATED, PROPAGATOR), FORM, RELAX, \
+                 STEP_COS_TERMS, STEP_SIN_TERMS, Z_TERMS, RF_TERMS)
+
 #define PARTS (FORM == FORM_QUATERNION ? 4 : 3)
-#define Z_SIZE ((1 + Z_TERMS) * WORD_SIZE)
-#define RF_SIZE ((FORM == FORM_PLANAR ? 1 : 2 + 2 * RF_TERMS) * WORD_SIZE)
-#define FRAME_SIZE (ROTATES_FRAME ? 2 * WORD_SIZE : 0)
-#define LOSS_SIZE (RELAX == RELAX_NONE ? 0 : 2 * WORD_SIZE)
+#define Z_SIZE(variant) ((1 + Z_TERMS_OF(variant)) * WORD_SIZE)
+#define RF_SIZE(variant)                                                                           \
+    ((FORM_OF(variant) == FORM_PLANAR ? 1 : 2 + 2 * RF_TERMS_OF(variant)) * WORD_SIZE)
+#define FRAME_SIZE(variant) ((variant)&VARIANT_ROTATES_FRAME ? 2 * WORD_SIZE : 0)
+#define LOSS_SIZE(variant) (RELAX_OF(variant) == RELAX_NONE ? 0 : 2 * WORD_SIZE)
+
+/* With a constant bound, so that a GPU keeps what k indexes in registers. */
+#define EACH_TERM(k, count, most) UNROLLED for (int k = 0; k < (most); k++) if (k < (count))
 
 typedef struct {
     real state[PARTS]; /* M, or the quaternion (u, c): M turns by 2·acos(c), left-handed about u */
     extended z_input[Z_TERMS + 1]; /* one spare each: an array cannot be empty */
     real rf_input[RF_TERMS + 1];
     real m0, rate[2];
-    real residue[PARTS]; /* if IS_COMPENSATED: what the state was too coarse to take in */
+    real residue[PARTS]; /* if compensated: what the state was too coarse to take in */
 } Voxel;
 
 typedef struct {
@@ -30,33 +38,43 @@ typedef struct {
 /* Within an operation, steps add to a change that is kept apart from the state, so that one far
  * below the state's last digit, such as 1 µs of a T1 of 4 s, still counts. Where so few steps
  * cannot lose much of Mxy, its "change" is the whole of it, which saves additions. */
-#define IS_CARRIED(k) (CARRY_MXY || (k) >= 2)
+#define IS_CARRIED(k, variant) (((variant)&VARIANT_CARRIES_MXY) || (k) >= 2)
 
-INLINE void start_change(const Voxel *v, real *change)
+INLINE void copy_parts(const real *from, real *to)
 {
     UNROLLED for (int k = 0; k < PARTS; k++)
     {
-        change[k] = IS_COMPENSATED ? v->residue[k] : IS_CARRIED(k) ? ZERO : v->state[k];
+        to[k] = from[k];
     }
 }
 
-INLINE void current(const Voxel *v, const real *change, real *state)
+INLINE void start_change(const Voxel *v, real *change, uint variant)
 {
     UNROLLED for (int k = 0; k < PARTS; k++)
     {
-        state[k] = IS_CARRIED(k) ? add(v->state[k], change[k]) : change[k];
+        change[k] = variant & VARIANT_IS_COMPENSATED ? v->residue[k]
+                    : IS_CARRIED(k, variant)         ? ZERO
+                                                     : v->state[k];
+    }
+}
+
+INLINE void current(const Voxel *v, const real *change, real *state, uint variant)
+{
+    UNROLLED for (int k = 0; k < PARTS; k++)
+    {
+        state[k] = IS_CARRIED(k, variant) ? add(v->state[k], change[k]) : change[k];
     }
 }
 
 /* Takes the change into the state. Kahan's compensation keeps the rounding of that sum from adding
  * up over thousands of operations. */
-INLINE void finish_change(Voxel *v, const real *change)
+INLINE void finish_change(Voxel *v, const real *change, uint variant)
 {
     real sum[PARTS];
-    current(v, change, sum);
+    current(v, change, sum, variant);
     UNROLLED for (int k = 0; k < PARTS; k++)
     {
-        if (IS_COMPENSATED) {
+        if (variant & VARIANT_IS_COMPENSATED) {
             v->residue[k] = sub(change[k], sub(sum[k], v->state[k]));
         }
         v->state[k] = sum[k];
@@ -116,74 +134,76 @@ INLINE void add_composition(const real *q, const real *u, real e, real *change)
 }
 
 INLINE void find_step(const Voxel *v, __constant plain *at, __constant plain *series, bool is_large,
-                      Step *step)
+                      Step *step, uint variant)
 {
     real w[3];
     w[2] = word(at);
-    UNROLLED for (int k = 0; k < Z_TERMS; k++)
-    {
+    EACH_TERM (k, Z_TERMS_OF(variant), Z_TERMS) {
         w[2] = madd(word(at + (1 + k) * WORD_SIZE), from_extended(v->z_input[k]), w[2]);
     }
-    at += Z_SIZE;
-#if FORM == FORM_PLANAR
-    w[0] = RF_TERMS ? mul(word(at), v->rf_input[0]) : word(at);
-    const Angle chord = doubled_half_angle(series, madd(w[2], w[2], mul(w[0], w[0])), is_large);
-    step->u[0] = mul(chord.sin, w[0]);
-    step->u[2] = mul(chord.sin, w[2]);
-    step->e = chord.cos_less_1;
-#else
-    UNROLLED for (int axis = 0; axis < 2; axis++)
-    {
-        w[axis] = word(at + axis * WORD_SIZE);
-        UNROLLED for (int k = 0; k < RF_TERMS; k++)
+    at += Z_SIZE(variant);
+    if (FORM_OF(variant) == FORM_PLANAR) {
+        w[0] = RF_TERMS_OF(variant) ? mul(word(at), v->rf_input[0]) : word(at);
+        const Angle chord =
+            doubled_half_angle(series, madd(w[2], w[2], mul(w[0], w[0])), is_large, variant);
+        step->u[0] = mul(chord.sin, w[0]);
+        step->u[2] = mul(chord.sin, w[2]);
+        step->e = chord.cos_less_1;
+        return;
+    }
+    w[0] = word(at);
+    w[1] = word(at + WORD_SIZE);
+    EACH_TERM (k, RF_TERMS_OF(variant), RF_TERMS) {
+        UNROLLED for (int axis = 0; axis < 2; axis++)
         {
             w[axis] = madd(word(at + (2 + 2 * k + axis) * WORD_SIZE), v->rf_input[k], w[axis]);
         }
     }
-    const Angle chord =
-        doubled_half_angle(series, madd(w[2], w[2], madd(w[1], w[1], mul(w[0], w[0]))), is_large);
+    const Angle chord = doubled_half_angle(
+        series, madd(w[2], w[2], madd(w[1], w[1], mul(w[0], w[0]))), is_large, variant);
     UNROLLED for (int k = 0; k < 3; k++)
     {
         step->u[k] = mul(mul(HALF, chord.sin), w[k]);
     }
     step->e = mul(HALF, chord.cos_less_1);
-#endif
 }
 
-INLINE void take_step(const Voxel *v, const Step *step, real *change)
+INLINE void take_step(const Voxel *v, const Step *step, real *change, uint variant)
 {
     real state[PARTS];
-    current(v, change, state);
-#if FORM == FORM_PLANAR
-    add_planar_rotation(state, step, change);
-#elif FORM == FORM_VECTOR
-    add_rotation(state, step->u, add(ONE, step->e), change);
-#else
-    add_composition(state, step->u, step->e, change);
+    current(v, change, state, variant);
+    if (FORM_OF(variant) == FORM_PLANAR) {
+        add_planar_rotation(state, step, change);
+    } else if (FORM_OF(variant) == FORM_VECTOR) {
+        add_rotation(state, step->u, add(ONE, step->e), change);
+    } else {
+#if FORM == FORM_QUATERNION
+        add_composition(state, step->u, step->e, change);
 #endif
+    }
 }
 
-INLINE real fraction_lost(__constant plain *at, real rate, __constant plain *series)
+INLINE real fraction_lost(__constant plain *at, real rate, __constant plain *series, uint variant)
 {
-    return RELAX == RELAX_SHARED   ? word(at)
-           : RELAX == RELAX_LINEAR ? mul(word(at), rate)
-                                   : decay(series, mul(word(at), rate));
+    return RELAX_OF(variant) == RELAX_SHARED   ? word(at)
+           : RELAX_OF(variant) == RELAX_LINEAR ? mul(word(at), rate)
+                                               : decay(series, mul(word(at), rate));
 }
 
-INLINE Loss loss_of(const Voxel *v, __constant plain *at, __constant plain *series)
+INLINE Loss loss_of(const Voxel *v, __constant plain *at, __constant plain *series, uint variant)
 {
     Loss loss = {ZERO, ZERO};
-    if (RELAX != RELAX_NONE) {
-        loss.z = fraction_lost(at, v->rate[0], series);
-        loss.xy = fraction_lost(at + WORD_SIZE, v->rate[1], series);
+    if (RELAX_OF(variant) != RELAX_NONE) {
+        loss.z = fraction_lost(at, v->rate[0], series, variant);
+        loss.xy = fraction_lost(at + WORD_SIZE, v->rate[1], series, variant);
     }
     return loss;
 }
 
 /* Adds (e + i·s)·Mxy: a turn about z, a decay, or both. */
-INLINE void add_z_rotation(const real *m, Angle turn, real *change)
+INLINE void add_z_rotation(const real *m, Angle turn, real *change, uint variant)
 {
-    if (IS_COMPENSATED) { /* a slow turn's e is too small to be added alone */
+    if (variant & VARIANT_IS_COMPENSATED) { /* a slow turn's e is too small to be added alone */
         change[0] = add(change[0], msub(turn.sin, m[1], mul(turn.cos_less_1, m[0])));
         change[1] = add(change[1], madd(turn.sin, m[0], mul(turn.cos_less_1, m[1])));
         return;
@@ -201,20 +221,22 @@ INLINE Angle damp(Angle turn, real lost)
 
 /* Between rotations: relaxation, and the turn into the next step's frame. The host has already put
  * a shared T2 into that turn. */
-INLINE void relax_step(const Voxel *v, Loss loss, __constant plain *frame_words, real *change)
+INLINE void relax_step(const Voxel *v, Loss loss, __constant plain *frame_words, real *change,
+                       uint variant)
 {
     real state[PARTS];
-    if (RELAX == RELAX_SHARED ? !ROTATES_FRAME : RELAX != RELAX_NONE) {
-        current(v, change, state);
+    if (RELAX_OF(variant) == RELAX_SHARED ? !(variant & VARIANT_ROTATES_FRAME)
+                                          : RELAX_OF(variant) != RELAX_NONE) {
+        current(v, change, state, variant);
         change[0] = msub(loss.xy, state[0], change[0]);
         change[1] = msub(loss.xy, state[1], change[1]);
     }
-    if (ROTATES_FRAME) {
+    if (variant & VARIANT_ROTATES_FRAME) {
         const Angle turn = {word(frame_words), word(frame_words + WORD_SIZE)};
-        current(v, change, state);
-        add_z_rotation(state, turn, change);
+        current(v, change, state, variant);
+        add_z_rotation(state, turn, change, variant);
     }
-    if (RELAX != RELAX_NONE) {
+    if (RELAX_OF(variant) != RELAX_NONE) {
         change[2] = madd(loss.z, sub(sub(v->m0, v->state[2]), change[2]), change[2]);
     }
 }
@@ -222,31 +244,31 @@ INLINE void relax_step(const Voxel *v, Loss loss, __constant plain *frame_words,
 /* Free precession (Lauzon, eq. 5), from the voxel's state into `after`. Whole turns are dropped
  * term by term, before the sum can lose its fraction. */
 INLINE void precess(const Voxel *v, __constant plain *at, __constant plain *series, bool needs_mz,
-                    real *after)
+                    real *after, uint variant)
 {
     real turns = from_extended(extended_word(at));
-    UNROLLED for (int k = 0; k < Z_TERMS; k++)
-    {
+    EACH_TERM (k, Z_TERMS_OF(variant), Z_TERMS) {
         turns = add(fraction(turns),
                     product_fraction(extended_word(at + (1 + k) * EXTENDED_SIZE), v->z_input[k]));
     }
-    UNROLLED for (int k = 0; k < PARTS; k++)
-    {
-        after[k] = v->state[k];
-    }
+    copy_parts(v->state, after);
 #if FORM == FORM_QUATERNION
-    const Angle half_of = angle_of_turns(series, turns); /* the host sends half the turns */
-    const real u[3] = {ZERO, ZERO, half_of.sin};
-    add_composition(v->state, u, half_of.cos_less_1, after);
-#else
-    at += (1 + Z_TERMS) * EXTENDED_SIZE;
-    const Angle turn = angle_of_turns(series, neg(turns));
-    add_z_rotation(v->state, RELAX == RELAX_NONE ? turn : damp(turn, loss_of(v, at, series).xy),
-                   after);
-    if (needs_mz) {
-        after[2] = madd(loss_of(v, at, series).z, sub(v->m0, after[2]), after[2]);
+    if (FORM_OF(variant) == FORM_QUATERNION) {
+        const Angle half_of = angle_of_turns(series, turns); /* the host sends half the turns */
+        const real u[3] = {ZERO, ZERO, half_of.sin};
+        add_composition(v->state, u, half_of.cos_less_1, after);
+        return;
     }
 #endif
+    at += (1 + Z_TERMS_OF(variant)) * EXTENDED_SIZE;
+    const Angle turn = angle_of_turns(series, neg(turns));
+    add_z_rotation(v->state,
+                   RELAX_OF(variant) == RELAX_NONE ? turn
+                                                   : damp(turn, loss_of(v, at, series, variant).xy),
+                   after, variant);
+    if (needs_mz) {
+        after[2] = madd(loss_of(v, at, series, variant).z, sub(v->m0, after[2]), after[2]);
+    }
 }
 
 #endif

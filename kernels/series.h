@@ -5,19 +5,21 @@
 
 #include "real.h"
 
-/* The loop's own bounds are constants. LLVM otherwise unrolls it before it knows the count, and
- * then leaves the remainder rolled. */
-INLINE real polynomial(__constant plain *series, int first, int count, real x)
+/* Of `count` terms, which a general program knows only to be at `most` so many. The loop's own
+ * bounds are constants: LLVM otherwise unrolls it too early, and leaves the remainder rolled. */
+INLINE real polynomial_within(__constant plain *series, int first, int count, int most, real x)
 {
     real sum = word(series + (first + count - 1) * WORD_SIZE);
     UNROLLED for (int i = SERIES_SLOT - 2; i >= 0; i--)
     {
-        if (i < count - 1) {
+        if (i < most - 1 && i < count - 1) {
             sum = madd(sum, x, word(series + (first + i) * WORD_SIZE));
         }
     }
     return sum;
 }
+
+#define polynomial(series, first, count, x) polynomial_within(series, first, count, count, x)
 
 /* The cosine less 1 keeps its digits for small angles. */
 typedef struct {
@@ -37,7 +39,7 @@ INLINE Angle angle_of_turns(__constant plain *series, real turns)
 
 /* 2·(cos(θ/2) - 1) and 2·sin(θ/2)/θ from θ². Half angles need short polynomials, and those need no
  * root, no division and no special case at θ = 0. */
-INLINE Angle doubled_half_angle(__constant plain *series, real squared, bool is_large)
+INLINE Angle doubled_half_angle(__constant plain *series, real squared, bool is_large, uint variant)
 {
     Angle chord;
     if (HAS_LARGE && is_large) {
@@ -51,8 +53,10 @@ INLINE Angle doubled_half_angle(__constant plain *series, real squared, bool is_
         chord.sin = mul(mul(TWO, half_of.sin), inverse);
     } else {
         chord.cos_less_1 =
-            mul(squared, polynomial(series, SERIES_STEP_COS, STEP_COS_TERMS, squared));
-        chord.sin = polynomial(series, SERIES_STEP_SIN, STEP_SIN_TERMS, squared);
+            mul(squared, polynomial_within(series, SERIES_STEP_COS, COS_TERMS_OF(variant),
+                                           STEP_COS_TERMS, squared));
+        chord.sin = polynomial_within(series, SERIES_STEP_SIN, SIN_TERMS_OF(variant),
+                                      STEP_SIN_TERMS, squared);
     }
     return chord;
 }

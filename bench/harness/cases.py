@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .arguments import ROOT
 from .program import Program, Words
 
 Array = NDArray[Any]
@@ -165,14 +164,13 @@ def one_voxel(program: Program, data: Path) -> Case:
     return grid_case(program, "spiral, one voxel", pulse_path(data, "spiral"), {}, values)
 
 
-def tutorial(program: Program, sample: str) -> Case:
+def tutorial(program: Program, job: Path) -> Case:
     """For a job of samples/ whose spins have nothing but sweeps."""
-    job = ROOT / "samples" / f"{sample}.yaml"
     program.time(["run", job, "-o", "axes.npz"])
     with np.load(program.folder / "axes.npz") as saved:
         axes = {name.replace("_", "-"): saved[name] for name in str(saved["axes"]).split(",")}
     shape = " × ".join(str(len(axis)) for axis in axes.values())
-    return Case(f"{sample}, {shape}", [job], Waveform.read(program, job), axes)
+    return Case(f"{job.stem}, {shape}", [job], Waveform.read(program, job), axes)
 
 
 def jemris(program: Program, data: Path, stride: int) -> Case:

@@ -50,8 +50,10 @@ def profiles(suite: Suite, pulse: str) -> list[Row]:
 
 
 def tutorial(suite: Suite) -> list[Row]:
-    samples = ("sinc_frequency", "sinc_b1", "sinc_t2", "slice_flow")
-    return [row for name in samples for row in suite.race(cases.tutorial(suite.program, name))]
+    """With a baseline, its samples, which both builds can read."""
+    folder = host_side.checkout(suite.programs[-1]) / "samples"
+    jobs = [folder / f"{n}.yaml" for n in ("sinc_frequency", "sinc_b1", "sinc_t2", "slice_flow")]
+    return [row for job in jobs for row in suite.race(cases.tutorial(suite.program, job))]
 
 
 def four_axis(suite: Suite) -> list[Row]:

@@ -96,6 +96,7 @@ static bool opencl_encode(Encoding *encoding, Report *report)
         encoding->sum_count = ok ? tape_sum_count(tape) : 0;
     } else {
         plan->options.error_budget = encoding->options.error_budget;
+        plan->options.is_shortcut = encoding->options.is_shortcut;
         ok = plan->ops ? kernel_plan_update(plan, problem, bounds, report)
                        : direct_plan_with(plan, problem, bounds, encoding->options, device, report);
     }

@@ -1,5 +1,6 @@
 #include "engine/fewer_steps.h"
 
+#include "methods/nodes.h"
 #include "model/number.h"
 #include "model/random.h"
 #include "reference/reference.h"
@@ -28,6 +29,7 @@ void fewer_steps_apply(const FewerSteps *steps, Stage *stage)
         stage->problem.record =
             stage->problem.record == RECORD_EVERY ? RECORD_ADC : stage->problem.record;
         stage->options.error_budget -= steps->error;
+        stage->options.is_shortcut = true;
     }
 }
 
@@ -145,13 +147,19 @@ double stage_least_seconds(const Stage *stage)
            device_costs(stage->processors->items->device).step;
 }
 
+/* Other methods seldom beat direct on one. */
+static bool is_list(const Spins *spins)
+{
+    return spins->grid.rank == 1 && swept_param(spins, 0) == SEVERAL_PARAMS;
+}
+
 bool fewer_steps_choose(FewerSteps *steps, const Stage *stage, double scale, Report *report)
 {
     const Problem *problem = &stage->problem;
     const double samples = (double)problem->waveform->count;
     const double share_of_a_spin = samples * TEST_SPIN_SECONDS / ESTIMATE_SHARE;
     /* Planning the samples as they are takes time too, so it is put off where a bound will do. */
-    const bool is_planned = stage_suits_grid_methods(stage);
+    const bool is_planned = stage_suits_grid_methods(stage) && !is_list(&stage->expanded->spins);
     double plain = stage_least_seconds(stage);
     Outlook merged;
     steps->is_taken = false;

@@ -44,13 +44,11 @@ bool repetition_is_power(const Problem *problem, const Bounds *bounds)
 
 double problem_steps(const Problem *problem, const Bounds *bounds)
 {
-    enum { MAP_PLAYS = 4 };
     const double samples = (double)problem->waveform->count;
     const double plays = (double)repetition_plays(problem);
     const bool is_power = repetition_is_power(problem, bounds) &&
                           plays * samples > (double)reference_backend.literal_samples;
-    return bounds->spins * bounds->kept * samples *
-           (is_power ? MAP_PLAYS : plays + MAP_PLAYS * problem->repetition.steady_state);
+    return bounds->spins * bounds->kept * samples * (is_power ? 1 : plays);
 }
 
 static bool check_steady_state(const Problem *problem, const Bounds *bounds, Report *report)

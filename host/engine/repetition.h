@@ -15,7 +15,9 @@ size_t repetition_plays(const Problem *problem);
 /* Whether the repetitions are identical and only the last matters. */
 bool repetition_is_power(const Problem *problem, const Bounds *bounds);
 
-/* The steps that the reference would take for all spins, about. */
+/* The steps of all spins, to weigh the reference against a device. The map of a repetition counts
+ * as one play: it takes the reference four, but a device a further program, which is seldom built.
+ */
 double problem_steps(const Problem *problem, const Bounds *bounds);
 
 /* All repetitions as one waveform, into one that is zeroed or was filled before; free it either

@@ -104,17 +104,23 @@ bool stage_choose(Stage *stage, const Problem *whole, StageWorker *worker, Voxel
     if (!ok || !stage->tables) {
         return ok;
     }
+    const Method *method = stage->method;
+    kernel_plan_expect(&stage->encodings[first_processor(stage)].plan,
+                       method->direct_spins ? (double)method->direct_spins(stage->tables) : 0);
     if (!open_direct(stage, worker, report) ||
         (!stage->check && (stage->check = allocate(1, sizeof *stage->check, report)) == NULL)) {
         return false;
     }
     spot_check_choose(stage->check, whole, stage->expanded, stage->problem.quantity, range);
     request.direct = worker->solver.direct;
-    return stage->method->prepare(&request, stage->tables, report);
+    return method->prepare(&request, stage->tables, report);
 }
 
 void stage_release(Stage *stage)
 {
+    for (size_t p = 0; stage->tables && p < stage->processors->count; p++) {
+        kernel_plan_expect(&stage->encodings[p].plan, stage->bounds.spins);
+    }
     method_free_tables(stage->method, stage->tables);
     stage->tables = NULL;
     stage->method = &direct_method;

@@ -277,6 +277,6 @@ static void close_composer(void *state)
     composer_close(state);
 }
 
-const Method factoring_method = {"factoring",   false,   sizeof(Factoring),
-                                 estimate,      prepare, release,
-                                 open_composer, fill,    close_composer};
+const Method factoring_method = {"factoring",    false,   sizeof(Factoring), estimate,
+                                 prepare,        release, open_composer,     fill,
+                                 close_composer, NULL};

@@ -195,6 +195,16 @@ static bool prepare(const MethodRequest *request, void *tables, Report *report)
     return ok;
 }
 
+static size_t count_nodes(const void *tables)
+{
+    const NodeGrid *fit = tables;
+    size_t count = 1;
+    for (size_t a = 0; a < fit->interpolant.grid->rank; a++) {
+        count *= nodes_along(fit, a);
+    }
+    return count;
+}
+
 static void release(void *tables)
 {
     interpolant_free(&((NodeGrid *)tables)->interpolant);
@@ -218,6 +228,6 @@ static void close_evaluator(void *state)
     evaluator_close(state);
 }
 
-const Method interpolation_method = {"interpolation", false,   sizeof(NodeGrid),
-                                     estimate,        prepare, release,
-                                     open_evaluator,  fill,    close_evaluator};
+const Method interpolation_method = {"interpolation", false,      sizeof(NodeGrid), estimate,
+                                     prepare,         release,    open_evaluator,   fill,
+                                     close_evaluator, count_nodes};

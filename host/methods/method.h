@@ -36,6 +36,7 @@ typedef struct {
     void *(*open)(Solver *solver, const void *tables, size_t *tile_size, Report *report);
     bool (*fill)(void *state, const Tile *tile, Report *report);
     void (*close)(void *state);
+    size_t (*direct_spins)(const void *tables); /* that `prepare` gives to `direct`; may be NULL */
 } Method;
 
 /* Every spin through every sample. It has no tables, and its state is the solver. */

@@ -52,10 +52,17 @@ static bool place_nodes(const Segments *segments, const TableLayout *layout, siz
     return ok;
 }
 
+/* Serves one segment after another. */
+typedef struct {
+    Device *device;
+    KernelPlan plan;
+    Direct *direct;
+} SegmentSolver;
+
 /* In extended precision, as floats would hide which terms are negligible, and would repeat their
  * rounding in like segments. Counted as a short run, so that all segments share a program. */
 static bool simulate_segment(const Segments *segments, const TableLayout *layout, size_t s,
-                             Device *device, double *values, Report *report)
+                             SegmentSolver *solver, double *values, Report *report)
 {
     NodeSpins view = segments->view;
     const Waveform waveform = segment_waveform(segments, s);
@@ -64,16 +71,15 @@ static bool simulate_segment(const Segments *segments, const TableLayout *layout
     piece.spins = &view.spins;
     Bounds bounds = segments->bounds;
     bounds.spins = 1;
-    KernelPlan plan = {0};
-    Direct *direct = NULL;
+    const PlanOptions options = {ACCURACY_EXTENDED, .is_shortcut = true};
     const bool ok =
         place_nodes(segments, layout, s, &view, report) &&
-        direct_plan(&plan, &piece, &bounds, ACCURACY_EXTENDED, device, report) &&
-        (direct = direct_open(device, &plan, report)) != NULL &&
-        direct_run(direct, &(Tile){piece.spins, 0, grid_voxels(&piece.spins->grid), values, NULL},
-                   report);
-    direct_close(direct);
-    kernel_plan_free(&plan);
+        direct_plan_with(&solver->plan, &piece, &bounds, options, solver->device, report) &&
+        (solver->direct
+             ? direct_refresh(solver->direct, report)
+             : (solver->direct = direct_open(solver->device, &solver->plan, report)) != NULL) &&
+        direct_run(solver->direct,
+                   &(Tile){piece.spins, 0, grid_voxels(&piece.spins->grid), values, NULL}, report);
     node_spins_free(&view);
     return ok;
 }
@@ -178,10 +184,11 @@ static bool tabulate_maps(const Segments *segments, const TableLayout *layout, D
     factors->maps.values = allocate(points * terms, MAP_SIZE * sizeof(float), report);
     factors->runs = allocate(segments->count + terms, sizeof *factors->runs, report);
     bool ok = factors->maps.values && factors->runs;
+    SegmentSolver solver = {.device = device};
     for (size_t s = 0; ok && s < segments->count; s++) {
         SegmentSeries series = series_of(segments, layout, s);
         series.values = allocate(points * series.terms, MAP_SIZE * sizeof(double), report);
-        ok = series.values && simulate_segment(segments, layout, s, device, series.values, report);
+        ok = series.values && simulate_segment(segments, layout, s, &solver, series.values, report);
         for (size_t v = 0, inner = 1; ok && v < layout->variable_count;
              inner *= series.nodes[v++]) {
             ok = chebyshev_transform(series.values, points * series.terms / inner / series.nodes[v],
@@ -190,6 +197,8 @@ static bool tabulate_maps(const Segments *segments, const TableLayout *layout, D
         ok = ok && append_terms(factors, &series, allowed, terms * MAP_SIZE, report);
         free(series.values);
     }
+    direct_close(solver.direct);
+    kernel_plan_free(&solver.plan);
     for (size_t point = 1; ok && point < points; point++) {
         memmove(factors->maps.values + point * factors->terms * MAP_SIZE,
                 factors->maps.values + point * terms * MAP_SIZE,

@@ -19,13 +19,19 @@ size_t result_size(const Result *result)
     return grid_voxels(&result->grid) * result_voxel_size(result);
 }
 
+bool store_in_memory(Store *store, size_t count, Report *report)
+{
+    store->memory = allocate(count, sizeof(double), report);
+    /* Filling a large result would otherwise spend more on page faults than on physics. */
+    memory_prefer_large_pages(store->memory, count * sizeof(double));
+    return store->memory != NULL;
+}
+
 bool result_keep_in_memory(Result *result, Report *report)
 {
-    result->store.memory =
-        allocate(grid_voxels(&result->grid), result_voxel_size(result) * sizeof(double), report);
-    /* Filling a large result would otherwise spend more on page faults than on physics. */
-    memory_prefer_large_pages(result->store.memory, result_size(result) * sizeof(double));
-    return result->store.memory != NULL;
+    const size_t voxels = grid_voxels(&result->grid), each = result_voxel_size(result);
+    return store_in_memory(&result->store, voxels > SIZE_MAX / each ? SIZE_MAX : voxels * each,
+                           report);
 }
 
 void result_keep_in_file(Result *result, int descriptor, size_t offset)

@@ -23,6 +23,8 @@ static inline size_t store_value_size(const Store *store)
     return store->holds_floats ? sizeof(float) : sizeof(double);
 }
 
+bool store_in_memory(Store *store, size_t count, Report *report);
+
 /* Start from {0}. Skipped voxels hold NaN. */
 typedef struct blochcl_result {
     Grid grid;

@@ -2,12 +2,16 @@
 
 #include "model/memory.h"
 #include "model/number.h"
+#include "opencl/costs.h"
 #include "opencl/runner.h"
 #include "opencl/shape.h"
 #include "plan/encode.h"
 #include "plan/known_problem.h"
 #include "reference/reference.h"
 #include "system/clock.h"
+
+/* A run that is done by then loses far less to the general program than a build would take. */
+static const double GENERAL_SECONDS = 0.05;
 
 enum { SIMULATE, REDUCE };
 enum { STATES = OWN_BUFFERS, RECORDS, PARTIALS, SUMS };
@@ -47,6 +51,7 @@ bool direct_plan_with(KernelPlan *plan, const Problem *problem, const Bounds *bo
         device_step_cost(device, ARITHMETIC_DOUBLE) < device_step_cost(device, ARITHMETIC_PAIR)
             ? ARITHMETIC_DOUBLE
             : ARITHMETIC_PAIR;
+    options.general_steps = GENERAL_SECONDS / device_costs(device).step;
     plan->options = options;
     return kernel_plan_update(plan, problem, bounds, report);
 }
@@ -129,7 +134,8 @@ static bool simulate(Direct *direct, const TilePart *part, const Chunk *chunk, s
         {.number = chunk->ops.first + chunk->ops.count == runner->plan->op_count},
         {.number = first / per_item},
         {.number = part->items},
-        {.number = 2 * chunk->signals}};
+        {.number = 2 * chunk->signals},
+        {.number = variant_pack(&runner->plan->variant)}};
     const KernelLaunch launch = {SIMULATE, larger_of(voxels / per_item, 1),
                                  direct->shape.group_size, voxels, chunk->steps};
     return runner_launch(runner, launch, arguments, COUNT_OF(arguments), report);
@@ -257,13 +263,9 @@ static bool test_on(Direct *direct, Variant variant, KnownSize size, Verdict *ve
 }
 
 /* Every path on two work-groups, the carried sums, the maps, and the reduction on as many voxels as
- * fill it.
- */
-static bool self_test(void *user, Verdict *verdict, Report *report)
+ * fill it. */
+static bool test_variant(Direct *direct, Variant variant, Verdict *verdict, Report *report)
 {
-    Direct *direct = user;
-    const KernelPlan *plan = direct->runner.plan;
-    const Variant variant = plan->variant;
     const size_t width = direct->shape.width;
     const KnownSize paths = {KNOWN_PATHS, voxels_per_group(direct->shape) + 3, width,
                              width > 1 ? 36 : 6};
@@ -271,12 +273,24 @@ static bool self_test(void *user, Verdict *verdict, Report *report)
     const KnownSize sums = {KNOWN_SUMS, width * direct->shape.groups * 2 * SIGNAL_FAN - 1, width,
                             0};
     const KnownSize maps = {KNOWN_MAPS, width + 3, width, 0};
+    return test_on(direct, variant, paths, verdict, report) &&
+           (variant.arithmetic != ARITHMETIC_FLOAT ||
+            test_on(direct, variant, carry, verdict, report)) &&
+           (!variant.maps || test_on(direct, variant, maps, verdict, report)) &&
+           (!variant.has_signal || test_on(direct, variant, sums, verdict, report));
+}
+
+static bool self_test(void *user, Verdict *verdict, Report *report)
+{
+    Direct *direct = user;
+    const KernelPlan *plan = direct->runner.plan;
+    const Variant program = variant_of_program(&plan->variant);
     direct->is_testing = true;
-    const bool ok = test_on(direct, variant, paths, verdict, report) &&
-                    (variant.arithmetic != ARITHMETIC_FLOAT ||
-                     test_on(direct, variant, carry, verdict, report)) &&
-                    (!variant.maps || test_on(direct, variant, maps, verdict, report)) &&
-                    (!variant.has_signal || test_on(direct, variant, sums, verdict, report));
+    bool ok = true;
+    Variant variant;
+    for (size_t i = 0; ok && known_variant(&program, i, &variant); i++) {
+        ok = test_variant(direct, variant, verdict, report);
+    }
     direct->is_testing = false;
     direct->runner.plan = plan;
     return ok;
@@ -316,8 +330,11 @@ bool direct_refresh(Direct *direct, Report *report)
     direct->tile_size = larger_of(smaller_of(wanted, fitting) / group, 1) * group;
 
     const double setup_before = device->setup_seconds;
-    const Program program = {
-        "direct.cl", NULL, {"simulate", variant->has_signal ? "reduce" : NULL}, self_test, direct};
+    const Program program = {"direct.cl",
+                             NULL,
+                             {"simulate", variant_of_program(variant).has_signal ? "reduce" : NULL},
+                             self_test,
+                             direct};
     return runner_build(runner, program, shape_definitions(variant, direct->shape, report),
                         report) &&
            (device->setup_seconds == setup_before || warm_up(direct, report));

@@ -21,7 +21,9 @@ static const char *const build_options[] = {BUILD_OPTIONS,
                                             BUILD_OPTIONS " -cl-opt-disable -DPLAIN_BUILD"};
 
 typedef struct {
-    char *source;
+    const char *file;
+    char *definitions;
+    char *source; /* only while it is being built */
     cl_program program;
     int kind;
 } Built;
@@ -231,25 +233,26 @@ static char *whole_source(const Device *device, const Program *program, Report *
 bool session_program(Device *device, const Program *program, cl_kernel kernels[MAX_KERNELS],
                      Report *report)
 {
-    Built built = {.source = whole_source(device, program, report)};
-    if (!built.source) {
-        return false;
-    }
     Session *session = device->session;
-    for (size_t i = 0; i < session->count; i++) {
-        if (strcmp(session->built[i].source, built.source) == 0) {
-            free(built.source);
-            return make_kernels(device, program, &session->built[i], kernels, report);
+    for (const Built *old = session->built; old && old < session->built + session->count; old++) {
+        if (strcmp(old->file, program->file) == 0 &&
+            strcmp(old->definitions, program->definitions) == 0) {
+            return make_kernels(device, program, old, kernels, report);
         }
     }
     const double start = clock_seconds();
+    Built built = {program->file, text_format(report, "%s", program->definitions),
+                   .source = whole_source(device, program, report)};
     const bool ok =
+        built.definitions && built.source &&
         reserve(&session->built, &session->capacity, session->count + 1, sizeof built, report) &&
         (from_cache(device, program, &built, kernels) ||
          from_source(device, program, &built, kernels, report));
     device->setup_seconds += clock_seconds() - start;
+    free(built.source);
+    built.source = NULL;
     if (!ok) {
-        free(built.source);
+        free(built.definitions);
         return false;
     }
     if (built.kind == PLAIN) {
@@ -283,7 +286,7 @@ void device_reset(Device *device)
     }
     for (size_t i = 0; i < session->count; i++) {
         clReleaseProgram(session->built[i].program);
-        free(session->built[i].source);
+        free(session->built[i].definitions);
     }
     clReleaseContext(session->context);
     free(session->built);

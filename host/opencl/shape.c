@@ -24,9 +24,10 @@ Shape shape_for(const Device *device, const Variant *variant)
     if (variant->arithmetic == ARITHMETIC_DOUBLE) {
         shape.width = larger_of(shape.width / 2, 1);
     }
-    /* Pairs and long sums of terms have independent work enough, and short runs build sooner. */
-    if (variant->is_general || variant->arithmetic == ARITHMETIC_PAIR ||
-        variant->z_terms + variant->rf_terms > 12) {
+    /* Pairs and long sums of terms have independent work enough, and fewer vectors build sooner. */
+    if (variant->arithmetic == ARITHMETIC_PAIR ||
+        (variant->is_general ? variant->is_adjoint || shape.width == 1
+                             : variant->z_terms + variant->rf_terms > 12)) {
         shape.groups = 1;
     }
     shape.group_size = smaller_of(shape.group_size, device->max_group);
@@ -48,8 +49,9 @@ void shape_recall(Device *device)
     free(kept.data);
 }
 
-char *shape_definitions(const Variant *variant, Shape shape, Report *report)
+char *shape_definitions(const Variant *run, Shape shape, Report *report)
 {
+    const Variant program = variant_of_program(run), *variant = &program;
     const struct {
         const char *name;
         int value;
@@ -58,6 +60,7 @@ char *shape_definitions(const Variant *variant, Shape shape, Report *report)
         {"GROUPS", (int)shape.groups},
         {"GROUP_SIZE", (int)shape.group_size},
         {"ARITHMETIC", variant->arithmetic},
+        {"IS_GENERAL", variant->is_general},
         {"FORM", variant->form},
         {"RELAX", variant->relax},
         {"Z_TERMS", variant->z_terms},

@@ -15,7 +15,7 @@ bool shape_keep(Device *device, Shape shape);
 /* Sets device->tuned from the cache. */
 void shape_recall(Device *device);
 
-/* A new string of #define lines. */
-char *shape_definitions(const Variant *variant, Shape shape, Report *report);
+/* A new string of #define lines, for the program that serves a run. */
+char *shape_definitions(const Variant *run, Shape shape, Report *report);
 
 #endif

@@ -1,6 +1,7 @@
 #include "plan/known_problem.h"
 
 #include "model/memory.h"
+#include "model/number.h"
 #include "model/random.h"
 #include "reference/reference.h"
 
@@ -233,6 +234,46 @@ bool known_problem_make(KnownProblem *known, const Variant *variant, KnownSize s
         return false;
     }
     known->bounds = bounds_of(&known->problem);
+    return true;
+}
+
+bool known_variant(const Variant *program, size_t index, Variant *variant)
+{
+    enum { ALL = -1, FRAME = 1, CARRY = 2, COMPENSATED = 4 | CARRY, PROPAGATOR = 8, SIGNAL = 16 };
+    static const struct {
+        int form, relax, z_terms, rf_terms, step_terms, flags;
+    } set[] = {{FORM_PLANAR, RELAX_NONE, 1, 0, 2, 0},
+               {FORM_PLANAR, RELAX_SHARED, 3, 1, 4, SIGNAL},
+               {FORM_PLANAR, RELAX_NONE, 2, 0, 3, FRAME},
+               {FORM_PLANAR, RELAX_SHARED, 2, 1, 3, FRAME},
+               {FORM_PLANAR, RELAX_LINEAR, 0, 1, 5, FRAME},
+               {FORM_PLANAR, RELAX_NONE, 1, 1, 4, COMPENSATED},
+               {FORM_PLANAR, RELAX_EXACT, 3, 0, 2, CARRY},
+               {FORM_PLANAR, RELAX_NONE, 2, 1, 5, FRAME | CARRY},
+               {FORM_PLANAR, RELAX_EXACT, ALL, 0, ALL, FRAME | COMPENSATED},
+               {FORM_VECTOR, RELAX_EXACT, 2, ALL, ALL, COMPENSATED},
+               {FORM_VECTOR, RELAX_SHARED, 1, 1, 1, 0},
+               {FORM_QUATERNION, RELAX_NONE, 3, 2, 3, COMPENSATED},
+               {FORM_QUATERNION, RELAX_NONE, 1, 0, 4, PROPAGATOR}};
+    *variant = *program;
+    if (!program->is_general || index >= COUNT_OF(set)) {
+        return index == 0;
+    }
+    const int flags =
+        set[index].flags & (program->arithmetic == ARITHMETIC_FLOAT ? ALL : ~COMPENSATED);
+    variant->form = set[index].form;
+    variant->relax = set[index].relax;
+    variant->z_terms = set[index].z_terms == ALL ? program->z_terms : set[index].z_terms;
+    variant->rf_terms = set[index].rf_terms == ALL ? program->rf_terms : set[index].rf_terms;
+    if (set[index].step_terms != ALL) {
+        variant->step_cos_terms = variant->step_sin_terms = set[index].step_terms;
+    }
+    variant->rotates_frame = flags & FRAME;
+    variant->carry_mxy = flags & CARRY;
+    variant->is_compensated = (flags & COMPENSATED) == COMPENSATED;
+    variant->propagator = flags & PROPAGATOR;
+    variant->has_signal = flags & SIGNAL;
+    variant->has_precession = variant->relax != RELAX_LINEAR;
     return true;
 }
 

@@ -34,6 +34,10 @@ typedef struct {
     size_t steps;         /* in a row, for KNOWN_PATHS */
 } KnownSize;
 
+/* The variants that a program is tested with, until it gives false: its own, or for a general one
+ * a set that takes each of its step loops with and without relaxation. */
+bool known_variant(const Variant *program, size_t index, Variant *variant);
+
 /* Free it either way. */
 bool known_problem_make(KnownProblem *known, const Variant *variant, KnownSize size,
                         Report *report);

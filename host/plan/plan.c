@@ -11,8 +11,8 @@
 static const double ROUNDING_SHARE = 7.0 / 9;
 static const double POLYNOMIAL_SHARE = 1.0 / 9;
 
-/* Below this many steps of all spins, a build of its own would cost a run far more than it saves.
- * Derivatives are seldom taken only once, so theirs pays sooner. */
+/* Below this many steps of all spins, a run is short on any device. Derivatives are seldom taken
+ * only once, so their time counts sooner. */
 static const double SHORT_RUN = 3e7;
 static const double SHORT_ADJOINT_RUN = 1e6;
 
@@ -82,30 +82,60 @@ static bool stays_planar(const Sum *rf)
     return true;
 }
 
+static int at_least(int value, int least)
+{
+    return value > least ? value : least;
+}
+
 static int padded(int terms)
 {
     return 4 * (int)divide_up(larger_of((size_t)terms, 1), 4);
 }
 
-static void generalise(Variant *variant, const Problem *problem, bool is_adjoint)
+/* The adjoint's general program is one variant, with spare terms. */
+static void generalise_adjoint(Variant *variant, const Problem *problem)
 {
-    variant->is_general = variant->has_large = true;
-    variant->has_precession = !is_adjoint;
-    variant->has_shared_sum = is_adjoint;
-    variant->has_df_term = false;
-    variant->has_signal = !is_adjoint && variant->form != FORM_QUATERNION;
-    variant->form = is_adjoint ? FORM_VECTOR : variant->form;
+    variant->is_general = variant->has_large = variant->has_shared_sum = true;
+    variant->has_precession = variant->has_df_term = variant->has_signal = false;
+    variant->rotates_frame = false;
+    variant->form = FORM_VECTOR;
     variant->z_terms = padded(variant->z_terms);
-    variant->rf_terms = variant->form == FORM_PLANAR ? 1 : padded(variant->rf_terms);
-    variant->rotates_frame = variant->form == FORM_PLANAR;
-    if (variant->form != FORM_QUATERNION) {
-        variant->relax =
-            is_adjoint && problem->relaxation == RELAXATION_LINEAR ? RELAX_LINEAR : RELAX_EXACT;
+    variant->rf_terms = padded(variant->rf_terms);
+    variant->relax = problem->relaxation == RELAXATION_LINEAR ? RELAX_LINEAR : RELAX_EXACT;
+}
+
+Variant variant_of_program(const Variant *variant)
+{
+    enum { EIGHT_CHANNELS = 16 };
+    if (!variant->is_general || variant->is_adjoint) {
+        return *variant;
     }
+    return (Variant){variant->arithmetic,
+                     FORM_QUATERNION,
+                     .z_terms = padded(variant->z_terms),
+                     .rf_terms = at_least(padded(variant->rf_terms), EIGHT_CHANNELS),
+                     .step_cos_terms = variant->turn_cos_terms + 1,
+                     .step_sin_terms = variant->turn_sin_terms + 1,
+                     .turn_cos_terms = variant->turn_cos_terms,
+                     .turn_sin_terms = variant->turn_sin_terms,
+                     .decay_terms = variant->decay_terms,
+                     .has_large = true,
+                     .has_precession = true,
+                     .has_signal = true,
+                     .is_uneven = variant->is_uneven,
+                     .is_general = true};
+}
+
+uint32_t variant_pack(const Variant *variant)
+{
+    return (uint32_t)PACK_VARIANT(VARIANT_FLAGS(variant->rotates_frame, variant->carry_mxy,
+                                                variant->is_compensated, variant->propagator),
+                                  variant->form, variant->relax, variant->step_cos_terms,
+                                  variant->step_sin_terms, variant->z_terms, variant->rf_terms);
 }
 
 /* All but what depends on the arithmetic. */
-static Variant choose_form(const KernelPlan *plan, const SampleCursor *cursor, const Bounds *bounds,
+static Variant choose_form(KernelPlan *plan, const SampleCursor *cursor, const Bounds *bounds,
                            const StepBounds *steps)
 {
     const Problem *problem = cursor->problem;
@@ -140,17 +170,15 @@ static Variant choose_form(const KernelPlan *plan, const SampleCursor *cursor, c
     variant.rotates_frame = is_planar && steps->rotates_frame;
 
     const double work = bounds->spins * (double)(steps->count + steps->precessions);
-    /* Maps stand for long runs, and beside them the general form outgrows a GPU's registers. */
-    if (!plan->options.is_reused && !variant.maps &&
-        (is_adjoint ? work < SHORT_ADJOINT_RUN : work < SHORT_RUN && !cursor->steps_all)) {
-        generalise(&variant, problem, is_adjoint);
+    plan->is_short =
+        !plan->options.is_reused && !variant.maps && !plan->options.is_shortcut &&
+        (is_adjoint ? work < SHORT_ADJOINT_RUN : work < SHORT_RUN && !cursor->steps_all);
+    if (is_adjoint && plan->is_short) {
+        generalise_adjoint(&variant, problem);
+    } else if (plan->is_short && variant.form != FORM_QUATERNION) {
+        variant.relax = RELAX_EXACT;
     }
     return variant;
-}
-
-static int at_least(int value, int least)
-{
-    return value > least ? value : least;
 }
 
 /* Adds what `earlier` could do, if it is a variant at all. */
@@ -201,10 +229,10 @@ static bool fit_series(KernelPlan *plan, double angle, double tolerance, Report 
         /* The adjoint needs the sine's second term. */
         const int least = at_least(*counts[k], k && variant->is_adjoint ? 2 : 1);
         series[STEP_COS + k] =
-            variant->is_general
+            plan->is_short
                 ? series_shortest(function, angle * angle, 1e-18, 1, full[k] + 1, floats)
                 : series_shortest(function, angle * angle, tolerance, least, full[k] + 1, floats);
-        *counts[k] = variant->is_general ? full[k] + 1 : series[STEP_COS + k].count;
+        *counts[k] = plan->is_short ? full[k] + 1 : series[STEP_COS + k].count;
     }
     series[DECAY] =
         series_fit(FUNCTION_DECAY, (double)DECAY_LIMIT / (1 << DECAY_HALVINGS), full[2], floats);
@@ -298,6 +326,17 @@ static bool choose_series(KernelPlan *plan, Variant form, int arithmetic, const 
     return ok;
 }
 
+void kernel_plan_expect(KernelPlan *plan, double spins)
+{
+    const double work = spins * (double)(plan->steps + plan->precessions);
+    Variant *variant = &plan->variant;
+    /* Maps stand for long runs, and beside them the general program outgrows a GPU's registers. */
+    if (!variant->is_adjoint) {
+        variant->is_general = !plan->options.is_reused && !variant->maps &&
+                              work < fmax(plan->options.general_steps, SHORT_RUN);
+    }
+}
+
 bool kernel_plan_update(KernelPlan *plan, const Problem *problem, const Bounds *bounds,
                         Report *report)
 {
@@ -337,10 +376,11 @@ bool kernel_plan_update(KernelPlan *plan, const Problem *problem, const Bounds *
     const double stall = demands.size * (is_along_z ? steps->stall_from_z : steps->stall);
     Variant *variant = &plan->variant;
     variant->carry_mxy =
-        floats && (variant->carry_mxy || variant->is_general || is_long || stall > budget);
+        floats && (variant->carry_mxy || plan->is_short || is_long || stall > budget);
     variant->is_compensated = variant->is_compensated || (is_long && !variant->is_adjoint);
     plan->keeps_frame = is_long && variant->rotates_frame;
     plan->widest[!floats] = *variant;
+    kernel_plan_expect(plan, bounds->spins);
     return encode_waveform(plan, demands.cursor, report);
 }
 
@@ -361,6 +401,7 @@ bool kernel_plan_as(KernelPlan *plan, const Variant *variant, const Problem *pro
     terms_split(&plan->terms.rf, 0, (size_t)variant->rf_terms);
     find_demands(plan, problem, bounds, &demands);
     plan->variant = *variant;
+    plan->is_short = variant->is_general && variant->is_adjoint;
     if (!fit_series(plan, demands.steps.small_angle, INFINITY, report)) {
         return false;
     }

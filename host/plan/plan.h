@@ -18,15 +18,17 @@ typedef struct {
     Accuracy accuracy;
     double error_budget; /* what floats may lose, in M0; 0 stands for FLOAT_BUDGET */
     bool is_reused;      /* new values will follow, so a program of its own pays, with headroom */
+    bool is_shortcut;    /* merged samples or nodes, which are there to take the least time */
     /* Set by direct_plan_with and tape_make. */
-    int extended;    /* the arithmetic for when floats will not do */
-    bool is_adjoint; /* every sample is a rotation, in a form that can run backwards */
+    int extended;         /* the arithmetic for when floats will not do */
+    double general_steps; /* of all spins, below which a program of its own does not pay */
+    bool is_adjoint;      /* every sample is a rotation, in a form that can run backwards */
 } PlanOptions;
 
 /* Of the promised 1e-4. */
 #define FLOAT_BUDGET 9e-5
 
-/* What a program is specialised to. */
+/* The arithmetic of a run, and so what a program is specialised to. */
 typedef struct {
     int arithmetic, form, relax; /* ARITHMETIC_, FORM_ and RELAX_ */
     int z_terms, rf_terms, maps;
@@ -37,7 +39,7 @@ typedef struct {
     /* The adjoint sums ∂L/∂word for each z word that a gradient moves: perhaps the shared one, and
      * all terms but that of df, which is the first. */
     bool is_adjoint, has_shared_sum, has_df_term;
-    bool is_general; /* the one variant that serves all short runs of its kind */
+    bool is_general; /* it shares one program with most other short runs */
 } Variant;
 
 typedef struct {
@@ -61,6 +63,7 @@ typedef struct {
     Range times[2];   /* T1 and T2 */
     double unit;      /* of magnetization in the kernels: the largest M0, if there is any */
     double rounding;  /* estimated error, in M0 */
+    bool is_short;    /* time does not count, so it takes the most careful arithmetic */
     bool keeps_frame; /* the rotating frame turns back only for outputs, for long waveforms */
     size_t steps, precessions, records;
     Words series, words;
@@ -83,6 +86,10 @@ bool kernel_plan_make(KernelPlan *plan, const Problem *problem, const Bounds *bo
 bool kernel_plan_update(KernelPlan *plan, const Problem *problem, const Bounds *bounds,
                         Report *report);
 
+/* Chooses between the general program and a specialised one again, for when only so many spins
+ * will run. Their values are the same either way. */
+void kernel_plan_expect(KernelPlan *plan, double spins);
+
 /* Encodes a problem under a given variant, which must have the features that it needs. Its terms
  * are split to fill all of the variant's. The polynomials are then as good as the variant allows,
  * and plan->rounding says how good. */
@@ -90,6 +97,13 @@ bool kernel_plan_as(KernelPlan *plan, const Variant *variant, const Problem *pro
                     const Bounds *bounds, Report *report);
 
 void kernel_plan_free(KernelPlan *plan);
+
+/* What the program for a variant is built as. A general one of the direct kernel has room for every
+ * form and for the most terms, and gives each variant the same bits as its specialised one. */
+Variant variant_of_program(const Variant *variant);
+
+/* As kernels/layout.h packs it. */
+uint32_t variant_pack(const Variant *variant);
 
 bool variant_equal(const Variant *a, const Variant *b);
 

@@ -19,7 +19,6 @@ static struct {
     bool is_needed;
 } nodes[MOST_NODES];
 static int node_count;
-static Variant variant;
 
 static real node(Kind kind, int varies, real a, real b, real c)
 {
@@ -36,6 +35,7 @@ static real node(Kind kind, int varies, real a, real b, real c)
 #define __constant const /* NOLINT(bugprone-reserved-identifier): OpenCL's keyword */
 #define INLINE static inline
 #define UNROLLED
+#define uint uint32_t
 #define WORD_SIZE 1
 #define EXTENDED_SIZE 1
 #define ZERO 0
@@ -57,25 +57,21 @@ static real node(Kind kind, int varies, real a, real b, real c)
 #define msub madd
 #define product_fraction mul
 
-/* The benchmark's kernel. What sizes no array can vary. */
+/* The benchmark's kernel, with room for the variants tried. */
 #define FORM FORM_PLANAR
 #define Z_TERMS 2
 #define RF_TERMS 0
 #define HAS_LARGE 0
-#define IS_COMPENSATED 0
 #define TURN_COS_TERMS 1
 #define TURN_SIN_TERMS 1
 #define DECAY_TERMS 1
-#define RELAX variant.relax
-#define ROTATES_FRAME variant.rotates_frame
-#define CARRY_MXY variant.carry_mxy
-#define STEP_COS_TERMS variant.step_cos_terms
-#define STEP_SIN_TERMS variant.step_sin_terms
+#define STEP_COS_TERMS 5
+#define STEP_SIN_TERMS 5
 
 #include "kernels/physics.h"
 
 /* One pass of the loop in rotate_steps. */
-static Operations trace_step(void)
+static Operations trace_step(uint variant)
 {
     node_count = 0;
     const real own = node(INPUT, BY_VOXEL, 0, 0, 0);
@@ -86,9 +82,9 @@ static Operations trace_step(void)
     const plain series[SERIES_WORDS] = {0};
     real change[] = {moving, moving, moving};
     Step step = {0};
-    find_step(&voxel, words, series, false, &step);
-    take_step(&voxel, &step, change);
-    relax_step(&voxel, (Loss){own, own}, words, change);
+    find_step(&voxel, words, series, false, &step, variant);
+    take_step(&voxel, &step, change, variant);
+    relax_step(&voxel, (Loss){own, own}, words, change, variant);
 
     Operations count = {0};
     for (int k = 0; k < 3; k++) {
@@ -107,14 +103,14 @@ static Operations trace_step(void)
 
 START_TEST(counted_operations_are_those_of_the_kernels_source)
 {
-    variant = (Variant){.form = FORM,
-                        .z_terms = Z_TERMS,
-                        .relax = _i % 4,
-                        .rotates_frame = _i & 4,
-                        .carry_mxy = _i & 8,
-                        .step_cos_terms = 1 + _i % 3,
-                        .step_sin_terms = 1 + _i % 5};
-    const Operations traced = trace_step();
+    const Variant variant = {.form = FORM,
+                             .z_terms = Z_TERMS,
+                             .relax = _i % 4,
+                             .rotates_frame = _i & 4,
+                             .carry_mxy = _i & 8,
+                             .step_cos_terms = 1 + _i % 3,
+                             .step_sin_terms = 1 + _i % 5};
+    const Operations traced = trace_step(variant_pack(&variant));
     ck_assert_int_eq(planar_operations(&variant).multiplies, traced.multiplies);
     ck_assert_int_eq(planar_operations(&variant).additions, traced.additions);
 }

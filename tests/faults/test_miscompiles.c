@@ -8,13 +8,14 @@
 #include "opencl/direct.h"
 #include "opencl/evaluator.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 #define SERIES .turn_cos_terms = 5, .turn_sin_terms = 5, .decay_terms = 6
 #define FULL SERIES, .step_cos_terms = 6, .step_sin_terms = 6, .has_large = true
 
-enum { PLANAR, SHORT_SERIES, VECTOR, QUATERNION, PAIRS, PLANAR_ADJOINT, VECTOR_ADJOINT };
+enum { PLANAR, SHORT_SERIES, VECTOR, QUATERNION, PAIRS, GENERAL, PLANAR_ADJOINT, VECTOR_ADJOINT };
 
 static const Variant variants[] = {
     {FULL, .relax = RELAX_SHARED, .z_terms = 8, .rf_terms = 1, .rotates_frame = true,
@@ -25,6 +26,7 @@ static const Variant variants[] = {
     {FULL, .form = FORM_QUATERNION, .z_terms = 1, .has_precession = true, .propagator = true},
     {ARITHMETIC_PAIR, .step_cos_terms = 3, .step_sin_terms = 3, .turn_cos_terms = 8,
      .turn_sin_terms = 8, .decay_terms = 11, .z_terms = 1},
+    {SERIES, .step_cos_terms = 2, .step_sin_terms = 2, .is_general = true},
     {FULL, .relax = RELAX_SHARED, .z_terms = 3, .rotates_frame = true, .is_adjoint = true,
      .has_shared_sum = true, .has_df_term = true},
     {FULL, .form = FORM_VECTOR, .relax = RELAX_LINEAR, .z_terms = 1, .rf_terms = 4,
@@ -47,7 +49,7 @@ static const struct {
     {PLANAR, "voxel + lane < count", "voxel + lane <= count"},
     {PLANAR, "(voxel + lookup.w) / lookup.y", "voxel / lookup.y"},
     {PLANAR, "!out.is_first", "false"},
-    {SHORT_SERIES, "STEP_SIN_TERMS, squared", "1, squared"},
+    {SHORT_SERIES, "SIN_TERMS_OF(variant), STEP", "1, STEP"},
     {VECTOR, "v->rf_input[k], w[axis]", "v->rf_input[k] * (k == 15 ? 1.01f : 1), w[axis]"},
     {VECTOR, "decay(series, mul(word(at), rate))", "mul(word(at), rate)"},
     {VECTOR, "IS_UNEVEN ? loss_of", "false ? loss_of"},
@@ -57,6 +59,17 @@ static const struct {
     {QUATERNION, "madd(e, q[3],", "madd(e * 1.0002f, q[3],"},
     {QUATERNION, "ZERO, half_of.sin", "ZERO, half_of.sin * 1.0001f"},
     {PAIRS, "low - (sum - high)", "0"},
+    {GENERAL, "v->rf_input[k], w[axis]", "v->rf_input[k] * (k == 15 ? 1.01f : 1), w[axis]"},
+    {GENERAL, "from_extended(v->z_input[k])",
+     "from_extended(v->z_input[k]) * (k == 3 ? 1.01f : 1)"},
+    {GENERAL, "COS_TERMS_OF(variant), STEP", "1, STEP"},
+    {GENERAL, "? mul(word(at), rate)", "? mul(word(at), rate) * 1.01f"},
+    {GENERAL, "word(frame_words + WORD_SIZE)", "word(frame_words + WORD_SIZE) * 1.0001f"},
+    {GENERAL, "sub(change[k], sub(sum[k], v->state[k]))", "ZERO"},
+    {GENERAL, "madd(e, q[3],", "madd(e * 1.002f, q[3],"},
+    {GENERAL, "value[2] = neg(seen[1])", "value[2] = seen[1]"},
+    {GENERAL, "add_rotation(start, seen, seen[3]", "add_rotation(start, seen, seen[3] * 1.001f"},
+    {GENERAL, "+= part[k]", "+= k == 31 ? 0 : part[k]"},
     {PLANAR_ADJOINT, "mul(back->bend, drive)", "ZERO"},
     {PLANAR_ADJOINT, "sub(TWO, regain.xy)", "TWO * 1.01f"},
     {PLANAR_ADJOINT, "+= part[k]", "+= k == 15 ? 0 : part[k]"},
@@ -128,6 +141,17 @@ START_TEST(a_mistake_in_one_lane_of_one_vector_is_caught)
         &variants[SHORT_SERIES], "parts[part][lane] = tables[entry * EXTENDED_SIZE + part]",
         "parts[part][lane] = tables[entry * EXTENDED_SIZE + part] * (voxel % (GROUPS * WIDTH) "
         "+ lane == GROUPS * WIDTH - 1 ? 1.001f : 1)");
+}
+END_TEST
+
+/* On a CPU each of these kinds has a loop of its own. */
+START_TEST(a_mistake_in_any_loop_of_the_general_program_is_caught)
+{
+    char wrong[96];
+    use_oclgrind();
+    snprintf(wrong, sizeof wrong,
+             "own[g][0] *= (variant & KIND_BITS) == %d ? 1.001f : 1; copy_parts(own[g],", _i);
+    assert_caught(&variants[GENERAL], "copy_parts(own[g],", wrong);
 }
 END_TEST
 
@@ -240,6 +264,7 @@ void add_tests(TCase *tests)
     if (access(OCLGRIND_ICD, R_OK) == 0 || getenv("CI")) {
         tcase_add_loop_test(tests, right_programs_pass_at_the_first_build, 0, COUNT_OF(variants));
         tcase_add_loop_test(tests, a_slight_mistake_in_any_term_is_caught, 0, COUNT_OF(mistakes));
+        tcase_add_loop_test(tests, a_mistake_in_any_loop_of_the_general_program_is_caught, 0, 4);
         tcase_add_test(tests, the_reference_stands_in_only_where_nothing_was_asked_for);
         tcase_add_loop_test(tests, a_mistake_in_a_table_kernel_is_caught, 0,
                             COUNT_OF(table_mistakes));

@@ -106,6 +106,33 @@ START_TEST(every_variant_is_clean_and_right)
 }
 END_TEST
 
+START_TEST(the_general_program_gives_every_variant_the_same_bits)
+{
+    KernelPlan plan;
+    for (size_t i = 0; covering_plan(i, &plan); i++) {
+        const size_t voxels = grid_voxels(&spins.grid);
+        const size_t size = voxels * plan.records * quantity_components(problem.quantity);
+        double *values = calloc(2 * size, sizeof *values);
+        double complex *signal = calloc(waveform_adc_count(&waveform) + 1, sizeof *signal);
+        for (size_t side = 0; !plan.variant.maps && side < 2; side++) {
+            kernel_plan_expect(&plan, side ? 1 : INFINITY);
+            ck_assert_int_eq(plan.variant.is_general, side);
+            Direct *direct = direct_open(device, &plan, &report);
+            assert_ok(direct &&
+                      direct_run(direct, &(Tile){&spins, 0, voxels, values + side * size, signal},
+                                 &report));
+            direct_close(direct);
+        }
+        assert_no_complaint(variant_name(&plan.variant).text);
+        ck_assert_msg(memcmp(values, values + size, size * sizeof *values) == 0, "%s",
+                      variant_name(&plan.variant).text);
+        free(values);
+        free(signal);
+        kernel_plan_free(&plan);
+    }
+}
+END_TEST
+
 static void plan_for_device(KernelPlan *plan, Accuracy accuracy)
 {
     const Bounds bounds = bounds_of(&problem);
@@ -280,6 +307,7 @@ void add_tests(TCase *tests)
     use_rig(tests);
     tcase_add_checked_fixture(tests, start_oclgrind, NULL);
     tcase_add_test(tests, every_variant_is_clean_and_right);
+    tcase_add_test(tests, the_general_program_gives_every_variant_the_same_bits);
     tcase_add_test(tests, a_waveform_larger_than_constant_memory_goes_in_chunks);
     tcase_add_test(tests, the_signal_of_many_work_groups_is_reduced);
     tcase_add_loop_test(tests, the_contraction_is_clean_and_right, 1, 8);

@@ -51,8 +51,7 @@ bool store_make_like(Store *store, Store model, const char *preamble, size_t cou
 {
     *store = (Store){0};
     if (count <= STORE_MEMORY_VALUES) {
-        store->memory = allocate(count, sizeof(double), report);
-        return store->memory != NULL;
+        return store_in_memory(store, count, report);
     }
     char *folder = near ? path_beside(near, ".", report) : temporary_folder();
     if (!folder) {
