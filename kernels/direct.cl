@@ -31,6 +31,14 @@
 #define BY_THREES ROLLED
 #endif
 
+/* On a GPU, counting and branching would take a sixth of such a step, so a pass takes several. */
+#if WIDTH == 1 && ARITHMETIC == ARITHMETIC_FLOAT && !HAS_LARGE && !IS_UNEVEN &&                    \
+    Z_TERMS + RF_TERMS <= 6 && !defined(PLAIN_BUILD)
+#define HAS_SHORT_GPU_STEPS 1
+#else
+#define HAS_SHORT_GPU_STEPS 0
+#endif
+
 /* Partial signals, one per row and work-item. Neighbouring work-items write adjacent words on a
  * GPU, and on a CPU each has memory of its own. */
 #define PARTIAL_AT(row, item, rows, items)                                                         \
@@ -154,7 +162,17 @@ INLINE __constant plain *rotate_steps(Voxel *voxels, uint op, __constant plain *
     }
     Step steps[BATCH][GROUPS];
     uint taken = 0;
-    for (uint left = op >> OP_STEPS_SHIFT; left > 0; at += taken * STEP_SIZE(variant)) {
+    uint left = op >> OP_STEPS_SHIFT;
+#if HAS_SHORT_GPU_STEPS
+    _Pragma("unroll 4") for (; left > 1; left--, at += STEP_SIZE(variant))
+    {
+        ALL_GROUPS {
+            find_step(&voxels[g], at + LEAD_SIZE(variant), series, false, &steps[0][g], variant);
+        }
+        take_steps(voxels, steps, 1, between, at, series, change, variant);
+    }
+#endif
+    for (; left > 0; at += taken * STEP_SIZE(variant)) {
         const uint count = BATCH == 1 ? 1 : min(left, BATCH);
         MOST_GROUPS {
             ROLLED for (uint i = 0; i < count; i++)

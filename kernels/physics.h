@@ -125,11 +125,10 @@ INLINE void add_planar_rotation(const real *m, const Step *step, real *change)
 /* Follows the quaternion q by the step (u, 1 + e). */
 INLINE void add_composition(const real *q, const real *u, real e, real *change)
 {
-    change[3] = madd(e, q[3], change[3]);
+    change[3] = msub(q[2], u[2], msub(q[1], u[1], msub(q[0], u[0], madd(e, q[3], change[3]))));
     UNROLLED for (int k = 0; k < 3; k++)
     {
         change[k] = cross_add(q, u, k, madd(q[3], u[k], madd(e, q[k], change[k])));
-        change[3] = msub(q[k], u[k], change[3]);
     }
 }
 

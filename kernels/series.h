@@ -10,7 +10,12 @@
 INLINE real polynomial_within(__constant plain *series, int first, int count, int most, real x)
 {
     real sum = word(series + (first + count - 1) * WORD_SIZE);
+#if WIDTH == 1 && (IS_GENERAL || ARITHMETIC == ARITHMETIC_DOUBLE)
+    /* Unrolled, these would need more scalar registers than a GPU has. */
+    ROLLED for (int i = min(count, most) - 2; i >= 0; i--)
+#else
     UNROLLED for (int i = SERIES_SLOT - 2; i >= 0; i--)
+#endif
     {
         if (i < most - 1 && i < count - 1) {
             sum = madd(sum, x, word(series + (first + i) * WORD_SIZE));

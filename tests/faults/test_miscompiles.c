@@ -49,10 +49,10 @@ static const struct {
     {PLANAR, "voxel + lane < count", "voxel + lane <= count"},
     {PLANAR, "(voxel + lookup.w) / lookup.y", "voxel / lookup.y"},
     {PLANAR, "!out.is_first", "false"},
-    {SHORT_SERIES, "SIN_TERMS_OF(variant), STEP", "1, STEP"},
+    {SHORT_SERIES, "SERIES_STEP_SIN, SIN_TERMS_OF(variant)", "SERIES_STEP_SIN, 1"},
     {VECTOR, "v->rf_input[k], w[axis]", "v->rf_input[k] * (k == 15 ? 1.01f : 1), w[axis]"},
     {VECTOR, "decay(series, mul(word(at), rate))", "mul(word(at), rate)"},
-    {VECTOR, "IS_UNEVEN ? loss_of", "false ? loss_of"},
+    {VECTOR, "loss = IS_UNEVEN", "loss = false"},
     {VECTOR, "sub(change[k], sub(sum[k], v->state[k]))", "ZERO"},
     {SHORT_SERIES, "change[2] = msub(step->u[0], midway, change[2])",
      "change[2] += msub(step->u[0], midway, m[2]) - m[2]"},
@@ -62,7 +62,7 @@ static const struct {
     {GENERAL, "v->rf_input[k], w[axis]", "v->rf_input[k] * (k == 15 ? 1.01f : 1), w[axis]"},
     {GENERAL, "from_extended(v->z_input[k])",
      "from_extended(v->z_input[k]) * (k == 3 ? 1.01f : 1)"},
-    {GENERAL, "COS_TERMS_OF(variant), STEP", "1, STEP"},
+    {GENERAL, "SERIES_STEP_COS, COS_TERMS_OF(variant)", "SERIES_STEP_COS, 1"},
     {GENERAL, "? mul(word(at), rate)", "? mul(word(at), rate) * 1.01f"},
     {GENERAL, "word(frame_words + WORD_SIZE)", "word(frame_words + WORD_SIZE) * 1.0001f"},
     {GENERAL, "sub(change[k], sub(sum[k], v->state[k]))", "ZERO"},
@@ -144,13 +144,13 @@ START_TEST(a_mistake_in_one_lane_of_one_vector_is_caught)
 }
 END_TEST
 
-/* On a CPU each of these kinds has a loop of its own. */
+/* On a CPU planar steps have a loop of their own for each value of a variant's first two flags. */
 START_TEST(a_mistake_in_any_loop_of_the_general_program_is_caught)
 {
     char wrong[96];
     use_oclgrind();
     snprintf(wrong, sizeof wrong,
-             "own[g][0] *= (variant & KIND_BITS) == %d ? 1.001f : 1; copy_parts(own[g],", _i);
+             "own[g][0] *= (variant & 0x33) == %d ? 1.001f : 1; copy_parts(own[g],", _i);
     assert_caught(&variants[GENERAL], "copy_parts(own[g],", wrong);
 }
 END_TEST

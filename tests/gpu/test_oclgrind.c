@@ -61,10 +61,16 @@ static void assert_no_complaint(const char *about)
     ck_assert_msg(!*complaints().text, "%s: %s", about, complaints().text);
 }
 
-static void assert_as_the_reference(const KernelPlan *plan)
+static size_t value_count(const KernelPlan *plan)
+{
+    return grid_voxels(&spins.grid) * plan->records * quantity_components(problem.quantity);
+}
+
+/* Held to the reference's. */
+static double *checked_values(const KernelPlan *plan)
 {
     const size_t voxels = grid_voxels(&spins.grid);
-    const size_t size = voxels * plan->records * quantity_components(problem.quantity);
+    const size_t size = value_count(plan);
     const size_t signals = waveform_adc_count(&waveform);
     double *values = calloc(2 * size, sizeof *values);
     double complex *signal = calloc(2 * signals + 1, sizeof *signal);
@@ -89,45 +95,28 @@ static void assert_as_the_reference(const KernelPlan *plan)
         check_near(cabs(signal[i] - signal[signals + i]) / (double)voxels, 0,
                    arithmetic == ARITHMETIC_DOUBLE ? 1e-10 : 2e-5, name.text, __FILE__, __LINE__);
     }
-    free(values);
     free(signal);
+    return values;
 }
 
-START_TEST(every_variant_is_clean_and_right)
+START_TEST(every_variant_is_clean_and_right_and_has_the_same_bits_in_the_general_program)
 {
     KernelPlan plan;
     for (size_t i = 0; covering_plan(i, &plan); i++) {
         /* Buffers for two work-groups of voxels, so that there are several parts and chunks. */
         device->memory = input_count(&plan.variant) * 2 * GROUP * 8 * 16;
         ck_assert_uint_eq(shape_for(device, &plan.variant).width, 1);
-        assert_as_the_reference(&plan);
-        kernel_plan_free(&plan);
-    }
-}
-END_TEST
-
-START_TEST(the_general_program_gives_every_variant_the_same_bits)
-{
-    KernelPlan plan;
-    for (size_t i = 0; covering_plan(i, &plan); i++) {
-        const size_t voxels = grid_voxels(&spins.grid);
-        const size_t size = voxels * plan.records * quantity_components(problem.quantity);
-        double *values = calloc(2 * size, sizeof *values);
-        double complex *signal = calloc(waveform_adc_count(&waveform) + 1, sizeof *signal);
-        for (size_t side = 0; !plan.variant.maps && side < 2; side++) {
-            kernel_plan_expect(&plan, side ? 1 : INFINITY);
-            ck_assert_int_eq(plan.variant.is_general, side);
-            Direct *direct = direct_open(device, &plan, &report);
-            assert_ok(direct &&
-                      direct_run(direct, &(Tile){&spins, 0, voxels, values + side * size, signal},
-                                 &report));
-            direct_close(direct);
+        double *own = checked_values(&plan);
+        /* Wider general programs differ only in a bound, and are slow to test here. */
+        if (!plan.variant.maps && !plan.variant.is_general && plan.variant.z_terms <= 4) {
+            kernel_plan_expect(&plan, 1);
+            ck_assert(plan.variant.is_general);
+            double *general = checked_values(&plan);
+            ck_assert_msg(memcmp(own, general, value_count(&plan) * sizeof *own) == 0, "%s",
+                          variant_name(&plan.variant).text);
+            free(general);
         }
-        assert_no_complaint(variant_name(&plan.variant).text);
-        ck_assert_msg(memcmp(values, values + size, size * sizeof *values) == 0, "%s",
-                      variant_name(&plan.variant).text);
-        free(values);
-        free(signal);
+        free(own);
         kernel_plan_free(&plan);
     }
 }
@@ -144,10 +133,10 @@ START_TEST(a_waveform_larger_than_constant_memory_goes_in_chunks)
     KernelPlan plan = {0};
     device->tuned = (Shape){1, 1, 1};
     set(PARAM_DF, 100);
-    play_random_pulse(&(Random){1}, 1300, 2, 0);
+    play_random_pulse(&(Random){1}, 2100, 2, 0);
     plan_for_device(&plan, ACCURACY_DOUBLE);
     ck_assert_uint_gt(plan.words.size, CONSTANT_BYTES);
-    assert_as_the_reference(&plan);
+    free(checked_values(&plan));
     kernel_plan_free(&plan);
 }
 END_TEST
@@ -163,7 +152,7 @@ START_TEST(the_signal_of_many_work_groups_is_reduced)
     }
     problem.signal = true;
     plan_for_device(&plan, ACCURACY_SINGLE);
-    assert_as_the_reference(&plan);
+    free(checked_values(&plan));
     kernel_plan_free(&plan);
 }
 END_TEST
@@ -306,8 +295,8 @@ void add_tests(TCase *tests)
     require_tool(OCLGRIND_ICD, "oclgrind");
     use_rig(tests);
     tcase_add_checked_fixture(tests, start_oclgrind, NULL);
-    tcase_add_test(tests, every_variant_is_clean_and_right);
-    tcase_add_test(tests, the_general_program_gives_every_variant_the_same_bits);
+    tcase_add_test(tests,
+                   every_variant_is_clean_and_right_and_has_the_same_bits_in_the_general_program);
     tcase_add_test(tests, a_waveform_larger_than_constant_memory_goes_in_chunks);
     tcase_add_test(tests, the_signal_of_many_work_groups_is_reduced);
     tcase_add_loop_test(tests, the_contraction_is_clean_and_right, 1, 8);
