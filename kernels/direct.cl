@@ -336,7 +336,9 @@ KERNEL simulate(__constant uint *ops, __constant plain *words, __constant plain 
     const Inputs inputs = {tables, lookups, count};
     const Outputs out = {states, records, partials, first_item + get_global_id(0),
                          items,  rows,    is_first, is_last};
-    if (op_count > 0) {
+    /* The second test always holds. Without one that depends on the work-item, PoCL 7 puts barriers
+     * into the loops, and then spends minutes copying the branches between them. */
+    if (op_count > 0 && out.item < items) {
         run_chunk(ops, op_count, words, series, inputs, out, variant);
     }
 }

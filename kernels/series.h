@@ -10,9 +10,9 @@
 INLINE real polynomial_within(__constant plain *series, int first, int count, int most, real x)
 {
     real sum = word(series + (first + count - 1) * WORD_SIZE);
-#if WIDTH == 1 && (IS_GENERAL || ARITHMETIC == ARITHMETIC_DOUBLE)
-    /* Unrolled, these would need more scalar registers than a GPU has. */
-    ROLLED for (int i = min(count, most) - 2; i >= 0; i--)
+#if WIDTH == 1 && ARITHMETIC == ARITHMETIC_DOUBLE
+    /* Wholly unrolled, doubles would need more scalar registers than a GPU has. */
+    UNROLLED for (int i = count - 2; i >= 0; i--)
 #else
     UNROLLED for (int i = SERIES_SLOT - 2; i >= 0; i--)
 #endif

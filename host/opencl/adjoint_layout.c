@@ -27,7 +27,7 @@ static Shape shape_of(const Device *device, const Tape *tape, size_t largest_gro
         gathered_steps(tape) * tape->rows * plain_size(tape->plan.variant.arithmetic);
     const size_t local_bytes = smaller_of(device->max_local / 4 * 3, LOCAL_BYTES);
     Shape shape = shape_for(device, &tape->plan.variant);
-    if (tape->plan.variant.is_general) {
+    if (tape->plan.variant.is_padded) {
         shape.width = larger_of(shape.width / 2, 1); /* narrow vectors build sooner */
     } else if (shape.width > 1 && tape->rows > MANY_ROWS) {
         /* Summing across a vector is dear, so two are added up first. */

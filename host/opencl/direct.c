@@ -51,7 +51,7 @@ bool direct_plan_with(KernelPlan *plan, const Problem *problem, const Bounds *bo
         device_step_cost(device, ARITHMETIC_DOUBLE) < device_step_cost(device, ARITHMETIC_PAIR)
             ? ARITHMETIC_DOUBLE
             : ARITHMETIC_PAIR;
-    options.general_steps = GENERAL_SECONDS / device_costs(device).step;
+    options.general_steps = device->is_cpu ? GENERAL_SECONDS / device_costs(device).step : 0;
     plan->options = options;
     return kernel_plan_update(plan, problem, bounds, report);
 }

@@ -25,9 +25,8 @@ Shape shape_for(const Device *device, const Variant *variant)
         shape.width = larger_of(shape.width / 2, 1);
     }
     /* Pairs and long sums of terms have independent work enough, and fewer vectors build sooner. */
-    if (variant->arithmetic == ARITHMETIC_PAIR ||
-        (variant->is_general ? variant->is_adjoint || shape.width == 1
-                             : variant->z_terms + variant->rf_terms > 12)) {
+    if (variant->is_padded || variant->arithmetic == ARITHMETIC_PAIR ||
+        (!variant->is_general && variant->z_terms + variant->rf_terms > 12)) {
         shape.groups = 1;
     }
     shape.group_size = smaller_of(shape.group_size, device->max_group);

@@ -92,22 +92,22 @@ static int padded(int terms)
     return 4 * (int)divide_up(larger_of((size_t)terms, 1), 4);
 }
 
-/* The adjoint's general program is one variant, with spare terms. */
-static void generalise_adjoint(Variant *variant, const Problem *problem)
+static void pad(Variant *variant, bool is_adjoint)
 {
-    variant->is_general = variant->has_large = variant->has_shared_sum = true;
-    variant->has_precession = variant->has_df_term = variant->has_signal = false;
-    variant->rotates_frame = false;
-    variant->form = FORM_VECTOR;
+    variant->is_padded = variant->has_large = true;
+    variant->has_precession = !is_adjoint;
+    variant->has_shared_sum = is_adjoint;
+    variant->has_df_term = false;
+    variant->has_signal = !is_adjoint && variant->form != FORM_QUATERNION;
     variant->z_terms = padded(variant->z_terms);
-    variant->rf_terms = padded(variant->rf_terms);
-    variant->relax = problem->relaxation == RELAXATION_LINEAR ? RELAX_LINEAR : RELAX_EXACT;
+    variant->rf_terms = variant->form == FORM_PLANAR ? 1 : padded(variant->rf_terms);
+    variant->rotates_frame = variant->form == FORM_PLANAR;
 }
 
 Variant variant_of_program(const Variant *variant)
 {
     enum { EIGHT_CHANNELS = 16 };
-    if (!variant->is_general || variant->is_adjoint) {
+    if (!variant->is_general) {
         return *variant;
     }
     return (Variant){variant->arithmetic,
@@ -170,13 +170,21 @@ static Variant choose_form(KernelPlan *plan, const SampleCursor *cursor, const B
     variant.rotates_frame = is_planar && steps->rotates_frame;
 
     const double work = bounds->spins * (double)(steps->count + steps->precessions);
+    /* Maps stand for long runs, and beside them padding outgrows a GPU's registers. */
+    const bool has_general = plan->options.general_steps > 0 && !is_adjoint;
     plan->is_short =
-        !plan->options.is_reused && !variant.maps && !plan->options.is_shortcut &&
+        !plan->options.is_reused && !variant.maps && !(plan->options.is_shortcut && has_general) &&
         (is_adjoint ? work < SHORT_ADJOINT_RUN : work < SHORT_RUN && !cursor->steps_all);
-    if (is_adjoint && plan->is_short) {
-        generalise_adjoint(&variant, problem);
-    } else if (plan->is_short && variant.form != FORM_QUATERNION) {
-        variant.relax = RELAX_EXACT;
+    if (!plan->is_short) {
+        return variant;
+    }
+    variant.form = is_adjoint ? FORM_VECTOR : variant.form;
+    if (variant.form != FORM_QUATERNION) {
+        variant.relax =
+            is_adjoint && problem->relaxation == RELAXATION_LINEAR ? RELAX_LINEAR : RELAX_EXACT;
+    }
+    if (!has_general) {
+        pad(&variant, is_adjoint);
     }
     return variant;
 }
@@ -330,11 +338,8 @@ void kernel_plan_expect(KernelPlan *plan, double spins)
 {
     const double work = spins * (double)(plan->steps + plan->precessions);
     Variant *variant = &plan->variant;
-    /* Maps stand for long runs, and beside them the general program outgrows a GPU's registers. */
-    if (!variant->is_adjoint) {
-        variant->is_general = !plan->options.is_reused && !variant->maps &&
-                              work < fmax(plan->options.general_steps, SHORT_RUN);
-    }
+    variant->is_general = !variant->is_adjoint && !plan->options.is_reused && !variant->maps &&
+                          work < plan->options.general_steps;
 }
 
 bool kernel_plan_update(KernelPlan *plan, const Problem *problem, const Bounds *bounds,
@@ -401,7 +406,7 @@ bool kernel_plan_as(KernelPlan *plan, const Variant *variant, const Problem *pro
     terms_split(&plan->terms.rf, 0, (size_t)variant->rf_terms);
     find_demands(plan, problem, bounds, &demands);
     plan->variant = *variant;
-    plan->is_short = variant->is_general && variant->is_adjoint;
+    plan->is_short = variant->is_padded;
     if (!fit_series(plan, demands.steps.small_angle, INFINITY, report)) {
         return false;
     }

@@ -18,10 +18,10 @@ typedef struct {
     Accuracy accuracy;
     double error_budget; /* what floats may lose, in M0; 0 stands for FLOAT_BUDGET */
     bool is_reused;      /* new values will follow, so a program of its own pays, with headroom */
-    bool is_shortcut;    /* merged samples or nodes, which are there to take the least time */
+    bool is_shortcut;    /* merged samples or segments, whose time counts however short */
     /* Set by direct_plan_with and tape_make. */
     int extended;         /* the arithmetic for when floats will not do */
-    double general_steps; /* of all spins, below which a program of its own does not pay */
+    double general_steps; /* of all spins, below which a run takes the general program */
     bool is_adjoint;      /* every sample is a rotation, in a form that can run backwards */
 } PlanOptions;
 
@@ -39,7 +39,9 @@ typedef struct {
     /* The adjoint sums ∂L/∂word for each z word that a gradient moves: perhaps the shared one, and
      * all terms but that of df, which is the first. */
     bool is_adjoint, has_shared_sum, has_df_term;
-    bool is_general; /* it shares one program with most other short runs */
+    /* Short runs share programs in one of two ways. */
+    bool is_padded;  /* spare terms and every feature make one variant of many */
+    bool is_general; /* the program takes the variant at each launch; a GPU lacks the registers */
 } Variant;
 
 typedef struct {
@@ -98,7 +100,7 @@ bool kernel_plan_as(KernelPlan *plan, const Variant *variant, const Problem *pro
 
 void kernel_plan_free(KernelPlan *plan);
 
-/* What the program for a variant is built as. A general one of the direct kernel has room for every
+/* What the program for a variant is built as. The general one has room for every
  * form and for the most terms, and gives each variant the same bits as its specialised one. */
 Variant variant_of_program(const Variant *variant);
 

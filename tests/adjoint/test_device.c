@@ -73,7 +73,7 @@ START_TEST(a_specialised_program_matches_the_reference_over_many_t2)
 {
     case_make(&given, RELAXING | B1_MAP | MASKED, 400, 840);
     const Variant variant = choices().variant;
-    ck_assert(!variant.is_general && variant.rotates_frame && variant.relax == RELAX_SHARED &&
+    ck_assert(!variant.is_padded && variant.rotates_frame && variant.relax == RELAX_SHARED &&
               variant.arithmetic == ARITHMETIC_FLOAT);
     assert_like_reference(PRECISION_SINGLE, SINGLE);
 }

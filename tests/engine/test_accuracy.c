@@ -129,8 +129,10 @@ static void make_random_problem(Random *random)
     }
 }
 
-/* With `spins` large the program is specialised as for a long run. Gives the largest error. */
-static double solve(KernelPlan *plan, Device *device, Accuracy accuracy, double spins_in_run)
+/* The arithmetic is that for `spins_in_run`, and the program that for `spins_expected`: either is
+ * specialised for many. Gives the largest error. */
+static double solve(KernelPlan *plan, Device *device, Accuracy accuracy, double spins_in_run,
+                    double spins_expected)
 {
     const Result *reference = run_reference();
     Bounds bounds = bounds_of(&problem);
@@ -138,6 +140,7 @@ static double solve(KernelPlan *plan, Device *device, Accuracy accuracy, double 
     Result result = *reference;
     result.store.memory = calloc(result_size(reference), sizeof(double));
     assert_ok(direct_plan(plan, &problem, &bounds, accuracy, device, &report));
+    kernel_plan_expect(plan, spins_expected);
     Direct *direct = direct_open(device, plan, &report);
     const Tile tile = {&spins, 0, grid_voxels(&spins.grid), result.store.memory, NULL};
     assert_ok(direct && direct_run(direct, &tile, &report));
@@ -157,7 +160,10 @@ START_TEST(the_plans_estimate_stays_above_the_error)
         start_over();
         make_random_problem(&random);
         KernelPlan plan = {0};
-        const double error = solve(&plan, device_at(seed % device_count()), ACCURACY_SINGLE, 1);
+        Device *device = device_at(seed % device_count());
+        /* A CPU can take a long run's arithmetic without a build. */
+        const double error =
+            solve(&plan, device, ACCURACY_SINGLE, device->is_cpu && seed / 2 % 2 ? 1e9 : 1, 1);
         if (plan.variant.arithmetic == ARITHMETIC_FLOAT) {
             in_floats++;
             ck_assert_msg(error <= plan.rounding, "seed %d: %g against %g", (int)seed, error,
@@ -182,8 +188,8 @@ START_TEST(specialised_programs_keep_the_promise)
     }
     for (size_t d = 0; d < device_count(); d++) {
         KernelPlan plan = {0};
-        assert_near(solve(&plan, device_at(d), ACCURACY_SINGLE, 1e9), 0, 1e-4);
-        ck_assert(!plan.variant.is_general);
+        assert_near(solve(&plan, device_at(d), ACCURACY_SINGLE, 1e9, 1e9), 0, 1e-4);
+        ck_assert(!plan.variant.is_general && !plan.variant.is_padded);
         kernel_plan_free(&plan);
     }
 }
@@ -202,7 +208,8 @@ START_TEST(steps_of_uneven_length_share_operations)
     sweep(PARAM_X, -0.1, 0.1, 21);
     problem.relaxation = _i == 2 ? RELAXATION_LINEAR : RELAXATION_EXACT;
     KernelPlan plan = {0};
-    assert_near(solve(&plan, device_at(0), ACCURACY_SINGLE, _i % 2 ? 1e9 : 1), 0, 1e-5);
+    const double spins_in_run = _i % 2 ? 1e9 : 1;
+    assert_near(solve(&plan, device_at(0), ACCURACY_SINGLE, spins_in_run, spins_in_run), 0, 1e-5);
     ck_assert_uint_eq(plan.op_count, 10);
     kernel_plan_free(&plan);
 }

@@ -119,9 +119,8 @@ static void assert_fits_registers(const char *file, const Variant *variant, char
     fflush(stdout);
     ck_assert_msg(!usage.nvidia_spills, "%s: spills on nvptx64", name);
     ck_assert_msg(!usage.amd_spills, "%s: spills on amdgcn", name);
-    /* Eight channels' 64-bit words can outnumber the scalar registers, and so can the conditions
-     * on which the general direct program branches; memory is not touched. */
-    ck_assert_msg(!usage.moves_scalars || (variant->is_general && !variant->is_adjoint) ||
+    /* Eight channels' 64-bit words can outnumber the scalar registers; memory is not touched. */
+    ck_assert_msg(!usage.moves_scalars ||
                       (variant->arithmetic != ARITHMETIC_FLOAT && variant->rf_terms >= 16),
                   "%s: moves scalar registers into vector ones", name);
     ck_assert_msg(!usage.has_calls, "%s: calls a function that was not inlined", name);
@@ -166,7 +165,7 @@ END_TEST
 static const struct {
     unsigned features;
     Accuracy accuracy;
-    double spins; /* few get the general program */
+    double spins; /* few get the padded program */
 } tapes[] = {{RELAXING | CHANNELS | SPOILED, ACCURACY_SINGLE, 1e9},
              {REAL_RF, ACCURACY_SINGLE, 1e9},
              {TIME_MAPS | LINEAR | MOVING, ACCURACY_SINGLE, 1e9},

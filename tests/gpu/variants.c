@@ -9,7 +9,7 @@
 
 enum { CANDIDATES = 1000, ROWS = 2, COLUMNS = 4, CHANNELS = 8, SAMPLES = 30 };
 
-const int trait_values[TRAITS] = {3, 3, 4, 3, 3, 2, 2, 2, 2, 2, 2, 2, 2};
+const int trait_values[TRAITS] = {3, 3, 4, 3, 3, 2, 2, 2, 2, 2, 2, 2, 2, 2};
 
 int trait_of(const Variant *variant, Trait trait)
 {
@@ -18,6 +18,7 @@ int trait_of(const Variant *variant, Trait trait)
                                 variant->relax,
                                 (variant->z_terms > 0) + (variant->z_terms > 4),
                                 (variant->rf_terms > 0) + (variant->rf_terms > 1),
+                                variant->is_padded,
                                 variant->rotates_frame,
                                 variant->carry_mxy,
                                 variant->has_large,
@@ -128,7 +129,7 @@ static void plan_candidate(uint64_t seed, KernelPlan *plan)
     /* The planner specialises for many spins, and carries Mxy over thousands of steps. Either would
      * take an interpreter minutes, and a variant is right for small problems too. */
     Bounds bounds = bounds_of(&problem);
-    bounds.spins = 1e12;
+    bounds.spins = draw(&random, 3) ? 1e12 : bounds.spins;
     *plan = (KernelPlan){0};
     ck_assert(
         kernel_plan_make(plan, &problem, &bounds, draw(&random, 3), ARITHMETIC_PAIR, &report));
@@ -171,27 +172,13 @@ static void plan_with_maps(int arithmetic, KernelPlan *plan)
     for (uint64_t seed = 0;; seed++) {
         plan_candidate(seed, plan);
         if (variant->arithmetic == arithmetic && variant->form != FORM_QUATERNION &&
-            variant->has_precession) {
+            variant->has_precession && !variant->is_padded) {
             break;
         }
         kernel_plan_free(plan);
     }
     spins.pulse_maps = maps;
     plan->variant.maps = 1;
-}
-
-/* The first candidate whose general program is that one. Its self-test takes the other variants. */
-static void plan_general(int arithmetic, bool is_uneven, KernelPlan *plan)
-{
-    for (uint64_t seed = 0;; seed++) {
-        plan_candidate(seed, plan);
-        if (plan->variant.arithmetic == arithmetic && plan->variant.is_uneven == is_uneven &&
-            plan->variant.z_terms <= 4) {
-            break;
-        }
-        kernel_plan_free(plan);
-    }
-    kernel_plan_expect(plan, 1);
 }
 
 bool covering_plan(size_t index, KernelPlan *plan)
@@ -204,29 +191,27 @@ bool covering_plan(size_t index, KernelPlan *plan)
         plan_candidate(seeds[index], plan);
     } else if (index < count + ARITHMETICS) {
         plan_with_maps((int)(index - count), plan);
-    } else if (index < count + 3 * ARITHMETICS) {
-        plan_general((int)((index - count) % ARITHMETICS), index >= count + 2 * ARITHMETICS, plan);
     }
-    return index < count + 3 * ARITHMETICS;
+    return index < count + ARITHMETICS;
 }
 
 Path variant_name(const Variant *variant)
 {
     static const char *const forms[] = {"planar", "vector", "quaternion"};
     static const char *const relaxations[] = {"no", "shared", "exact", "linear"};
-    static const char *const flags[] = {"rotating frame", "carry",      "large",  "precession",
-                                        "signal",         "propagator", "uneven", "compensated"};
+    static const char *const flags[] = {"padded",     "rotating frame", "carry",
+                                        "large",      "precession",     "signal",
+                                        "propagator", "uneven",         "compensated"};
     Path name = {""};
     text_append_to(name.text, sizeof name.text, "%s, %s, %s relaxation, %d + %d terms",
                    arithmetic_name(variant->arithmetic), forms[variant->form],
                    relaxations[variant->relax], variant->z_terms, variant->rf_terms);
-    for (Trait trait = TRAIT_ROTATES_FRAME; trait < TRAITS; trait++) {
+    for (Trait trait = TRAIT_PADDED; trait < TRAITS; trait++) {
         if (trait_of(variant, trait)) {
-            text_append_to(name.text, sizeof name.text, ", %s", flags[trait - TRAIT_ROTATES_FRAME]);
+            text_append_to(name.text, sizeof name.text, ", %s", flags[trait - TRAIT_PADDED]);
         }
     }
-    text_append_to(name.text, sizeof name.text, "%s%s", variant->maps ? ", maps" : "",
-                   variant->is_general ? ", general" : "");
+    text_append_to(name.text, sizeof name.text, "%s", variant->maps ? ", maps" : "");
     return name;
 }
 

@@ -11,6 +11,7 @@ typedef enum {
     TRAIT_RELAX,
     TRAIT_Z_TERMS,  /* none, up to 4, or more */
     TRAIT_RF_TERMS, /* none, one, or more */
+    TRAIT_PADDED,
     TRAIT_ROTATES_FRAME,
     TRAIT_CARRY,
     TRAIT_LARGE,
@@ -37,8 +38,8 @@ typedef struct {
 /* Gives how many were new. */
 int pairs_add(Pairs *pairs, const Variant *variant);
 
-/* Puts the set's problem `index` into the rig, and plans it as for a GPU. The last nine have
- * the maps of repeated pulses, or take the general programs. False past the last. */
+/* Puts the set's problem `index` into the rig, and plans it as for a GPU. The last three have
+ * the maps of repeated pulses. False past the last. */
 bool covering_plan(size_t index, KernelPlan *plan);
 
 /* For messages. */

@@ -29,8 +29,7 @@ START_TEST(every_trait_of_the_direct_kernel_is_right)
     for (size_t i = 0; covering_plan(i, &plan); i++) {
         const bool can_run = plan.variant.arithmetic == ARITHMETIC_FLOAT ||
                              (plan.variant.arithmetic == ARITHMETIC_DOUBLE && device->has_fp64);
-        bool is_new = (plan.variant.maps || plan.variant.is_general) &&
-                      plan.variant.arithmetic == ARITHMETIC_FLOAT;
+        bool is_new = plan.variant.maps && plan.variant.arithmetic == ARITHMETIC_FLOAT;
         for (Trait trait = 0; can_run && trait < TRAITS; trait++) {
             is_new = is_new || !seen[trait][trait_of(&plan.variant, trait)];
             seen[trait][trait_of(&plan.variant, trait)] = true;
