@@ -64,11 +64,12 @@ def time_large(program: Program, words: Words) -> Timing:
 
 
 def output(suite: Suite) -> list[Row]:
-    """Whole processes against the one call of NumPy, which does not wait for the disk."""
+    """Whole processes against the one call of NumPy. That does not wait for the disk, as blochcl
+    does before a file takes its name, so it is also timed with the wait."""
     words, path = large_run(suite, short_pulse(suite)), suite.program.folder / "large.npy"
     ways: dict[str, tuple[Program, Words]] = {p.name: (p.cold(), words) for p in suite.programs}
     ways["blochcl, float32"] = (ways["blochcl"][0], [*words, "--dtype=float32"])
-    best = dict.fromkeys(["numpy.save", *ways], math.inf)
+    best = dict.fromkeys(["numpy.save", "numpy.save and fsync", *ways], math.inf)
     for _ in range(suite.size(5, 2)):
         for name, way in reversed(ways.items()):
             best[name] = min(best[name], time_large(*way).wall)
@@ -78,6 +79,10 @@ def output(suite: Suite) -> list[Row]:
         start = time.perf_counter()
         np.save(path, values)
         best["numpy.save"] = min(best["numpy.save"], time.perf_counter() - start)
+        with path.open("rb+") as file:
+            os.fsync(file.fileno())
+        synced = time.perf_counter() - start
+        best["numpy.save and fsync"] = min(best["numpy.save and fsync"], synced)
     path.unlink()
     name = f"4 samples on {len(values)}² to .npy, whole process"
     return [Row(name, tool, seconds) for tool, seconds in best.items()]
