@@ -6,15 +6,14 @@
  * 16 columns at a time, so that a work-item reads one run of memory. */
 #include "real.h"
 
-KERNEL contract(const __global float *a, const __global float *b, __global float *out,
-                uint a_offset, uint a_pitch, uint b_offset, uint b_pitch, uint rows_of_a,
-                uint depth, uint columns, uint first, uint count, uint blocks, uint components,
-                uint b_in_strips)
+OUTLINED void contract_block(uint item, const __global float *a, const __global float *b,
+                             __global float *out, uint a_pitch, uint b_pitch, uint rows_of_a,
+                             uint depth, uint columns, uint first, uint count, uint blocks,
+                             uint components, uint b_in_strips)
 {
     /* A work-item takes a block of GROUPS rows of one matrix, and WIDTH columns. Neighbours read
      * adjacent words on a GPU. On a CPU they take the same columns, which are then in the cache. */
     const uint strips = (columns + WIDTH - 1) / WIDTH;
-    const uint item = get_global_id(0);
     const uint all_blocks = components * blocks;
     const uint column = (WIDTH == 1 ? item % strips : item / all_blocks) * WIDTH;
     const uint any_block = WIDTH == 1 ? item / strips : item % all_blocks;
@@ -26,8 +25,8 @@ KERNEL contract(const __global float *a, const __global float *b, __global float
     if (item >= all_blocks * strips) {
         return;
     }
-    a += a_offset + component * a_pitch;
-    b += b_offset + component * b_pitch +
+    a += component * a_pitch;
+    b += component * b_pitch +
          (b_in_strips ? column / 16 * 16 * depth + column % 16 : matrix * depth * columns + column);
     const uint b_row = b_in_strips ? 16 : columns;
 
@@ -54,4 +53,13 @@ KERNEL contract(const __global float *a, const __global float *b, __global float
         }
         store_some(sums[g], columns - column, out + (component * count + at) * columns + column);
     }
+}
+
+KERNEL contract(const __global float *a, const __global float *b, __global float *out,
+                uint a_offset, uint a_pitch, uint b_offset, uint b_pitch, uint rows_of_a,
+                uint depth, uint columns, uint first, uint count, uint blocks, uint components,
+                uint b_in_strips)
+{
+    contract_block(get_global_id(0), a + a_offset, b + b_offset, out, a_pitch, b_pitch, rows_of_a,
+                   depth, columns, first, count, blocks, components, b_in_strips);
 }

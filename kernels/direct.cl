@@ -50,13 +50,13 @@ typedef struct {
     uint count;
 } Inputs;
 
-INLINE extended input(Inputs inputs, int which, uint voxel)
+OUTLINED extended input(Inputs inputs, int which, uint voxel)
 {
     return input_of(inputs.tables, inputs.lookups[which], voxel);
 }
 
 /* Spare lanes hold no magnetization, so they add nothing to the signal. */
-INLINE real amount(Inputs inputs, int which, uint voxel)
+OUTLINED real amount(Inputs inputs, int which, uint voxel)
 {
     const real value = from_extended(input(inputs, which, voxel));
     return HAS_SIGNAL ? mul(value, lanes_within(voxel, inputs.count)) : value;
@@ -144,8 +144,8 @@ INLINE void take_steps(const Voxel *voxels, const Step (*steps)[GROUPS], uint co
         break
 
 /* The per-sample loop. Gives the words after its own. */
-INLINE __constant plain *rotate_steps(Voxel *voxels, uint op, __constant plain *at,
-                                      __constant plain *series, uint variant)
+SELDOM_CALLED __constant plain *rotate_steps(Voxel *voxels, uint op, __constant plain *at,
+                                             __constant plain *series, uint variant)
 {
     __constant plain *losses = at;
     at += 3 * LOSS_SIZE(variant);

@@ -5,6 +5,14 @@
 
 #include "real.h"
 
+/* For what is not called in each step. Calls cost a general program little, and shorten its build.
+ */
+#if IS_GENERAL && !IS_UNEVEN
+#define SELDOM_CALLED OUTLINED
+#else
+#define SELDOM_CALLED INLINE
+#endif
+
 /* Of `count` terms, which a general program knows only to be at `most` so many. The loop's own
  * bounds are constants: LLVM otherwise unrolls it too early, and leaves the remainder rolled. */
 INLINE real polynomial_within(__constant plain *series, int first, int count, int most, real x)
@@ -67,7 +75,7 @@ INLINE Angle doubled_half_angle(__constant plain *series, real squared, bool is_
 }
 
 /* 1 - exp(-x) for x >= 0, to full relative accuracy: exp(-x) itself is too near 1. */
-INLINE real decay(__constant plain *series, real x)
+SELDOM_CALLED real decay(__constant plain *series, real x)
 {
     const real small = mul(at_most(x, DECAY_LIMIT), from_lanes(1.0f / (1 << DECAY_HALVINGS)));
     real lost = mul(small, polynomial(series, SERIES_DECAY, DECAY_TERMS, small));

@@ -30,12 +30,14 @@ void fewer_steps_apply(const FewerSteps *steps, Stage *stage)
             stage->problem.record == RECORD_EVERY ? RECORD_ADC : stage->problem.record;
         stage->options.error_budget -= steps->error;
         stage->options.is_shortcut = true;
+        stage_keep_estimate(stage, (ChosenMethod){0});
     }
 }
 
 typedef struct {
     double seconds;
     bool is_extended;
+    ChosenMethod chosen; /* the caller's to free */
 } Outlook;
 
 /* Of the stage with the merged samples if they are taken, and otherwise with its own. */
@@ -46,24 +48,27 @@ static bool look_ahead(const FewerSteps *steps, const Stage *stage, Outlook *out
                    stage->options,    stage->expanded, .magnification = stage->magnification};
     fewer_steps_apply(steps, &trial);
     const VoxelRange all = {0, grid_voxels(&stage->problem.spins->grid)};
-    double share = 1;
-    const bool ok = stage_encode(&trial, report) && stage_estimate(&trial, all, &share, report);
+    trial.options.is_estimate = true;
+    *outlook = (Outlook){0};
+    const bool ok =
+        stage_encode(&trial, report) && stage_estimate(&trial, all, &outlook->chosen, report);
     if (ok) {
         const Encoding *encoding = stage_first_encoding(&trial);
         const MethodRequest request = {.plan = &encoding->plan,
                                        .device = encoding->processor->device};
-        *outlook = (Outlook){share * stage->bounds.spins * stage->bounds.kept *
-                                 method_spin_seconds(&request),
-                             encoding->arithmetic != ARITHMETIC_FLOAT};
+        outlook->seconds = outlook->chosen.share * stage->bounds.spins * stage->bounds.kept *
+                           method_spin_seconds(&request);
+        outlook->is_extended = encoding->arithmetic != ARITHMETIC_FLOAT;
     }
     stage_free(&trial);
     return ok;
 }
 
-bool stage_seconds(const Stage *stage, double *seconds, Report *report)
+bool stage_seconds(Stage *stage, double *seconds, Report *report)
 {
-    Outlook outlook = {0};
+    Outlook outlook;
     const bool ok = look_ahead(&(FewerSteps){0}, stage, &outlook, report);
+    stage_keep_estimate(stage, outlook.chosen);
     *seconds = outlook.seconds;
     return ok;
 }
@@ -121,12 +126,15 @@ static bool try_budgets(FewerSteps *steps, const Stage *stage, double scale, Out
                         Report *report)
 {
     size_t chosen = 0, last = 0;
-    Outlook outlook = *best = (Outlook){INFINITY, true};
+    Outlook outlook = *best = (Outlook){INFINITY, .is_extended = true};
     const size_t count = stage->options.accuracy == ACCURACY_SINGLE ? COUNT_OF(BUDGETS) : 1;
     for (size_t b = 0; b < count && outlook.is_extended && (b == 0 || steps->is_taken);
          last = b++) {
-        if (!merge_within(steps, stage, BUDGETS[b], scale, report) ||
-            (steps->is_taken && !look_ahead(steps, stage, &outlook, report))) {
+        const bool ok = merge_within(steps, stage, BUDGETS[b], scale, report) &&
+                        (!steps->is_taken || look_ahead(steps, stage, &outlook, report));
+        method_free_tables(outlook.chosen.method, outlook.chosen.tables);
+        outlook.chosen.tables = NULL;
+        if (!ok) {
             return false;
         }
         if (outlook.seconds < best->seconds) {
@@ -153,7 +161,7 @@ static bool is_list(const Spins *spins)
     return spins->grid.rank == 1 && swept_param(spins, 0) == SEVERAL_PARAMS;
 }
 
-bool fewer_steps_choose(FewerSteps *steps, const Stage *stage, double scale, Report *report)
+bool fewer_steps_choose(FewerSteps *steps, Stage *stage, double scale, Report *report)
 {
     const Problem *problem = &stage->problem;
     const double samples = (double)problem->waveform->count;
@@ -163,6 +171,7 @@ bool fewer_steps_choose(FewerSteps *steps, const Stage *stage, double scale, Rep
     double plain = stage_least_seconds(stage);
     Outlook merged;
     steps->is_taken = false;
+    stage_keep_estimate(stage, (ChosenMethod){0});
     if (!may_merge(problem) || plain < 2 * share_of_a_spin) {
         return true;
     }

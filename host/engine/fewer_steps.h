@@ -18,14 +18,14 @@ typedef struct {
 
 /* For a stage that is not encoded yet. `scale` takes an error in its rotations to one in the
  * result. */
-bool fewer_steps_choose(FewerSteps *steps, const Stage *stage, double scale, Report *report);
+bool fewer_steps_choose(FewerSteps *steps, Stage *stage, double scale, Report *report);
 
 /* Changes the stage's problem and budget, if merged samples are taken. */
 void fewer_steps_apply(const FewerSteps *steps, Stage *stage);
 
-/* What a stage that is not encoded would take as it is: by its quickest method, and at least by the
- * direct one, which needs no planning to tell. */
-bool stage_seconds(const Stage *stage, double *seconds, Report *report);
+/* What a stage that is not encoded would take as it is: by its quickest method, whose estimate it
+ * keeps, and at least by the direct one, which needs no planning to tell. */
+bool stage_seconds(Stage *stage, double *seconds, Report *report);
 double stage_least_seconds(const Stage *stage);
 
 void fewer_steps_free(FewerSteps *steps);

@@ -131,10 +131,12 @@ bool plan_estimate(Plan *plan, VoxelRange range, const char **method, double *sh
         plan_reset(plan);
         return false;
     }
-    const Method *chosen =
-        stage_is_used(play) ? stage_estimate(play, range, share, report) : &direct_method;
-    *method = chosen ? plan_method_name(plan, chosen) : NULL;
-    return chosen != NULL;
+    ChosenMethod chosen = {&direct_method, NULL, 1};
+    const bool ok = !stage_is_used(play) || stage_estimate(play, range, &chosen, report);
+    method_free_tables(chosen.method, chosen.tables);
+    *method = ok ? plan_method_name(plan, chosen.method) : NULL;
+    *share = chosen.share;
+    return ok;
 }
 
 static void add_seconds(Facts *details, const char *key, const char *label, double seconds)

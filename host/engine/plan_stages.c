@@ -94,7 +94,7 @@ static bool take_fewer_steps(Plan *plan, int which, double magnification, Report
 
 static bool find_repeated_pulses(Plan *plan, Report *report)
 {
-    const Stage *play = &plan->workload.stages[STAGE_PLAY];
+    Stage *play = &plan->workload.stages[STAGE_PLAY];
     RepeatedPulses *pulses = &plan->pulses;
     const double direct = stage_least_seconds(play);
     double other = direct;

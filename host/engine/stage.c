@@ -70,16 +70,19 @@ static bool make_request(const Stage *stage, VoxelRange range, Problem *on_grid,
     return true;
 }
 
-const Method *stage_estimate(const Stage *stage, VoxelRange range, double *share, Report *report)
+bool stage_estimate(const Stage *stage, VoxelRange range, ChosenMethod *chosen, Report *report)
 {
     Problem on_grid;
     MethodRequest request;
-    ChosenMethod chosen = {&direct_method, NULL, 1};
-    const bool ok =
-        !make_request(stage, range, &on_grid, &request) || method_choose(&request, &chosen, report);
-    method_free_tables(chosen.method, chosen.tables);
-    *share = chosen.share;
-    return ok ? chosen.method : NULL;
+    *chosen = (ChosenMethod){&direct_method, NULL, 1};
+    return !make_request(stage, range, &on_grid, &request) ||
+           method_choose(&request, chosen, report);
+}
+
+void stage_keep_estimate(Stage *stage, ChosenMethod chosen)
+{
+    method_free_tables(stage->estimate.method, stage->estimate.tables);
+    stage->estimate = chosen;
 }
 
 static bool open_direct(Stage *stage, StageWorker *worker, Report *report)
@@ -97,8 +100,10 @@ bool stage_choose(Stage *stage, const Problem *whole, StageWorker *worker, Voxel
     if (!make_request(stage, range, &on_grid, &request)) {
         return true;
     }
-    ChosenMethod chosen;
-    const bool ok = method_choose(&request, &chosen, report);
+    ChosenMethod chosen = stage->estimate;
+    const bool is_known = chosen.method && range.count == grid_voxels(stage->expanded->grid);
+    stage->estimate = is_known ? (ChosenMethod){0} : chosen;
+    const bool ok = is_known || method_choose(&request, &chosen, report);
     stage->method = chosen.method;
     stage->tables = chosen.tables;
     if (!ok || !stage->tables) {
@@ -122,6 +127,7 @@ void stage_release(Stage *stage)
         kernel_plan_expect(&stage->encodings[p].plan, stage->bounds.spins);
     }
     method_free_tables(stage->method, stage->tables);
+    stage_keep_estimate(stage, (ChosenMethod){0});
     stage->tables = NULL;
     stage->method = &direct_method;
 }

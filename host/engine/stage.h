@@ -24,6 +24,7 @@ typedef struct {
 
     bool is_encoded;
     Encoding *encodings; /* one for each processor */
+    ChosenMethod estimate;
     const Method *method;
     void *tables;
     SpotCheck *check;
@@ -54,9 +55,11 @@ bool stage_encode(Stage *stage, Report *report);
 /* That of the first processor that is not dropped. */
 const Encoding *stage_first_encoding(const Stage *stage);
 
-/* The method that an encoded stage would take for a range, and its cost as a share of direct's.
- * NULL after a failure. */
-const Method *stage_estimate(const Stage *stage, VoxelRange range, double *share, Report *report);
+/* The method that an encoded stage would take for a range. Free its tables either way. */
+bool stage_estimate(const Stage *stage, VoxelRange range, ChosenMethod *chosen, Report *report);
+
+/* Takes over an estimate for all voxels, or {0}, so that stage_choose need not make it again. */
+void stage_keep_estimate(Stage *stage, ChosenMethod chosen);
 
 /* Takes the cheapest method for the range, and makes its tables with the help of a
  * worker of the first processor. `whole` is the plan's problem. */

@@ -386,7 +386,7 @@ bool kernel_plan_update(KernelPlan *plan, const Problem *problem, const Bounds *
     plan->keeps_frame = is_long && variant->rotates_frame;
     plan->widest[!floats] = *variant;
     kernel_plan_expect(plan, bounds->spins);
-    return encode_waveform(plan, demands.cursor, report);
+    return options->is_estimate || encode_waveform(plan, demands.cursor, report);
 }
 
 bool kernel_plan_make(KernelPlan *plan, const Problem *problem, const Bounds *bounds,

@@ -19,6 +19,7 @@ typedef struct {
     double error_budget; /* what floats may lose, in M0; 0 stands for FLOAT_BUDGET */
     bool is_reused;      /* new values will follow, so a program of its own pays, with headroom */
     bool is_shortcut;    /* merged samples or segments, whose time counts however short */
+    bool is_estimate;    /* it will not run, so it gets no operations */
     /* Set by direct_plan_with and tape_make. */
     int extended;         /* the arithmetic for when floats will not do */
     double general_steps; /* of all spins, below which a run takes the general program */

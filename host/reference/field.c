@@ -35,8 +35,10 @@ static double mean_gradient_field(const Problem *problem, const Spin *spin, cons
                                   0.9061798459386639928, -0.9061798459386639928};
     static const double weight[] = {128.0 / 225, 0.4786286704993664680, 0.4786286704993664680,
                                     0.2369268850561890875, 0.2369268850561890875};
+    const double *g = sample->gradient;
+    const bool plays = g[0] != 0 || g[1] != 0 || g[2] != 0 || sample_has_slew(sample);
     double mean = 0;
-    for (int k = 0; k < 5; k++) {
+    for (int k = 0; plays && k < 5; k++) {
         mean +=
             weight[k] / 2 * gradient_field(problem, spin, sample, centre, node[k] * sample->dt / 2);
     }

@@ -42,16 +42,21 @@ static Vector relax(Vector m, double m0, Loss loss)
     return (Vector){m.x - loss.xy * m.x, m.y - loss.xy * m.y, m.z + loss.z * (m0 - m.z)};
 }
 
-static Vector step(const Problem *problem, const Spin *spin, Vector m, Rotation rotation, double dt)
+/* In all of a sample if relaxation is linear (eq. 9), and otherwise in half of it (eq. 2). */
+static Loss loss_in(const Problem *problem, const Spin *spin, double dt)
 {
-    const double m0 = spin->value[PARAM_M0];
     const double t1 = spin->value[PARAM_T1];
     const double t2 = spin->value[PARAM_T2];
-    if (problem->relaxation == RELAXATION_LINEAR) {
-        return relax(rotate(m, rotation), m0, (Loss){dt / t1, dt / t2}); /* eq. 9 */
-    }
-    const Loss half = {-expm1(-dt / 2 / t1), -expm1(-dt / 2 / t2)}; /* eq. 2 */
-    return relax(rotate(relax(m, m0, half), rotation), m0, half);
+    return problem->relaxation == RELAXATION_LINEAR
+               ? (Loss){dt / t1, dt / t2}
+               : (Loss){-expm1(-dt / 2 / t1), -expm1(-dt / 2 / t2)};
+}
+
+static Vector step(const Problem *problem, const Spin *spin, Vector m, Rotation rotation, Loss loss)
+{
+    const double m0 = spin->value[PARAM_M0];
+    const Vector before = problem->relaxation == RELAXATION_LINEAR ? m : relax(m, m0, loss);
+    return relax(rotate(before, rotation), m0, loss);
 }
 
 static double *run_magnetization(const Problem *problem, const Spin *spin, double *values,
@@ -59,10 +64,14 @@ static double *run_magnetization(const Problem *problem, const Spin *spin, doubl
 {
     Vector m = {spin->value[PARAM_MX], spin->value[PARAM_MY], spin->value[PARAM_MZ]};
     long double t = 0;
+    Loss loss = {0};
     for (size_t i = 0; i < problem->waveform->count; i++) {
         const Sample *sample = &problem->waveform->samples[i];
         const Vector b = field_during(problem, spin, i, (double)t);
-        m = step(problem, spin, m, rotation_by(b, problem->gamma, sample->dt), sample->dt);
+        if (i == 0 || sample->dt != sample[-1].dt) {
+            loss = loss_in(problem, spin, sample->dt);
+        }
+        m = step(problem, spin, m, rotation_by(b, problem->gamma, sample->dt), loss);
         t += sample->dt;
         if (signal && sample->adc) {
             *signal++ += CMPLX(m.x, m.y);
