@@ -69,6 +69,9 @@ bool stage_seconds(Stage *stage, double *seconds, Report *report)
     Outlook outlook;
     const bool ok = look_ahead(&(FewerSteps){0}, stage, &outlook, report);
     stage_keep_estimate(stage, outlook.chosen);
+    if (stage->encodings) { /* updated in place, they may round differently from the trial's */
+        stage_keep_estimate(stage, (ChosenMethod){0});
+    }
     *seconds = outlook.seconds;
     return ok;
 }
