@@ -19,14 +19,18 @@ INLINE extended input_of(const __global plain *tables, uint4 lookup, uint voxel)
         return make_extended((lanes)(tables[entry * EXTENDED_SIZE]),
                              (lanes)(tables[entry * EXTENDED_SIZE + 1]));
     }
-    plain parts[EXTENDED_SIZE][WIDTH];
+#if WIDTH > 1
     if (lookup.y == 1 && entry + WIDTH <= lookup.z) { /* a list, a map or the last axis */
-        UNROLLED for (int k = 0; k < EXTENDED_SIZE * WIDTH; k++)
-        {
-            parts[k % EXTENDED_SIZE][k / EXTENDED_SIZE] = (tables + entry * EXTENDED_SIZE)[k];
-        }
-        return make_extended(load_lanes(parts[0]), load_lanes(parts[1]));
+        const lanes first = load_lanes(tables + entry * EXTENDED_SIZE);
+#if EXTENDED_SIZE == 1
+        return first;
+#else
+        const lanes second = load_lanes(tables + entry * EXTENDED_SIZE + WIDTH);
+        return make_extended((lanes)(first.even, second.even), (lanes)(first.odd, second.odd));
+#endif
     }
+#endif
+    plain parts[EXTENDED_SIZE][WIDTH];
     ROLLED for (int lane = 0; lane < WIDTH; lane++)
     {
         for (int part = 0; part < EXTENDED_SIZE; part++) {

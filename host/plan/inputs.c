@@ -31,11 +31,13 @@ static Formula formula_of(const KernelPlan *plan, const Spins *spins, size_t inp
                                   NO_PARAM, .scale = plan->unit}};
     }
     if (input < INPUT_TERMS) {
-        return (Formula){{PARAM_T1 + (int)input - INPUT_RATE, NO_PARAM, .scale = 1}, true};
+        const bool is_read = plan->variant.relax > RELAX_SHARED;
+        return (Formula){
+            {is_read ? PARAM_T1 + (int)input - INPUT_RATE : NO_PARAM, NO_PARAM, .scale = 1}, true};
     }
     const Sum *sum = input < first_rf ? &plan->terms.z : &plan->terms.rf;
     const size_t t = input - (input < first_rf ? INPUT_TERMS : first_rf);
-    /* A general variant's spare terms are 1. */
+    /* A padded variant's spare terms are 1. */
     return (Formula){.term =
                          t < sum->count ? sum->terms[t] : (Term){NO_PARAM, NO_PARAM, .scale = 1}};
 }
