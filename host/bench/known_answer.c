@@ -3,6 +3,7 @@
 #include "design/design.h"
 #include "model/memory.h"
 #include "model/random.h"
+#include "opencl/costs.h"
 #include "reference/reference.h"
 
 #include <math.h>
@@ -140,10 +141,14 @@ bool known_run(const KnownAnswer *known, const BenchDevice *bench, MethodChoice 
     FixedProgress relay = {report, bench->progress};
     Report own = {.on_progress = relay_progress, .user = &relay};
     Result result = {0};
+    /* A CPU of many cores would take even a benchmark for a short run, and the general program. */
+    const DeviceCosts costs = bench->device->tuned_costs;
+    bench->device->tuned_costs = method == METHOD_DIRECT ? SLOW_DEVICE : costs;
     const bool ok = engine_describe(&known->problem, &result, &own) &&
                     result_keep_in_memory(&result, &own) &&
                     engine_run(bench->engine, &known->problem, &execution, (VoxelRange){0, voxels},
                                &result, &own);
+    bench->device->tuned_costs = costs;
     if (ok) {
         *measured = (RunFigures){facts_find(&result.details, "seconds.compute")->value,
                                  known_error(known, result.store.memory), ""};

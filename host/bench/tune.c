@@ -12,7 +12,7 @@ static const double CLEAR_WIN = 0.95;
 enum {
     CHECKED_VOXELS = 2048,
     CONFIRMATIONS = 4,
-    /* A shorter run would get the general kernel, whose shape is mostly fixed. */
+    /* A shorter run would get a padded variant, whose shape is mostly fixed. */
     LEAST_VOXELS = 1 << 16
 };
 

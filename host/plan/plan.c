@@ -4,7 +4,6 @@
 #include "plan/encode.h"
 #include "plan/step_bounds.h"
 
-#include <stddef.h>
 #include <string.h>
 
 /* Of the floats' budget: the shares of rounding alone, and of each step polynomial. */
@@ -18,38 +17,6 @@ static const double SHORT_ADJOINT_RUN = 1e6;
 
 /* How far the step angles of a reused plan may grow before it needs new polynomials. */
 static const double HEADROOM = 1.5;
-
-size_t plain_size(int arithmetic)
-{
-    return arithmetic == ARITHMETIC_DOUBLE ? sizeof(double) : sizeof(float);
-}
-
-size_t word_plains(int arithmetic)
-{
-    return arithmetic == ARITHMETIC_PAIR ? 2 : 1;
-}
-
-const char *arithmetic_name(int arithmetic)
-{
-    return arithmetic == ARITHMETIC_FLOAT  ? "float32"
-           : arithmetic == ARITHMETIC_PAIR ? "float32 pairs"
-                                           : "float64";
-}
-
-size_t op_bytes(const Variant *variant, uint32_t op)
-{
-    const size_t word = plain_size(variant->arithmetic) * word_plains(variant->arithmetic);
-    const size_t z = 1 + (size_t)variant->z_terms;
-    const size_t loss = variant->relax == RELAX_NONE ? 0 : 2;
-    if (!(op & OP_ROTATE)) {
-        return z * EXTENDED_BYTES + loss * word;
-    }
-    const size_t rf = variant->form == FORM_PLANAR ? 1 : 2 + 2 * (size_t)variant->rf_terms;
-    const size_t frame = variant->rotates_frame ? 2 : 0;
-    return (3 * loss + frame +
-            (op >> OP_STEPS_SHIFT) * (z + rf + frame + (variant->is_uneven ? loss : 0))) *
-           word;
-}
 
 /* Sets the unit, and gives the most that |M| can be in it. */
 static double choose_unit(KernelPlan *plan, const Problem *problem, const Bounds *bounds)
@@ -66,11 +33,6 @@ static double choose_unit(KernelPlan *plan, const Problem *problem, const Bounds
     return fmax(size / plan->unit, 1);
 }
 
-bool variant_equal(const Variant *a, const Variant *b)
-{
-    return memcmp(a, b, offsetof(Variant, is_general) + sizeof a->is_general) == 0;
-}
-
 /* A channel that is silent now may still reach the voxels in a direction of its own. */
 static bool stays_planar(const Sum *rf)
 {
@@ -80,58 +42,6 @@ static bool stays_planar(const Sum *rf)
         }
     }
     return true;
-}
-
-static int at_least(int value, int least)
-{
-    return value > least ? value : least;
-}
-
-static int padded(int terms)
-{
-    return 4 * (int)divide_up(larger_of((size_t)terms, 1), 4);
-}
-
-static void pad(Variant *variant, bool is_adjoint)
-{
-    variant->is_padded = variant->has_large = true;
-    variant->has_precession = !is_adjoint;
-    variant->has_shared_sum = is_adjoint;
-    variant->has_df_term = false;
-    variant->has_signal = !is_adjoint && variant->form != FORM_QUATERNION;
-    variant->z_terms = padded(variant->z_terms);
-    variant->rf_terms = variant->form == FORM_PLANAR ? 1 : padded(variant->rf_terms);
-    variant->rotates_frame = variant->form == FORM_PLANAR;
-}
-
-Variant variant_of_program(const Variant *variant)
-{
-    enum { EIGHT_CHANNELS = 16 };
-    if (!variant->is_general) {
-        return *variant;
-    }
-    return (Variant){variant->arithmetic,
-                     FORM_QUATERNION,
-                     .z_terms = padded(variant->z_terms),
-                     .rf_terms = at_least(padded(variant->rf_terms), EIGHT_CHANNELS),
-                     .step_cos_terms = variant->turn_cos_terms + 1,
-                     .step_sin_terms = variant->turn_sin_terms + 1,
-                     .turn_cos_terms = variant->turn_cos_terms,
-                     .turn_sin_terms = variant->turn_sin_terms,
-                     .decay_terms = variant->decay_terms,
-                     .has_large = true,
-                     .has_precession = true,
-                     .has_signal = true,
-                     .is_uneven = variant->is_uneven,
-                     .is_general = true};
-}
-
-uint32_t variant_pack(const Variant *variant)
-{
-    return (uint32_t)PACK_VARIANT(VARIANT_FLAGS(variant->rotates_frame, variant->carry_mxy,
-                                                variant->is_compensated, variant->propagator),
-                                  variant->form, variant->relax, variant->step_cos_terms,
-                                  variant->step_sin_terms, variant->z_terms, variant->rf_terms);
 }
 
 /* All but what depends on the arithmetic. */
@@ -184,34 +94,9 @@ static Variant choose_form(KernelPlan *plan, const SampleCursor *cursor, const B
             is_adjoint && problem->relaxation == RELAXATION_LINEAR ? RELAX_LINEAR : RELAX_EXACT;
     }
     if (!has_general) {
-        pad(&variant, is_adjoint);
+        variant_pad(&variant);
     }
     return variant;
-}
-
-/* Adds what `earlier` could do, if it is a variant at all. */
-static void widen(Variant *variant, const Variant *earlier)
-{
-    if (!earlier->turn_cos_terms) {
-        return;
-    }
-    if (variant->form != earlier->form) {
-        const bool needs_vector = variant->form == FORM_VECTOR || earlier->form == FORM_VECTOR ||
-                                  variant->relax != RELAX_NONE || variant->has_signal ||
-                                  variant->maps;
-        variant->form = needs_vector ? FORM_VECTOR : FORM_QUATERNION;
-    }
-    variant->rotates_frame =
-        variant->form == FORM_PLANAR && (variant->rotates_frame || earlier->rotates_frame);
-    variant->z_terms = at_least(variant->z_terms, earlier->z_terms);
-    variant->rf_terms = at_least(variant->rf_terms, earlier->rf_terms);
-    variant->step_cos_terms = earlier->step_cos_terms;
-    variant->step_sin_terms = earlier->step_sin_terms;
-    variant->carry_mxy = earlier->carry_mxy;
-    variant->is_compensated = earlier->is_compensated;
-    variant->has_large = variant->has_large || earlier->has_large;
-    variant->has_precession = variant->has_precession || earlier->has_precession;
-    variant->is_uneven = variant->is_uneven || earlier->is_uneven;
 }
 
 /* In the order of their slots. */
@@ -235,7 +120,7 @@ static bool fit_series(KernelPlan *plan, double angle, double tolerance, Report 
         const Function function = k ? FUNCTION_SIN : FUNCTION_COS;
         series[TURN_COS + k] = series_fit(function, PI * PI, full[k], floats);
         /* The adjoint needs the sine's second term. */
-        const int least = at_least(*counts[k], k && variant->is_adjoint ? 2 : 1);
+        const int least = (int)larger_of((size_t)*counts[k], k && variant->is_adjoint ? 2 : 1);
         series[STEP_COS + k] =
             plan->is_short
                 ? series_shortest(function, angle * angle, 1e-18, 1, full[k] + 1, floats)
@@ -310,7 +195,7 @@ static bool choose_series(KernelPlan *plan, Variant form, int arithmetic, const 
                                                              : 1e-14;
     const double tolerance = whole_run / fmax((double)plan->steps, 1e3);
     form.arithmetic = arithmetic;
-    widen(&form, &plan->widest[arithmetic != ARITHMETIC_FLOAT]);
+    variant_widen(&form, &plan->widest[arithmetic != ARITHMETIC_FLOAT]);
     plan->variant = form;
     bool ok = true;
     const bool was_fitted = before.arithmetic == arithmetic && plan->polynomials.angle > 0 &&

@@ -5,8 +5,7 @@
 
 #include "plan/series.h"
 #include "plan/terms.h"
-
-#include <stdint.h>
+#include "plan/variant.h"
 
 typedef enum {
     ACCURACY_SINGLE,   /* within 1e-4·M0: floats if their estimated rounding allows */
@@ -28,22 +27,6 @@ typedef struct {
 
 /* Of the promised 1e-4. */
 #define FLOAT_BUDGET 9e-5
-
-/* The arithmetic of a run, and so what a program is specialised to. */
-typedef struct {
-    int arithmetic, form, relax; /* ARITHMETIC_, FORM_ and RELAX_ */
-    int z_terms, rf_terms, maps;
-    int step_cos_terms, step_sin_terms, turn_cos_terms, turn_sin_terms, decay_terms;
-    bool rotates_frame, carry_mxy, has_large, has_precession, has_signal, propagator;
-    bool is_compensated; /* floats keep the rounding of their state, for long waveforms */
-    bool is_uneven;      /* steps differ in length, so each brings its own loss */
-    /* The adjoint sums ∂L/∂word for each z word that a gradient moves: perhaps the shared one, and
-     * all terms but that of df, which is the first. */
-    bool is_adjoint, has_shared_sum, has_df_term;
-    /* Short runs share programs in one of two ways. */
-    bool is_padded;  /* spare terms and every feature make one variant of many */
-    bool is_general; /* the program takes the variant at each launch; a GPU lacks the registers */
-} Variant;
 
 typedef struct {
     unsigned char *data;
@@ -100,28 +83,5 @@ bool kernel_plan_as(KernelPlan *plan, const Variant *variant, const Problem *pro
                     const Bounds *bounds, Report *report);
 
 void kernel_plan_free(KernelPlan *plan);
-
-/* What the program for a variant is built as. The general one has room for every
- * form and for the most terms, and gives each variant the same bits as its specialised one. */
-Variant variant_of_program(const Variant *variant);
-
-/* As kernels/layout.h packs it. */
-uint32_t variant_pack(const Variant *variant);
-
-bool variant_equal(const Variant *a, const Variant *b);
-
-/* Bytes of one number in a buffer, and how many of those make a word. */
-size_t plain_size(int arithmetic);
-size_t word_plains(int arithmetic);
-
-static inline double plain_at(const void *plains, int arithmetic, size_t at)
-{
-    return arithmetic == ARITHMETIC_DOUBLE ? ((const double *)plains)[at]
-                                           : ((const float *)plains)[at];
-}
-
-size_t op_bytes(const Variant *variant, uint32_t op);
-
-const char *arithmetic_name(int arithmetic);
 
 #endif
