@@ -6,6 +6,7 @@
  * 16 columns at a time, so that a work-item reads one run of memory. */
 #include "real.h"
 
+/* Apart from the kernel, as PoCL then builds it sooner. */
 OUTLINED void contract_block(uint item, const __global float *a, const __global float *b,
                              __global float *out, uint a_pitch, uint b_pitch, uint rows_of_a,
                              uint depth, uint columns, uint first, uint count, uint blocks,

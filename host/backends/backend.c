@@ -115,9 +115,7 @@ static bool opencl_open(Solver *solver, Report *report)
                  : (solver->adjoint = adjoint_open(device, &encoding->tape, report)) != NULL;
         solver->tile_size = ok ? adjoint_tile_size(solver->adjoint) : 0;
     } else {
-        ok = solver->direct
-                 ? direct_refresh(solver->direct, report)
-                 : (solver->direct = direct_open(device, &encoding->plan, report)) != NULL;
+        ok = direct_open_or_refresh(&solver->direct, device, &encoding->plan, report);
         solver->tile_size = ok ? direct_tile_size(solver->direct) : 0;
     }
     return ok;

@@ -102,7 +102,9 @@ bool stage_choose(Stage *stage, const Problem *whole, StageWorker *worker, Voxel
     }
     ChosenMethod chosen = stage->estimate;
     const bool is_known = chosen.method && range.count == grid_voxels(stage->expanded->grid);
-    stage->estimate = is_known ? (ChosenMethod){0} : chosen;
+    if (is_known) {
+        stage->estimate = (ChosenMethod){0};
+    }
     const bool ok = is_known || method_choose(&request, &chosen, report);
     stage->method = chosen.method;
     stage->tables = chosen.tables;

@@ -75,9 +75,7 @@ static bool simulate_segment(const Segments *segments, const TableLayout *layout
     const bool ok =
         place_nodes(segments, layout, s, &view, report) &&
         direct_plan_with(&solver->plan, &piece, &bounds, options, solver->device, report) &&
-        (solver->direct
-             ? direct_refresh(solver->direct, report)
-             : (solver->direct = direct_open(solver->device, &solver->plan, report)) != NULL) &&
+        direct_open_or_refresh(&solver->direct, solver->device, &solver->plan, report) &&
         direct_run(solver->direct,
                    &(Tile){piece.spins, 0, grid_voxels(&piece.spins->grid), values, NULL}, report);
     node_spins_free(&view);

@@ -354,6 +354,12 @@ Direct *direct_open(Device *device, const KernelPlan *plan, Report *report)
     return direct;
 }
 
+bool direct_open_or_refresh(Direct **direct, Device *device, const KernelPlan *plan, Report *report)
+{
+    return *direct ? direct_refresh(*direct, report)
+                   : (*direct = direct_open(device, plan, report)) != NULL;
+}
+
 void direct_close(Direct *direct)
 {
     if (direct) {

@@ -23,6 +23,10 @@ void direct_close(Direct *direct);
  * tile size. After a failure, close it. */
 bool direct_refresh(Direct *direct, Report *report);
 
+/* Opens *direct if it is NULL. Close it either way. */
+bool direct_open_or_refresh(Direct **direct, Device *device, const KernelPlan *plan,
+                            Report *report);
+
 /* Takes a tile of any size, in as many parts and launches as the device's limits need. */
 bool direct_run(Direct *direct, const Tile *tile, Report *report);
 
